@@ -1,0 +1,284 @@
+/* SPDX-License-Identifier: GPL-2.0 WITH Linux-syscall-note */
+/*
+ * The generic netlink protocol of the unu battery driver.
+ *
+ * Userspace says what it wants of a slot. The driver makes it so, and reports
+ * what it sees. Numbers here never change and attributes only get added, so
+ * skip any attribute, flag or command that you do not know.
+ *
+ * Reading a slot
+ * ==============
+ *
+ * UNU_BATTERY_CMD_GET takes UNU_BATTERY_A_SLOT, or NLM_F_DUMP for every slot,
+ * and needs no privilege. The answer is a UNU_BATTERY_CMD_STATE message, which
+ * holds the whole state of one slot:
+ *
+ *	UNU_BATTERY_A_SLOT		u32
+ *	UNU_BATTERY_A_GENERATION	u64, higher in every later state
+ *	UNU_BATTERY_A_READER		u32, enum unu_battery_reader
+ *	UNU_BATTERY_A_STEP		u32, enum unu_battery_step
+ *	UNU_BATTERY_A_FLAGS		u32, UNU_BATTERY_F_*
+ *	UNU_BATTERY_A_CONDITIONS	u32, UNU_BATTERY_COND_*
+ *	UNU_BATTERY_A_PACK		u32, never 0; if there is a pack
+ *	UNU_BATTERY_A_UID		4, 7 or 10 bytes; if there is a pack
+ *	UNU_BATTERY_A_TAG_TYPE		u32, 2 or 4; if there is a pack
+ *	UNU_BATTERY_A_SAMPLE		nested; if this pack has been read
+ *	UNU_BATTERY_A_REQUEST		nested; if a request stands
+ *	UNU_BATTERY_A_STATS		nested; in answers to GET only
+ *
+ * The same message goes to the group "events" when a slot appears, at each new
+ * sample and whenever anything else in it changes, except ages and counters.
+ * UNU_BATTERY_CMD_GONE, with slot and generation, says that a reader was
+ * unbound. After a lost event, one dump repairs everything. Of two messages
+ * about a slot, from whichever socket, the one with the higher generation is
+ * the newer. Generations start again when the module is reloaded.
+ *
+ * The pack number changes at each removal and each new identity. A pack that
+ * could not be read at first gets a new number with its first sample.
+ *
+ * Driving a slot
+ * ==============
+ *
+ * These need CAP_NET_ADMIN, take UNU_BATTERY_A_SLOT, and are answered with the
+ * state that results. None waits for the bus.
+ *
+ * UNU_BATTERY_CMD_REQUEST replaces the standing request with
+ * UNU_BATTERY_A_REQUEST. Sending the same one again only renews its lease.
+ *
+ *	power	seatbox	what the pack gets
+ *	on	closed	a heartbeat that keeps it on
+ *	on	open	the same, after a greeting if it is not running yet
+ *	off	closed	a heartbeat that keeps it off
+ *	off	open	OFF at once, then the open-seatbox loop
+ *
+ * A request for power names its pack, and is refused with ESTALE if that is not
+ * the one in the slot. Once that pack has gone the request still stands, but the
+ * next pack is only read: it gets neither ON nor OFF until a new request comes.
+ * A request for power is also a lease, of twice the interval and at least
+ * UNU_BATTERY_LEASE_MIN_MS, suspended time included. When it runs out the
+ * request is dropped, nothing more is written, and the pack times itself out.
+ * A request for no power has no lease and applies to any pack.
+ *
+ * A drained pack gets OFF whatever is asked, and then no more commands until
+ * the request changes.
+ *
+ * UNU_BATTERY_CMD_RELEASE drops the standing request. Without one the driver
+ * reads the pack every 30 s and writes nothing to it.
+ *
+ * UNU_BATTERY_CMD_DISABLE drops the request, forgets the pack and switches the
+ * reader off, until the next REQUEST or RELEASE.
+ *
+ * UNU_BATTERY_CMD_REFRESH asks for a read now, and for a beat before it if the
+ * pack is in the heartbeat.
+ *
+ * Tracing
+ * =======
+ *
+ * UNU_BATTERY_CMD_GET_TRACE with NLM_F_DUMP gives the last UNU_BATTERY_TRACE_LEN
+ * NCI packets of each slot, oldest first, as UNU_BATTERY_CMD_PACKET messages with
+ * UNU_BATTERY_A_SLOT and UNU_BATTERY_A_PACKET. The group "trace" carries the
+ * same messages live. Both need CAP_NET_ADMIN.
+ *
+ * Errors
+ * ======
+ *
+ * A refusal comes with an extended ACK message that names its cause.
+ *
+ *	EPERM	no CAP_NET_ADMIN
+ *	ENODEV	no such slot
+ *	EINVAL	an attribute is missing, malformed or unknown
+ *	ERANGE	a value is out of range
+ *	ESTALE	the pack named is not in the slot
+ */
+
+#ifndef _UAPI_UNU_BATTERY_H
+#define _UAPI_UNU_BATTERY_H
+
+#define UNU_BATTERY_GENL_NAME	 "unu_battery"
+#define UNU_BATTERY_GENL_VERSION 1
+#define UNU_BATTERY_MCGRP_EVENTS "events"
+#define UNU_BATTERY_MCGRP_TRACE	 "trace"
+
+#define UNU_BATTERY_INTERVAL_MIN_MS 1000
+#define UNU_BATTERY_INTERVAL_MAX_MS 86400000
+#define UNU_BATTERY_LEASE_MIN_MS    60000
+
+#define UNU_BATTERY_SERIAL_LEN	16
+#define UNU_BATTERY_UID_MAX	10
+#define UNU_BATTERY_SENSORS	4
+#define UNU_BATTERY_TRACE_LEN	256
+#define UNU_BATTERY_TRACE_BYTES 64
+
+enum unu_battery_cmd {
+	UNU_BATTERY_CMD_UNSPEC,
+	UNU_BATTERY_CMD_GET,
+	UNU_BATTERY_CMD_REQUEST,
+	UNU_BATTERY_CMD_RELEASE,
+	UNU_BATTERY_CMD_DISABLE,
+	UNU_BATTERY_CMD_REFRESH,
+	UNU_BATTERY_CMD_GET_TRACE,
+	UNU_BATTERY_CMD_STATE,
+	UNU_BATTERY_CMD_GONE,
+	UNU_BATTERY_CMD_PACKET,
+	__UNU_BATTERY_CMD_MAX
+};
+
+#define UNU_BATTERY_CMD_MAX (__UNU_BATTERY_CMD_MAX - 1)
+
+enum unu_battery_attr {
+	UNU_BATTERY_A_UNSPEC,
+	UNU_BATTERY_A_PAD,
+	UNU_BATTERY_A_SLOT,
+	UNU_BATTERY_A_REQUEST,
+	UNU_BATTERY_A_GENERATION,
+	UNU_BATTERY_A_READER,
+	UNU_BATTERY_A_STEP,
+	UNU_BATTERY_A_FLAGS,
+	UNU_BATTERY_A_CONDITIONS,
+	UNU_BATTERY_A_PACK,
+	UNU_BATTERY_A_UID,
+	UNU_BATTERY_A_TAG_TYPE,
+	UNU_BATTERY_A_SAMPLE,
+	UNU_BATTERY_A_STATS,
+	UNU_BATTERY_A_PACKET,
+	__UNU_BATTERY_A_MAX
+};
+
+#define UNU_BATTERY_A_MAX (__UNU_BATTERY_A_MAX - 1)
+
+/* Inside UNU_BATTERY_A_REQUEST, all u32. */
+enum unu_battery_request_attr {
+	UNU_BATTERY_REQUEST_A_UNSPEC,
+	UNU_BATTERY_REQUEST_A_POWER, /* 1 on, 0 off */
+	UNU_BATTERY_REQUEST_A_SEATBOX_OPEN, /* 1 open, 0 closed */
+	UNU_BATTERY_REQUEST_A_INTERVAL_MS, /* from the start of one beat to the next */
+	UNU_BATTERY_REQUEST_A_PACK, /* with power on; otherwise ignored */
+	UNU_BATTERY_REQUEST_A_LEASE_MS, /* time left; from the driver only, with power on */
+	__UNU_BATTERY_REQUEST_A_MAX
+};
+
+#define UNU_BATTERY_REQUEST_A_MAX (__UNU_BATTERY_REQUEST_A_MAX - 1)
+
+/*
+ * Inside UNU_BATTERY_A_SAMPLE: the last verified frame of this pack. u32 unless
+ * said. With UNU_BATTERY_SAMPLE_F_GLITCH, the voltage, the current and sensors 0
+ * and 1 are the pack's last good ones, and are left out if there are none.
+ */
+enum unu_battery_sample_attr {
+	UNU_BATTERY_SAMPLE_A_UNSPEC,
+	UNU_BATTERY_SAMPLE_A_PAD,
+	UNU_BATTERY_SAMPLE_A_TIME_MS, /* u64, Unix time of the read */
+	UNU_BATTERY_SAMPLE_A_AGE_MS, /* u64, on CLOCK_BOOTTIME */
+	UNU_BATTERY_SAMPLE_A_FLAGS, /* UNU_BATTERY_SAMPLE_F_* */
+	UNU_BATTERY_SAMPLE_A_STATE, /* enum unu_battery_state */
+	UNU_BATTERY_SAMPLE_A_VOLTAGE_MV,
+	UNU_BATTERY_SAMPLE_A_CURRENT_MA, /* s32, negative when discharging */
+	UNU_BATTERY_SAMPLE_A_CHARGE, /* 0 to 100 % */
+	UNU_BATTERY_SAMPLE_A_REMAINING_MAH,
+	UNU_BATTERY_SAMPLE_A_FULL_MAH,
+	UNU_BATTERY_SAMPLE_A_HEALTH, /* % */
+	UNU_BATTERY_SAMPLE_A_CYCLES,
+	UNU_BATTERY_SAMPLE_A_FAULT_MASK, /* the pack's own 16 bits */
+	UNU_BATTERY_SAMPLE_A_TEMP0, /* s32, degrees Celsius; likewise the next three */
+	UNU_BATTERY_SAMPLE_A_TEMP1,
+	UNU_BATTERY_SAMPLE_A_TEMP2,
+	UNU_BATTERY_SAMPLE_A_TEMP3,
+	UNU_BATTERY_SAMPLE_A_FW_MAJOR,
+	UNU_BATTERY_SAMPLE_A_FW_MINOR,
+	UNU_BATTERY_SAMPLE_A_SERIAL, /* string of printable ASCII, '?' for any other byte */
+	UNU_BATTERY_SAMPLE_A_DATE, /* string, YYYY-MM-DD; left out if the pack's is no date */
+	__UNU_BATTERY_SAMPLE_A_MAX
+};
+
+#define UNU_BATTERY_SAMPLE_A_MAX (__UNU_BATTERY_SAMPLE_A_MAX - 1)
+
+/* Inside UNU_BATTERY_A_STATS: u32 counters, since the reader was bound. */
+enum unu_battery_stat {
+	UNU_BATTERY_STAT_UNSPEC,
+	UNU_BATTERY_STAT_PACKETS, /* NCI packets, both ways */
+	UNU_BATTERY_STAT_RETRIES, /* I2C writes that the reader did not acknowledge */
+	UNU_BATTERY_STAT_EMPTY_INTERRUPTS, /* the line was high with nothing to read */
+	UNU_BATTERY_STAT_MISMATCHES, /* two reads of a block that differed */
+	UNU_BATTERY_STAT_NAKS, /* reads and writes that the tag refused */
+	UNU_BATTERY_STAT_TIMEOUTS, /* reads and writes that the tag did not answer */
+	UNU_BATTERY_STAT_POWER_CYCLES, /* of the reader, to recover */
+	UNU_BATTERY_STAT_EEPROM_WRITES, /* to the reader */
+	UNU_BATTERY_STAT_FRAMES, /* verified reads of all three blocks */
+	UNU_BATTERY_STAT_COMMANDS, /* acknowledged by the tag */
+	__UNU_BATTERY_STAT_MAX
+};
+
+#define UNU_BATTERY_STAT_MAX (__UNU_BATTERY_STAT_MAX - 1)
+
+/* Inside UNU_BATTERY_A_PACKET. */
+enum unu_battery_packet_attr {
+	UNU_BATTERY_PACKET_A_UNSPEC,
+	UNU_BATTERY_PACKET_A_PAD,
+	UNU_BATTERY_PACKET_A_NUMBER, /* u32, counts this slot's packets from 0 */
+	UNU_BATTERY_PACKET_A_TIME_US, /* u64, Unix time */
+	UNU_BATTERY_PACKET_A_FROM_HOST, /* flag */
+	UNU_BATTERY_PACKET_A_DATA, /* header and payload, cut at UNU_BATTERY_TRACE_BYTES */
+	__UNU_BATTERY_PACKET_A_MAX
+};
+
+#define UNU_BATTERY_PACKET_A_MAX (__UNU_BATTERY_PACKET_A_MAX - 1)
+
+enum unu_battery_reader {
+	UNU_BATTERY_READER_STARTING, /* after binding, enabling or resume */
+	UNU_BATTERY_READER_READY,
+	UNU_BATTERY_READER_RECOVERING, /* being power-cycled; the pack's data stands */
+	UNU_BATTERY_READER_DISABLED,
+};
+
+/* What the slot is doing. A whole command sequence counts as one step. */
+enum unu_battery_step {
+	UNU_BATTERY_STEP_UNKNOWN, /* nobody has looked into the slot yet, or it is disabled */
+	UNU_BATTERY_STEP_SEARCHING, /* the slot is empty */
+	UNU_BATTERY_STEP_WATCHING, /* reads only */
+	UNU_BATTERY_STEP_HEARTBEAT,
+	UNU_BATTERY_STEP_SWITCHING_OFF,
+	UNU_BATTERY_STEP_OPEN_LOOP,
+	UNU_BATTERY_STEP_GREETING, /* before the heartbeat, with the seatbox open */
+	UNU_BATTERY_STEP_WAKING, /* the tag cannot be read */
+};
+
+enum unu_battery_state {
+	UNU_BATTERY_STATE_UNKNOWN,
+	UNU_BATTERY_STATE_ASLEEP,
+	UNU_BATTERY_STATE_IDLE,
+	UNU_BATTERY_STATE_ACTIVE, /* the contacts are live */
+};
+
+/*
+ * Set before the first attempt to write ON, and by a frame that says active.
+ * Cleared by a later frame that says idle or asleep, by removal, and after
+ * 5 minutes with neither an ON nor a frame. A slot without this flag, in a state
+ * with no standing request for power, gets no ON until one is requested.
+ */
+#define UNU_BATTERY_F_MAY_BE_LIVE 0x01
+/* The request changed, and no read has yet shown the pack in the state asked for. */
+#define UNU_BATTERY_F_PENDING	  0x02
+
+/* Raw conditions, with no debounce. Removal clears all but the reader's. */
+#define UNU_BATTERY_COND_WRONG_STATE  0x01 /* the state read after ON or OFF was wrong */
+#define UNU_BATTERY_COND_BLANK	      0x02 /* the last frame was all zeros; the sample is older */
+#define UNU_BATTERY_COND_TAG_FAILING  0x04 /* three reads, or three commands, failed in a row */
+#define UNU_BATTERY_COND_READER_DOWN  0x08 /* the reader failed and has not polled since */
+#define UNU_BATTERY_COND_SWITCHED_OFF 0x10 /* went off while kept on, and is not active yet */
+
+/* The pack's own low-charge flag. */
+#define UNU_BATTERY_SAMPLE_F_LOW       0x01
+/* Low, and at 0 %. */
+#define UNU_BATTERY_SAMPLE_F_DRAINED   0x02
+/* Sensors 0 and 1 showed one of their two known false readings. */
+#define UNU_BATTERY_SAMPLE_F_GLITCH    0x04
+/*
+ * A pack has a tag on each side and only updates the one in use, so a newly
+ * found tag can show an old frame. It is confirmed once its frame has changed.
+ * That must happen again after a suspend, in which the pack may have been away.
+ */
+#define UNU_BATTERY_SAMPLE_F_CONFIRMED 0x08
+/* Not confirmed, and read within 9 s of being found. Another read will follow. */
+#define UNU_BATTERY_SAMPLE_F_SETTLING  0x10
+
+#endif /* _UAPI_UNU_BATTERY_H */
