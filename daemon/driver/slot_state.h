@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * What the driver says about a slot, as plain data. unu_battery.h explains each value.
+ * Enumerated values are kept as numbers, since a newer driver may add to them.
+ */
+#ifndef DRIVER_SLOT_STATE_H
+#define DRIVER_SLOT_STATE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "unu_battery.h"
+
+#define SLOT_COUNT 2
+
+struct slot_request {
+	bool power;
+	bool seatbox_open;
+	uint32_t interval_ms;
+	uint32_t pack; /* the one that power is meant for */
+};
+
+struct slot_sample {
+	uint64_t time_ms; /* Unix time of the read */
+	uint64_t age_ms; /* when the driver sent the message */
+	uint32_t flags; /* UNU_BATTERY_SAMPLE_F_* */
+	uint32_t state; /* enum unu_battery_state */
+	/* False after a glitch with no good frame before it. Those four values are then 0. */
+	bool has_readings; /* voltage_mv, current_ma, temp[0] and temp[1] */
+	uint32_t voltage_mv;
+	int32_t current_ma;
+	uint32_t charge; /* 0 to 100 */
+	uint32_t remaining_mah;
+	uint32_t full_mah;
+	uint32_t health;
+	uint32_t cycles;
+	uint32_t fault_mask;
+	int32_t temp[UNU_BATTERY_SENSORS];
+	uint32_t fw_major;
+	uint32_t fw_minor;
+	char serial[UNU_BATTERY_SERIAL_LEN + 1]; /* printable ASCII */
+	char date[sizeof("YYYY-MM-DD")]; /* printable ASCII; empty if the pack has none */
+};
+
+/* Whatever the message left out is zero. */
+struct slot_state {
+	uint32_t slot; /* below SLOT_COUNT */
+	uint64_t generation;
+	uint32_t reader; /* enum unu_battery_reader */
+	uint32_t step; /* enum unu_battery_step */
+	uint32_t flags; /* UNU_BATTERY_F_* */
+	uint32_t conditions; /* UNU_BATTERY_COND_* */
+
+	uint32_t pack; /* 0 if there is none */
+	uint32_t tag_type;
+	uint8_t uid_len;
+	uint8_t uid[UNU_BATTERY_UID_MAX];
+
+	bool has_sample;
+	struct slot_sample sample;
+
+	bool has_request;
+	struct slot_request request;
+	uint32_t lease_ms; /* time left, for a request with power */
+
+	bool has_stats;
+	uint32_t stats[UNU_BATTERY_STAT_MAX + 1]; /* by enum unu_battery_stat */
+};
+
+/* One traced NCI packet. */
+struct slot_packet {
+	uint32_t slot; /* below SLOT_COUNT */
+	uint32_t number;
+	uint64_t time_us; /* Unix time */
+	bool from_host;
+	uint8_t len; /* of what was kept; the header has the length on the wire */
+	uint8_t data[UNU_BATTERY_TRACE_BYTES];
+};
+
+#endif
