@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Small helpers, spelled as in the kernel. */
+#ifndef UTIL_MACRO_H
+#define UTIL_MACRO_H
+
+#include <stddef.h>
+#include <stdlib.h>
+#include <sys/param.h> /* MIN, MAX */
+#include <unistd.h>
+
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#define BIT(n)		  (1U << (n))
+#define BIT_ULL(n)	  (1ULL << (n))
+
+#define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
+
+#define PRINTF_LIKE(string, first) __attribute__((__format__(printf, string, first)))
+
+/* Calls function(&variable) when the variable leaves its scope. */
+#define CLEANUP(function) __attribute__((__cleanup__(function)))
+
+/* Defines functionp(), for CLEANUP(functionp), from a function that frees a pointer. */
+#define DEFINE_CLEANUP(type, function)                \
+	static inline void function##p(type *pointer) \
+	{                                             \
+		if (*pointer)                         \
+			function(*pointer);           \
+	}
+
+static inline void freep(void *pointer)
+{
+	free(*(void **)pointer);
+}
+
+static inline void closep(int *fd)
+{
+	if (*fd >= 0)
+		close(*fd);
+	*fd = -1;
+}
+
+/* Takes a descriptor out of a variable that would close it. */
+static inline int take_fd(int *fd)
+{
+	int taken = *fd;
+
+	*fd = -1;
+	return taken;
+}
+
+#endif
