@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * All of the daemon's decisions, with no I/O and no clock of their own. Times are ms on
+ * CLOCK_BOOTTIME, and a battery is the N of battery:N, whichever slot is behind it.
+ *
+ * Tell the core what happened. Then, and again when core_deadline() is reached:
+ *
+ *	while (core_next_order(core, now, &order))
+ *		core_order_done(core, &order, send(&order, &result), &result, now);
+ *	while (core_next_note(core, &note))
+ *		log(&note);
+ *	for each battery:
+ *		while (core_next_fault_event(core, battery, &event))
+ *			queue(&event);
+ *		publish(core_report(core, battery));
+ */
+#ifndef CORE_CORE_H
+#define CORE_CORE_H
+
+#include "core/fault_codes.h"
+#include "core/fields.h"
+#include "core/inputs.h"
+#include "core/notes.h"
+#include "core/order.h"
+
+/* What Redis should say about a battery. */
+struct report {
+	/*
+	 * False from the start until the slot has been looked into or fault 35 is set. What an
+	 * earlier run wrote should stand meanwhile; @fields are those of an absent pack.
+	 */
+	bool known;
+	struct fields fields;
+	uint64_t faults; /* FAULT_BIT()s: the sum of the events so far, and of what was adopted */
+};
+
+#define FAULT_DETAILS_MAX 7
+
+struct fault_event {
+	int code;		 /* negative for a clearing */
+	const char *description; /* NULL for a clearing */
+	/* Further fields of the stream entry. */
+	unsigned int detail_count;
+	struct {
+		const char *name;
+		char value[VEHICLE_TEXT_SIZE];
+	} details[FAULT_DETAILS_MAX];
+};
+
+struct core;
+
+/* NULL if out of memory. Nothing is allocated later. */
+struct core *core_new(const struct config *config, uint64_t now);
+void core_free(struct core *core);
+
+/* Pass all that one read of Redis brought at once, so that no half of it is acted on. */
+void core_set_inputs(struct core *core, const struct inputs *inputs, uint64_t now);
+
+/* States must come in order. A NULL @state says that the slot has gone. */
+void core_set_slot(struct core *core, unsigned int battery, const struct slot_state *state,
+		   uint64_t now);
+
+/*
+ * Takes over the codes that an earlier run left in Redis; call it with 0 if there are none.
+ * Those whose condition holds stand without an event, and the others get a clearing. Only the
+ * first call counts. Fault events wait for it, but for no more than 2 s from the start.
+ */
+void core_adopt_faults(struct core *core, unsigned int battery, uint64_t held, uint64_t now);
+
+/*
+ * Decides. Orders include the renewal of leases and the repeat of what failed. Each must be
+ * answered with core_order_done() before anything else: with 0 and the state that resulted, or
+ * with a negative errno. Returns false once all is done; the functions below are then up to date.
+ */
+bool core_next_order(struct core *core, uint64_t now, struct order *order);
+void core_order_done(struct core *core, const struct order *order, int error,
+		     const struct slot_state *result, uint64_t now);
+
+bool core_next_note(struct core *core, struct note *note);
+bool core_next_fault_event(struct core *core, unsigned int battery, struct fault_event *event);
+const struct report *core_report(const struct core *core, unsigned int battery);
+
+/* When to decide again if nothing happens; NEVER if there is no need. */
+uint64_t core_deadline(const struct core *core);
+
+#endif

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the decisions depend on, apart from the driver: the command line and Redis. */
+#ifndef CORE_INPUTS_H
+#define CORE_INPUTS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Fixed for a run. */
+struct config {
+	bool disable_battery1;
+	bool ignore_seatbox;
+	uint32_t standby_interval_ms;  /* the active role's heartbeat in stand-by */
+	uint32_t inactive_interval_ms; /* the inactive role's heartbeat */
+};
+
+/* The values in force: from Redis, or else the flag or the default. */
+struct settings {
+	bool dual_battery;
+	bool keep_active;
+	uint32_t max_voltage_delta_mv; /* 0 turns the voltage check off */
+	uint32_t aux_low_enter_mv;
+	uint32_t aux_low_exit_mv;
+};
+
+#define SETTINGS_DEFAULT                                                                          \
+	{                                                                                         \
+		.max_voltage_delta_mv = 1000, .aux_low_enter_mv = 11500, .aux_low_exit_mv = 12000 \
+	}
+
+#define VEHICLE_TEXT_SIZE 48
+
+/* The last known values. A lost connection or a deleted field changes nothing here. */
+struct inputs {
+	/* Set once all three hashes have been read. Until then the rest is not looked at. */
+	bool redis_reached;
+	/* Fields of the hash "vehicle" as they are, cut to fit; empty if never seen. */
+	char vehicle_state[VEHICLE_TEXT_SIZE];
+	char seatbox_lock[VEHICLE_TEXT_SIZE];
+	char drive_start_status[VEHICLE_TEXT_SIZE];
+	bool has_aux_voltage;
+	uint32_t aux_voltage_mv;
+	struct settings settings;
+};
+
+#endif

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* One thing to tell the driver. */
+#ifndef CORE_ORDER_H
+#define CORE_ORDER_H
+
+#include "driver/slot_state.h"
+
+enum order_kind {
+	ORDER_NONE,
+	ORDER_REQUEST,
+	ORDER_RELEASE,
+	ORDER_DISABLE,
+	ORDER_REFRESH,
+};
+
+struct order {
+	enum order_kind kind;
+	unsigned int battery;
+	struct slot_request request; /* for ORDER_REQUEST */
+};
+
+#endif
