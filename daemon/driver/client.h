@@ -31,7 +31,7 @@ struct driver_handlers {
 	void (*warning)(const char *text, void *userdata);
 };
 
-/* @handlers may be NULL, and must otherwise outlive the client. */
+/* @handlers may be NULL. */
 int driver_new(const struct driver_handlers *handlers, void *userdata, struct driver **ret);
 void driver_free(struct driver *driver);
 

@@ -5,13 +5,13 @@
 
 #include "driver/slot_state.h"
 
-#define NCI_TEXT_MAX 256
+#define NCI_TEXT_MAX 320
 
 /* What earlier packets of one slot tell about the next. Starts as zeros. */
 struct nci_context {
 	uint32_t next_number;
-	uint8_t tag_type; /* 2 or 4; 0 if not known */
-	bool in_segments[2]; /* by from_host */
+	uint8_t tag_type;	/* 2 or 4; 0 if not known */
+	bool in_segments[2][2]; /* by direction, then control or data */
 };
 
 /* Writes one line of printable ASCII, with no direction, time or newline, and returns @text. */

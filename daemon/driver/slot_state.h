@@ -22,9 +22,9 @@ struct slot_request {
 
 struct slot_sample {
 	uint64_t time_ms; /* Unix time of the read */
-	uint64_t age_ms; /* when the driver sent the message */
-	uint32_t flags; /* UNU_BATTERY_SAMPLE_F_* */
-	uint32_t state; /* enum unu_battery_state */
+	uint64_t age_ms;  /* when the driver sent the message */
+	uint32_t flags;	  /* UNU_BATTERY_SAMPLE_F_* */
+	uint32_t state;	  /* enum unu_battery_state */
 	/* False after a glitch with no good frame before it. Those four values are then 0. */
 	bool has_readings; /* voltage_mv, current_ma, temp[0] and temp[1] */
 	uint32_t voltage_mv;
@@ -39,16 +39,16 @@ struct slot_sample {
 	uint32_t fw_major;
 	uint32_t fw_minor;
 	char serial[UNU_BATTERY_SERIAL_LEN + 1]; /* printable ASCII */
-	char date[sizeof("YYYY-MM-DD")]; /* printable ASCII; empty if the pack has none */
+	char date[sizeof("YYYY-MM-DD")];	 /* printable ASCII; empty if the pack has none */
 };
 
 /* Whatever the message left out is zero. */
 struct slot_state {
 	uint32_t slot; /* below SLOT_COUNT */
 	uint64_t generation;
-	uint32_t reader; /* enum unu_battery_reader */
-	uint32_t step; /* enum unu_battery_step */
-	uint32_t flags; /* UNU_BATTERY_F_* */
+	uint32_t reader;     /* enum unu_battery_reader */
+	uint32_t step;	     /* enum unu_battery_step */
+	uint32_t flags;	     /* UNU_BATTERY_F_* */
 	uint32_t conditions; /* UNU_BATTERY_COND_* */
 
 	uint32_t pack; /* 0 if there is none */
