@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <asm/byteorder.h>
+#include <linux/errno.h>
+#include <linux/minmax.h>
+#include <linux/stddef.h>
+#include <linux/string.h>
+
+#include "record.h"
+
+#define STATE_ASLEEP 0xa4983474
+#define STATE_IDLE   0xb9164828
+#define STATE_ACTIVE 0xc6583518
+
+#define SERIAL_PREFIX "T-UNU"
+
+__le32 unu_command_word(enum unu_command command)
+{
+	static const u32 words[] = {
+		[UNU_COMMAND_ON] = 0x50505050, /* contacts live, for a limited time */
+		[UNU_COMMAND_OFF] = 0xcafef00d,
+		[UNU_COMMAND_INSERTED] = 0x44414e41, /* can switch a running pack off */
+		[UNU_COMMAND_OPENED] = 0x48525259,
+		[UNU_COMMAND_CLOSED] = 0x4d4b4d4b,
+	};
+
+	return cpu_to_le32(words[command]);
+}
+
+static enum unu_battery_state parse_state(u32 word)
+{
+	switch (word) {
+	case STATE_ASLEEP:
+		return UNU_BATTERY_STATE_ASLEEP;
+	case STATE_IDLE:
+		return UNU_BATTERY_STATE_IDLE;
+	case STATE_ACTIVE:
+		return UNU_BATTERY_STATE_ACTIVE;
+	default:
+		return UNU_BATTERY_STATE_UNKNOWN;
+	}
+}
+
+static u8 charge_percent(u32 remaining, u32 full)
+{
+	return full ? min((remaining * 100 + full / 2) / full, 100U) : 0;
+}
+
+static void parse_serial(char *serial, const u8 *raw)
+{
+	size_t len = UNU_BATTERY_SERIAL_LEN;
+	size_t i;
+
+	while (len && !raw[len - 1])
+		len--;
+	for (i = 0; i < len; i++)
+		serial[i] = raw[i] >= ' ' && raw[i] <= '~' ? raw[i] : '?';
+}
+
+/* Returns 0, which no part of a date can be, for anything but digits. */
+static unsigned int parse_digits(const u8 *digits, size_t len)
+{
+	unsigned int value = 0;
+
+	for (; len; len--, digits++) {
+		if (*digits < '0' || *digits > '9')
+			return 0;
+		value = value * 10 + *digits - '0';
+	}
+	return value;
+}
+
+static void parse_date(struct unu_frame *frame, const u8 *raw)
+{
+	unsigned int year = parse_digits(raw, 4);
+	unsigned int month = parse_digits(raw + 4, 2);
+	unsigned int day = parse_digits(raw + 6, 2);
+
+	if (!year || !month || month > 12 || !day || day > 31)
+		return;
+
+	frame->year = year;
+	frame->month = month;
+	frame->day = day;
+}
+
+/*
+ * Returns -ENODATA for all zeros, which is what a tag shows while its pack's
+ * electronics have no power, and -EMEDIUMTYPE for what no pack would write.
+ */
+int unu_record_parse(const struct unu_record *record, struct unu_frame *frame)
+{
+	memset(frame, 0, sizeof(*frame));
+
+	if (!memchr_inv(record, 0, sizeof(*record)))
+		return -ENODATA;
+	if (!memchr_inv(record, 0, offsetof(struct unu_record, state)))
+		return -EMEDIUMTYPE;
+
+	frame->state = parse_state(le32_to_cpu(record->state));
+	if (frame->state == UNU_BATTERY_STATE_UNKNOWN &&
+	    memcmp(record->serial, SERIAL_PREFIX, strlen(SERIAL_PREFIX)))
+		return -EMEDIUMTYPE;
+
+	frame->voltage_mv = le16_to_cpu(record->voltage_mv);
+	frame->current_ma = (s16)le16_to_cpu(record->current_ma);
+	frame->remaining_mah = le16_to_cpu(record->remaining_mah);
+	frame->full_mah = le16_to_cpu(record->full_mah);
+	frame->fault_mask = le16_to_cpu(record->fault_mask);
+	frame->cycles = le16_to_cpu(record->cycles);
+	frame->temp[0] = record->temp0;
+	frame->temp[1] = record->temp1;
+	frame->temp[2] = record->temp2;
+	frame->temp[3] = record->temp3;
+	frame->charge = charge_percent(frame->remaining_mah, frame->full_mah);
+	frame->health = record->health;
+	frame->low_charge = record->low_charge;
+	frame->fw_major = record->fw_major;
+	frame->fw_minor = record->fw_minor;
+	parse_serial(frame->serial, record->serial);
+	parse_date(frame, record->date);
+	return 0;
+}

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/string.h>
+
+#include "sample.h"
+
+/*
+ * Sensors 0 and 1 sometimes both read one end of their range for a few seconds,
+ * and one such frame gave 21 V for a pack at 57.8 V. The reading is believed only
+ * if a recent frame was already on its way there.
+ */
+#define GLITCH_HOT	 105
+#define GLITCH_COLD	 -40
+#define NEARLY_HOT	 80
+#define NEARLY_COLD	 -20
+#define GLITCH_MEMORY_MS 60000
+
+static bool is_glitch(const struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
+{
+	const s8 *good = sampler->sample.frame.temp;
+	bool recent = sampler->sample.complete &&
+		      now <= ktime_add_ms(sampler->last_good_at, GLITCH_MEMORY_MS);
+
+	if (frame->temp[0] != frame->temp[1])
+		return false;
+	if (frame->temp[0] == GLITCH_HOT)
+		return !recent || (good[0] < NEARLY_HOT && good[1] < NEARLY_HOT);
+	if (frame->temp[0] == GLITCH_COLD)
+		return !recent || (good[0] > NEARLY_COLD && good[1] > NEARLY_COLD);
+	return false;
+}
+
+static bool measurements_differ(const struct unu_frame *a, const struct unu_frame *b)
+{
+	return a->state != b->state || a->voltage_mv != b->voltage_mv ||
+	       a->current_ma != b->current_ma || a->remaining_mah != b->remaining_mah ||
+	       a->full_mah != b->full_mah || a->fault_mask != b->fault_mask ||
+	       a->cycles != b->cycles || a->health != b->health || a->low_charge != b->low_charge ||
+	       memcmp(a->temp, b->temp, sizeof(a->temp));
+}
+
+bool unu_sampler_would_confirm(const struct unu_sampler *sampler, const struct unu_frame *frame)
+{
+	return !(sampler->sample.flags & UNU_BATTERY_SAMPLE_F_CONFIRMED) && sampler->has_baseline &&
+	       measurements_differ(&sampler->baseline, frame);
+}
+
+/* A glitch neither confirms a tag nor drains a pack: too much in it may be false. */
+static void add_glitch(struct unu_sample *sample, const struct unu_frame *frame)
+{
+	struct unu_frame good = sample->frame;
+
+	sample->frame = *frame;
+	sample->frame.voltage_mv = good.voltage_mv;
+	sample->frame.current_ma = good.current_ma;
+	sample->frame.temp[0] = good.temp[0];
+	sample->frame.temp[1] = good.temp[1];
+
+	sample->flags &= UNU_BATTERY_SAMPLE_F_CONFIRMED | UNU_BATTERY_SAMPLE_F_DRAINED;
+	sample->flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
+}
+
+static void add_good(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
+{
+	struct unu_sample *sample = &sampler->sample;
+
+	sample->flags &= UNU_BATTERY_SAMPLE_F_CONFIRMED;
+	if (unu_sampler_would_confirm(sampler, frame))
+		sample->flags |= UNU_BATTERY_SAMPLE_F_CONFIRMED;
+	if (frame->low_charge && !frame->charge)
+		sample->flags |= UNU_BATTERY_SAMPLE_F_DRAINED;
+
+	if (!sampler->has_baseline) {
+		sampler->baseline = *frame;
+		sampler->has_baseline = true;
+	}
+	sample->frame = *frame;
+	sample->complete = true;
+	sampler->last_good_at = now;
+}
+
+void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now,
+		     u64 unix_ms)
+{
+	struct unu_sample *sample = &sampler->sample;
+
+	if (!sampler->has_sample) {
+		sampler->has_sample = true;
+		sampler->settled_at = ktime_add_ms(now, UNU_SETTLE_MS);
+	}
+
+	if (is_glitch(sampler, frame, now))
+		add_glitch(sample, frame);
+	else
+		add_good(sampler, frame, now);
+
+	if (frame->low_charge)
+		sample->flags |= UNU_BATTERY_SAMPLE_F_LOW;
+	if (!(sample->flags & UNU_BATTERY_SAMPLE_F_CONFIRMED) && now < sampler->settled_at)
+		sample->flags |= UNU_BATTERY_SAMPLE_F_SETTLING;
+	sample->read_at = now;
+	sample->unix_ms = unix_ms;
+}
+
+/* Nobody was watching. The pack may have been used elsewhere, which leaves this tag out of date. */
+void unu_sampler_doubt(struct unu_sampler *sampler)
+{
+	sampler->sample.flags &= ~UNU_BATTERY_SAMPLE_F_CONFIRMED;
+	sampler->has_baseline = false;
+}

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Turning one pack's frames into a sample that can be believed. No I/O. */
+
+#ifndef _UNU_SAMPLE_H
+#define _UNU_SAMPLE_H
+
+#include <linux/ktime.h>
+#include <linux/types.h>
+
+#include "record.h"
+
+/* How long a new tag may take to drop its old frame. Up to 5.7 s has been seen. */
+#define UNU_SETTLE_MS 9000
+
+struct unu_sample {
+	struct unu_frame frame;
+	u32 flags; /* UNU_BATTERY_SAMPLE_F_* */
+	/* Voltage, current and sensors 0 and 1 are known: some frame was no glitch. */
+	bool complete;
+	ktime_t read_at;
+	u64 unix_ms;
+};
+
+struct unu_sampler {
+	bool has_sample;
+	struct unu_sample sample;
+	ktime_t settled_at;
+	ktime_t last_good_at;
+	/* What the tag showed first. A different frame confirms it. */
+	bool has_baseline;
+	struct unu_frame baseline;
+};
+
+bool unu_sampler_would_confirm(const struct unu_sampler *sampler, const struct unu_frame *frame);
+void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now,
+		     u64 unix_ms);
+void unu_sampler_doubt(struct unu_sampler *sampler);
+
+#endif

@@ -1,0 +1,99 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The command sequences: what to do next to a pack, and when. No I/O.
+ *
+ * The caller asks for a plan, carries it out if it is due, tells the pack and
+ * then the sequencer how it went, and asks again. A plan that was not carried
+ * out needs no report.
+ */
+
+#ifndef _UNU_SEQUENCER_H
+#define _UNU_SEQUENCER_H
+
+#include <linux/ktime.h>
+#include <linux/types.h>
+
+#include "pack.h"
+#include "request.h"
+
+/* A pack needs this between two commands, and as long to show a new state. */
+#define UNU_COMMAND_GAP_MS 400
+
+enum unu_plan_kind {
+	UNU_PLAN_WAIT,
+	UNU_PLAN_READ,
+	UNU_PLAN_WRITE,
+};
+
+struct unu_plan {
+	enum unu_plan_kind kind;
+	ktime_t until; /* UNU_PLAN_WAIT */
+	enum unu_command command; /* UNU_PLAN_WRITE */
+};
+
+enum unu_step {
+	UNU_STEP_WATCH,
+	UNU_STEP_BEAT_CLOSED,
+	UNU_STEP_BEAT_POWER,
+	UNU_STEP_BEAT_READ,
+	UNU_STEP_BEAT_REST,
+	UNU_STEP_BEAT_RECHECK,
+	UNU_STEP_BEAT_NUDGE,
+	UNU_STEP_CUT_OFF,
+	UNU_STEP_CUT_READ,
+	UNU_STEP_LOOP_OPENED,
+	UNU_STEP_LOOP_INSERTED,
+	UNU_STEP_LOOP_READ,
+	UNU_STEP_GREET_OPENED,
+	UNU_STEP_GREET_INSERTED,
+	UNU_STEP_WAKE_INSERTED,
+	UNU_STEP_WAKE_READ,
+};
+
+enum unu_loop_round {
+	UNU_ROUND_LATER,
+	UNU_ROUND_JUST_OPENED,
+	UNU_ROUND_JUST_INSERTED,
+};
+
+struct unu_sequencer {
+	/* What the present sequence was started for. */
+	struct unu_request request;
+	enum unu_goal goal;
+	u32 pack_number;
+	bool pending;
+
+	enum unu_step step;
+	ktime_t step_due;
+	ktime_t last_write;
+	ktime_t last_read;
+
+	ktime_t beat_started;
+	bool wrong_state;
+	ktime_t wrong_since;
+	enum unu_loop_round round;
+	ktime_t wake_started;
+	unsigned int wake_pause_ms;
+	unsigned int blank_reads;
+
+	/* A look is a read that belongs to no sequence, fitted in where it delays no command. */
+	bool look_wanted;
+	bool look_first;
+	bool looking;
+	bool beat_wanted;
+};
+
+void unu_sequencer_init(struct unu_sequencer *seq, ktime_t now);
+struct unu_plan unu_sequencer_plan(struct unu_sequencer *seq, const struct unu_pack *pack,
+				   const struct unu_request *request, ktime_t now);
+void unu_sequencer_wrote(struct unu_sequencer *seq, const struct unu_pack *pack, ktime_t now);
+void unu_sequencer_read(struct unu_sequencer *seq, const struct unu_pack *pack, ktime_t now);
+
+void unu_sequencer_refresh(struct unu_sequencer *seq);
+void unu_sequencer_look(struct unu_sequencer *seq, bool first);
+
+bool unu_sequencer_pending(const struct unu_sequencer *seq, const struct unu_pack *pack,
+			   const struct unu_request *request);
+enum unu_battery_step unu_sequencer_public_step(const struct unu_sequencer *seq);
+
+#endif
