@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The pack's battery management system. Its delays are settled when somebody looks. */
+
+#include <linux/string.h>
+
+#include "sim.h"
+
+#define COMMAND_GAP SIM_MS(400)
+#define STATE_DELAY SIM_MS(400)
+#define ON_TIMEOUT  SIM_MS(60 * MSEC_PER_SEC)
+
+#define STATE_ASLEEP 0xa4983474
+#define STATE_IDLE   0xb9164828
+#define STATE_ACTIVE 0xc6583518
+
+#define WORD_ON	      0x50505050
+#define WORD_OFF      0xcafef00d
+#define WORD_INSERTED 0x44414e41
+
+static const struct {
+	u32 word;
+	const char *name;
+} commands[] = {
+	{ WORD_ON, "ON" },	  { WORD_OFF, "OFF" },	    { WORD_INSERTED, "INSERTED" },
+	{ 0x48525259, "OPENED" }, { 0x4d4b4d4b, "CLOSED" }, { 0x534e4a41, "HEARTBEAT" },
+};
+
+void sim_bms_init(struct sim *sim)
+{
+	static const u8 captured[] = { 0xa0, 0xc7, 0xd8, 0xff, 0x02, 0x1c, 0x2c, 0x35,
+				       0xe8, 0x80, 0x00, 0x00, 0x1e, 0x1e, 0x64, 0x00 };
+	struct sim_pack *pack = &sim->bms.pack;
+
+	memcpy(pack, captured, sizeof(captured));
+	pack->state = cpu_to_le32(STATE_IDLE);
+	memcpy(pack->serial, "T-UNU21060400010", sizeof(pack->serial));
+	pack->serial[sizeof(pack->serial) - 1] += sim->slot;
+	memcpy(pack->date, "20210604", sizeof(pack->date));
+	pack->cycles = cpu_to_le16(87);
+	memset(pack->more_sensors, 29, sizeof(pack->more_sensors));
+	sim->bms.next_state_at = SIM_NEVER;
+}
+
+static void settle(struct sim *sim)
+{
+	struct sim_bms *bms = &sim->bms;
+
+	if (sim->now >= bms->next_state_at) {
+		bms->pack.state = cpu_to_le32(bms->next_state);
+		bms->next_state_at = SIM_NEVER;
+	}
+	if (le32_to_cpu(bms->pack.state) == STATE_ACTIVE && sim->now >= bms->times_out_at)
+		bms->pack.state = cpu_to_le32(STATE_IDLE);
+}
+
+const u8 *sim_bms_memory(struct sim *sim)
+{
+	settle(sim);
+	return (const u8 *)&sim->bms.pack;
+}
+
+/* Writing the state back as it reads disturbs neither a change under way nor the time-out. */
+void sim_bms_set_memory(struct sim *sim, const u8 *memory)
+{
+	struct sim_bms *bms = &sim->bms;
+	__le32 was;
+
+	settle(sim);
+	was = bms->pack.state;
+	memcpy(&bms->pack, memory, PACK_MEMORY);
+	if (bms->pack.state != was) {
+		bms->next_state_at = SIM_NEVER;
+		bms->times_out_at = sim->now + ON_TIMEOUT;
+	}
+}
+
+/* The low-charge flag, and a charge that rounds to 0 %. */
+static bool drained(const struct sim_pack *pack)
+{
+	unsigned int full = le16_to_cpu(pack->full_mah);
+
+	return pack->low_charge && (!full || le16_to_cpu(pack->remaining_mah) * 200 < full);
+}
+
+static void obey(struct sim *sim, u32 word)
+{
+	struct sim_bms *bms = &sim->bms;
+	bool changing = bms->next_state_at != SIM_NEVER;
+	u32 was = changing ? bms->next_state : le32_to_cpu(bms->pack.state);
+	u32 state = was;
+
+	if (word == WORD_ON && !drained(&bms->pack)) {
+		state = STATE_ACTIVE;
+		bms->times_out_at = sim->now + ON_TIMEOUT;
+	} else if (word == WORD_OFF || word == WORD_INSERTED || was == STATE_ASLEEP) {
+		state = STATE_IDLE;
+	}
+	if (state != was) {
+		bms->next_state = state;
+		bms->next_state_at = sim->now + STATE_DELAY;
+	}
+}
+
+static const char *command_name(u32 word)
+{
+	unsigned int i;
+
+	for (i = 0; i < ARRAY_SIZE(commands); i++)
+		if (commands[i].word == word)
+			return commands[i].name;
+	return NULL;
+}
+
+/* The tag has acknowledged a write of the four bytes at @data to the command address. */
+void sim_bms_command(struct sim *sim, const u8 *data)
+{
+	const char *name;
+	__le32 raw;
+	u32 word;
+
+	memcpy(&raw, data, sizeof(raw));
+	word = le32_to_cpu(raw);
+	name = command_name(word);
+	if (!name) {
+		sim->stats[STAT_STRAY_WRITES]++;
+		return;
+	}
+	if (sim->now < sim->bms.quiet_until)
+		sim_violation(sim, "commands under 400 ms apart");
+	sim->bms.quiet_until = sim->now + COMMAND_GAP;
+
+	if (sim_take(&sim->knobs.lost_commands) ||
+	    (word == WORD_OFF && sim_take(&sim->knobs.lost_offs)))
+		return;
+	sim_journal_add(&sim->log, name);
+	/* Memory that is all zeros stands for a BMS without power, as the control does. */
+	if (memchr_inv(sim_bms_memory(sim), 0, PACK_MEMORY) && sim->knobs.obey &&
+	    !sim->knobs.unpowered)
+		obey(sim, word);
+}

@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The I2C adapter: wire time, standby, and what the chip does when addressed at a bad moment. */
+
+#include <linux/module.h>
+#include <linux/of.h>
+#include <linux/sched.h>
+
+#include "sim.h"
+
+#define BYTE_TIME     SIM_US(90)
+#define STANDBY_AFTER SIM_MS(1000)
+/* However many attempts it would refuse, the chip is awake this long after one. */
+#define WAKE_TIME SIM_MS(50)
+
+static bool in_standby(struct sim *sim)
+{
+	if (!sim->nci.standby_enabled || !sim_outbox_empty(sim) ||
+	    sim_pending(sim, EV_COMMAND_DONE) || sim->now < sim->bus.woken_until)
+		return false;
+	if (sim->rf.state == RF_DISCOVERING)
+		return sim_rf_between_polls(sim);
+	return sim->now - sim->bus.last_busy >= STANDBY_AFTER;
+}
+
+static bool standby_refuses(struct sim *sim)
+{
+	struct sim_bus *bus = &sim->bus;
+
+	if (in_standby(sim)) {
+		bus->refused = 0;
+		bus->woken_until = sim->now + STANDBY_AFTER;
+	} else if (!bus->refused || sim->now - bus->last_nack >= WAKE_TIME || sim->outbox.len) {
+		bus->refused = 0;
+		return false;
+	}
+	if (bus->refused >= sim->knobs.standby_nacks) {
+		bus->refused = 0;
+		return false;
+	}
+	bus->refused++;
+	bus->last_nack = sim->now;
+	return true;
+}
+
+static bool acknowledges(struct sim *sim, const struct i2c_msg *msg)
+{
+	bool read = msg->flags & I2C_M_RD;
+
+	if (msg->addr != sim->address)
+		return false;
+	if (read && !sim->pins.level)
+		sim->stats[STAT_READS_WHILE_LOW]++;
+	if (!sim->pins.enabled || sim->nci.state == CHIP_BOOTING || sim->knobs.wedge ||
+	    standby_refuses(sim))
+		return false;
+	if (read)
+		return sim->outbox.len || sim->knobs.empty_read != EMPTY_NACK ||
+		       sim->knobs.zero_reads || sim->knobs.ff_reads;
+	/* Counted but taken: no host can rule out that the line rises just as it starts. */
+	if (sim->outbox.len)
+		sim->stats[STAT_WRITES_WHILE_IRQ]++;
+	return true;
+}
+
+static void finish_read(struct sim *sim, struct i2c_msg *msg, bool offered)
+{
+	bool zeros = sim_take(&sim->knobs.zero_reads);
+	bool ones = !zeros && sim_take(&sim->knobs.ff_reads);
+
+	/* Noise in place of a header leaves the packet waiting; in place of a payload, it is lost. */
+	if (offered && (sim->outbox.taken || !(zeros || ones)))
+		sim_outbox_read(sim, msg->buf, msg->len);
+	if (zeros || ones)
+		memset(msg->buf, zeros ? 0x00 : 0xff, msg->len);
+	else if (!offered)
+		memset(msg->buf, sim->knobs.empty_read == EMPTY_ZEROS ? 0x00 : 0xff, msg->len);
+}
+
+/* The chip answers its address at the START; the bytes take effect at the STOP. */
+static int transfer_one(struct sim *sim, struct i2c_msg *msg)
+{
+	unsigned long flags = sim_lock(sim);
+	int err = acknowledges(sim, msg) ? 0 : -(int)sim->knobs.nack_errno;
+	ktime_t stop = ktime_add_ns(ktime_get(), BYTE_TIME * (err ? 1 : 1 + msg->len));
+	bool offered = sim->outbox.len;
+
+	if (err)
+		sim->stats[STAT_NACKS]++;
+	sim_unlock(sim, flags);
+
+	do {
+		set_current_state(TASK_UNINTERRUPTIBLE);
+	} while (schedule_hrtimeout(&stop, HRTIMER_MODE_ABS));
+	if (err || !msg->len)
+		return err;
+
+	flags = sim_lock(sim);
+	sim->bus.last_busy = sim->now;
+	if (msg->flags & I2C_M_RD)
+		finish_read(sim, msg, offered && sim->outbox.len);
+	else if (sim->nci.state > CHIP_BOOTING)
+		sim_nci_receive(sim, msg->buf, msg->len);
+	sim_unlock(sim, flags);
+	return 0;
+}
+
+static int transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int count)
+{
+	int i, err;
+
+	for (i = 0; i < count; i++) {
+		err = transfer_one(i2c_get_adapdata(adapter), &msgs[i]);
+		if (err)
+			return err;
+	}
+	return count;
+}
+
+static u32 functionality(struct i2c_adapter *adapter)
+{
+	return I2C_FUNC_I2C;
+}
+
+static const struct i2c_algorithm algorithm = {
+	.master_xfer = transfer,
+	.functionality = functionality,
+};
+
+static void put_node(void *node)
+{
+	of_node_put(node);
+}
+
+int sim_bus_init(struct sim *sim)
+{
+	struct device_node *node = of_get_child_by_name(sim->dev->of_node, "i2c");
+	struct i2c_adapter *adapter = &sim->bus.adapter;
+	int err;
+
+	err = devm_add_action_or_reset(sim->dev, put_node, node);
+	if (err)
+		return err;
+	adapter->owner = THIS_MODULE;
+	adapter->algo = &algorithm;
+	adapter->dev.parent = sim->dev;
+	device_set_node(&adapter->dev, of_fwnode_handle(node));
+	strscpy(adapter->name, sim->pins.gpio.label, sizeof(adapter->name));
+	i2c_set_adapdata(adapter, sim);
+	return devm_i2c_add_adapter(sim->dev, adapter);
+}

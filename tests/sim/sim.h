@@ -1,0 +1,438 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One emulated slot: a PN7150 behind an I2C adapter and two GPIO lines, a tag and a BMS.
+ *
+ * The model is a discrete-event simulation. Everything in struct sim is covered by sim_lock(),
+ * which first runs the events that have come due, so no timer ticks while nothing can happen.
+ */
+#ifndef UNU_BATTERY_SIM_H
+#define UNU_BATTERY_SIM_H
+
+#include <linux/gpio/driver.h>
+#include <linux/hrtimer.h>
+#include <linux/i2c.h>
+#include <linux/kfifo.h>
+#include <linux/seq_file.h>
+#include <linux/spinlock.h>
+
+#define SIM_SLOTS  3
+#define SIM_NEVER  KTIME_MAX
+#define SIM_US(us) ((s64)(us)*NSEC_PER_USEC)
+#define SIM_MS(ms) ((s64)(ms)*NSEC_PER_MSEC)
+
+/* An NCI packet: type, segment flag and group; opcode; payload length; payload. */
+#define PKT_HEADER	 3
+#define PKT_MAX_PAYLOAD	 255
+#define PKT_MAX		 (PKT_HEADER + PKT_MAX_PAYLOAD)
+#define PKT_TYPE	 0xe0
+#define PKT_DATA	 0x00
+#define PKT_COMMAND	 0x20
+#define PKT_RESPONSE	 0x40
+#define PKT_MORE	 0x10
+#define PKT_ID(pkt)	 ((pkt)[0] << 8 | (pkt)[1])
+#define PKT_REPLY_TO(id) ((id) + ((PKT_RESPONSE - PKT_COMMAND) << 8))
+
+/* Messages, by the first two bytes of their header. */
+enum sim_message_id {
+	MSG_DATA = 0x0000,
+	CMD_RESET = 0x2000,
+	CMD_INIT = 0x2001,
+	CMD_SET_CONFIG = 0x2002,
+	CMD_GET_CONFIG = 0x2003,
+	CMD_MAP = 0x2100,
+	CMD_DISCOVER = 0x2103,
+	CMD_SELECT = 0x2104,
+	CMD_DEACTIVATE = 0x2106,
+	CMD_STANDBY = 0x2f00,
+	CMD_EXTENSIONS = 0x2f02,
+	CMD_GET_RF_ENTRY = 0x2f14,
+	NTF_REBOOT = 0x6000,
+	NTF_CREDIT = 0x6006,
+	NTF_ERROR = 0x6007,
+	NTF_INTERFACE_ERROR = 0x6008,
+	NTF_TARGET = 0x6103,
+	NTF_ACTIVATED = 0x6105,
+	NTF_DEACTIVATED = 0x6106,
+};
+
+enum sim_status {
+	ST_OK = 0x00,
+	ST_REJECTED = 0x01,
+	ST_NOT_INITIALIZED = 0x04,
+	ST_SYNTAX = 0x05,
+	ST_SEMANTIC = 0x06,
+	ST_INVALID_PARAM = 0x09,
+	ST_ALREADY_DISCOVERING = 0xa0,
+	ST_ACTIVATION_FAILED = 0xa1,
+	ST_RF_TIMEOUT = 0xb2,
+};
+
+#define PROTOCOL_TYPE2	 0x02
+#define PROTOCOL_ISO_DEP 0x04
+#define PROTOCOL_MIFARE	 0x80
+
+#define PACK_MEMORY 48
+#define PACK_UID    7
+
+enum sim_line {
+	LINE_ENABLE,
+	LINE_IRQ,
+	LINE_COUNT
+};
+enum sim_wedge {
+	WEDGE_NONE,
+	WEDGE_UNTIL_CYCLED,
+	WEDGE_FOR_GOOD
+};
+enum sim_stuck {
+	STUCK_NONE,
+	STUCK_HIGH,
+	STUCK_LOW
+};
+enum sim_empty_read {
+	EMPTY_NACK,
+	EMPTY_ZEROS,
+	EMPTY_ONES
+};
+enum sim_chip_state {
+	CHIP_OFF,
+	CHIP_BOOTING,
+	CHIP_NEEDS_RESET,
+	CHIP_NEEDS_INIT,
+	CHIP_READY
+};
+enum sim_rf_state {
+	RF_IDLE,
+	RF_DISCOVERING,
+	RF_WAIT_SELECT,
+	RF_ACTIVE
+};
+
+/* What can be in the field. The foreign kinds are the values of the "foreign" control. */
+enum sim_card {
+	CARD_NONE,
+	CARD_OTHER_PROTOCOL,
+	CARD_SMALL_TYPE2,
+	CARD_UNRELATED_TYPE2,
+	CARD_REFUSING_ISO_DEP,
+	CARD_PACK,
+};
+
+/*
+ * Of two events due at the same instant, the first listed runs first. From EV_POLL_BEGIN on they
+ * belong to an RF state and end with it.
+ */
+enum sim_event {
+	EV_POWER_LOST,
+	EV_BOOTED,
+	EV_IRQ_FALL,
+	EV_NEXT_PACKET,
+	EV_COMMAND_DONE,
+	EV_POLL_BEGIN,
+	EV_POLL_END,
+	EV_SELECTED,
+	EV_TAG_ANSWER,
+	EV_TAG_TIMEOUT,
+	EV_CREDIT,
+	EV_COUNT,
+};
+
+enum sim_stat {
+	STAT_PACKETS,
+	STAT_EEPROM_WRITES,
+	STAT_POWER_CYCLES,
+	STAT_FIELD_ON_MS,
+	STAT_VIOLATIONS,
+	STAT_WRITES_WHILE_IRQ,
+	STAT_READS_WHILE_LOW,
+	STAT_MIXED_RF_WRITES,
+	STAT_UNAPPLIED_RF_WRITES,
+	STAT_FOREIGN_WRITES,
+	STAT_STRAY_WRITES,
+	STAT_MALFORMED_PACKETS,
+	STAT_INTERRUPTS,
+	STAT_NACKS,
+	STAT_COUNT,
+};
+
+/* The numeric controls, named as in debugfs and described in docs/emulator.md. */
+struct sim_knobs {
+	u32 present, tag_type, stale_ms, obey, busy, busy_reads, corrupt, wedge, cold_boot;
+	u32 nack_errno, standby_nacks, empty_read, zero_reads, ff_reads, stale_irq_us, stuck_irq;
+	u32 truncate, segment_size, late_credit, reboot, lose_rf_entries, factory_reset;
+	u32 late_activation, missed_polls, failed_selects, two_tags, foreign, pull_after;
+	u32 needs_select, busy_writes, mute, unpowered, lost_commands, lost_offs;
+};
+
+/* A message's payload, put together from its segments. */
+struct sim_message {
+	u16 id;
+	unsigned int len;
+	u8 data[PKT_MAX_PAYLOAD];
+};
+
+struct sim_pins {
+	struct gpio_chip gpio;
+	struct irq_domain *domain;
+	bool enabled;
+	bool level;
+	bool masked;
+	bool edge_triggered;
+	bool edge_seen;
+};
+
+struct sim_bus {
+	struct i2c_adapter adapter;
+	ktime_t last_busy;
+	ktime_t last_nack;    /* the last attempt that standby refused */
+	ktime_t woken_until;  /* a chip woken between polls stays awake until then */
+	unsigned int refused; /* attempts refused in this wake-up */
+};
+
+struct sim_outbox {
+	STRUCT_KFIFO_REC_2(8192) queue;
+	u8 packet[PKT_MAX]; /* the one the host is being offered */
+	unsigned int len;
+	unsigned int taken;
+};
+
+struct sim_nci {
+	enum sim_chip_state state;
+	bool standby_enabled;
+	struct sim_message partial_command;
+	struct sim_message partial_data;
+	struct sim_message command; /* being carried out while EV_COMMAND_DONE is pending */
+};
+
+struct sim_setting {
+	u32 key;
+	u8 len;
+	u8 value[64];
+};
+
+struct sim_eeprom {
+	struct sim_setting settings[96];
+	unsigned int count;
+	bool rf_entries_unapplied;
+};
+
+struct sim_rf {
+	enum sim_rf_state state;
+	ktime_t since; /* the state's start; in discovery, that of the last full poll played out */
+	u64 field_ns;  /* field time before that */
+	s64 pause;
+	unsigned int rounds; /* from one full poll to the next */
+	bool polls_nfc_a;
+	bool first_round;
+	bool field_changed;
+	bool iso_dep_mapped;
+	enum sim_card targets[2]; /* by discovery id - 1 */
+	u8 protocols[2];
+	u8 pack_uid[PACK_UID];
+	unsigned long departed; /* cards that have left since the poll that saw them began */
+	unsigned int target;
+	u8 interface;
+	struct sim_message request;
+};
+
+struct sim_tag {
+	u8 uid[PACK_UID];
+	enum sim_card foreign; /* the foreign card in the field, if any */
+	enum sim_card card;    /* the one that listens, if any */
+	bool application_selected;
+	bool file_selected;
+	unsigned int flipped_bit;
+	const char *block_read; /* the status block on its way to the host */
+	u8 stale_memory[PACK_MEMORY];
+	bool stale_armed;
+	ktime_t stale_until;
+};
+
+/* The three status blocks. */
+struct sim_pack {
+	__le16 mv;
+	__le16 ma;
+	u8 firmware[2];
+	__le16 remaining_mah;
+	__le16 full_mah;
+	__le16 faults;
+	s8 sensors[2];
+	u8 health;
+	u8 low_charge;
+	__le32 state;
+	u8 serial[16];
+	u8 date[8];
+	__le16 cycles;
+	s8 more_sensors[2];
+};
+
+static_assert(sizeof(struct sim_pack) == PACK_MEMORY);
+
+struct sim_bms {
+	struct sim_pack pack;
+	u32 next_state;
+	ktime_t next_state_at;
+	ktime_t times_out_at;
+	ktime_t quiet_until;
+};
+
+struct sim_referee {
+	ktime_t response_due;
+	bool has_credit;
+};
+
+#define JOURNAL_LINES 4096
+
+struct sim_journal {
+	struct sim *sim;
+	unsigned long first, end;
+	struct sim_journal_line {
+		ktime_t time;
+		const char *text;
+	} lines[JOURNAL_LINES];
+};
+
+struct sim {
+	struct device *dev;
+	unsigned int slot;
+	u16 address;
+
+	raw_spinlock_t lock; /* raw, since the irqchip takes it under the descriptor's lock */
+	ktime_t now;	     /* CLOCK_BOOTTIME: the pack's time goes on while the host sleeps */
+	ktime_t due[EV_COUNT];
+	struct hrtimer timer;
+	ktime_t timer_due;
+
+	struct sim_knobs knobs;
+	u64 stats[STAT_COUNT];
+	struct sim_pins pins;
+	struct sim_bus bus;
+	struct sim_outbox outbox;
+	struct sim_nci nci;
+	struct sim_eeprom eeprom;
+	struct sim_rf rf;
+	struct sim_tag tag;
+	struct sim_bms bms;
+	struct sim_referee referee;
+	struct sim_journal log;
+	struct sim_journal reads;
+};
+
+/* Uses up one of a "next N" control. */
+static inline bool sim_take(u32 *count)
+{
+	if (!*count)
+		return false;
+	--*count;
+	return true;
+}
+
+static inline void sim_after(struct sim *sim, enum sim_event event, s64 ns)
+{
+	sim->due[event] = sim->now + ns;
+}
+
+static inline void sim_cancel(struct sim *sim, enum sim_event event)
+{
+	sim->due[event] = SIM_NEVER;
+}
+
+static inline bool sim_pending(const struct sim *sim, enum sim_event event)
+{
+	return sim->due[event] != SIM_NEVER;
+}
+
+/* clock.c */
+int sim_clock_init(struct sim *sim);
+unsigned long sim_lock(struct sim *sim) __acquires(&sim->lock);
+void sim_unlock(struct sim *sim, unsigned long flags) __releases(&sim->lock);
+
+/* pins.c */
+int sim_pins_init(struct sim *sim, const char *label);
+void sim_pins_update(struct sim *sim);
+bool sim_pins_irq_due(const struct sim *sim);
+bool sim_pins_claim_irq(struct sim *sim);
+
+/* bus.c */
+int sim_bus_init(struct sim *sim);
+
+/* outbox.c */
+#define sim_send_bytes(sim, id, ...) \
+	sim_send(sim, id, (const u8[]){ __VA_ARGS__ }, sizeof((const u8[]){ __VA_ARGS__ }))
+void sim_send(struct sim *sim, u16 id, const u8 *payload, unsigned int len);
+int sim_outbox_inject(struct sim *sim, const u8 *bytes, unsigned int len);
+bool sim_outbox_empty(struct sim *sim);
+void sim_outbox_offer(struct sim *sim);
+void sim_outbox_read(struct sim *sim, u8 *buf, unsigned int len);
+void sim_outbox_clear(struct sim *sim);
+
+/* nci.c */
+void sim_nci_power_on(struct sim *sim);
+void sim_nci_booted(struct sim *sim);
+void sim_nci_power_lost(struct sim *sim);
+void sim_nci_receive(struct sim *sim, const u8 *packet, unsigned int len);
+void sim_nci_command_done(struct sim *sim);
+void sim_respond(struct sim *sim, enum sim_status status);
+
+/* eeprom.c */
+void sim_eeprom_factory_reset(struct sim *sim);
+void sim_eeprom_lose_rf_entries(struct sim *sim);
+void sim_eeprom_drop_config(struct sim *sim);
+void sim_eeprom_set(struct sim *sim, const struct sim_message *cmd);
+void sim_eeprom_get(struct sim *sim, const struct sim_message *cmd);
+void sim_eeprom_get_rf_entry(struct sim *sim, const struct sim_message *cmd);
+bool sim_eeprom_writes_rf_entry(const struct sim_message *cmd);
+unsigned int sim_eeprom_pause_ms(struct sim *sim);
+bool sim_eeprom_detector_on(struct sim *sim);
+void sim_eeprom_show(struct sim *sim, struct seq_file *out);
+
+/* rf.c */
+void sim_rf_stop(struct sim *sim);
+void sim_rf_map(struct sim *sim, const struct sim_message *cmd);
+void sim_rf_discover(struct sim *sim, const struct sim_message *cmd);
+void sim_rf_select(struct sim *sim, const struct sim_message *cmd);
+void sim_rf_deactivate(struct sim *sim, const struct sim_message *cmd);
+void sim_rf_transmit(struct sim *sim, const struct sim_message *data);
+void sim_rf_field_changed(struct sim *sim, unsigned long departed);
+bool sim_rf_between_polls(const struct sim *sim);
+u64 sim_rf_field_ns(const struct sim *sim);
+void sim_rf_poll_begin(struct sim *sim);
+void sim_rf_poll_end(struct sim *sim);
+void sim_rf_selected(struct sim *sim);
+void sim_rf_tag_answer(struct sim *sim);
+void sim_rf_tag_timeout(struct sim *sim);
+void sim_rf_credit(struct sim *sim);
+
+/* tag.c */
+void sim_tag_init(struct sim *sim);
+void sim_tag_moved(struct sim *sim);
+void sim_tag_foreign_moved(struct sim *sim);
+void sim_tag_replaced(struct sim *sim);
+void sim_tag_arm_stale(struct sim *sim);
+u8 sim_tag_protocol(const struct sim *sim, enum sim_card card);
+unsigned int sim_tag_identify(const struct sim *sim, enum sim_card card, u8 *out);
+void sim_tag_activate(struct sim *sim, enum sim_card card);
+unsigned int sim_tag_exchange(struct sim *sim, const struct sim_message *request, u8 *reply);
+
+/* bms.c */
+void sim_bms_init(struct sim *sim);
+const u8 *sim_bms_memory(struct sim *sim);
+void sim_bms_set_memory(struct sim *sim, const u8 *memory);
+void sim_bms_command(struct sim *sim, const u8 *data);
+
+/* referee.c */
+void sim_violation(struct sim *sim, const char *rule);
+void sim_referee_reset(struct sim *sim);
+void sim_referee_host_read(struct sim *sim, const u8 *packet);
+void sim_referee_command(struct sim *sim);
+bool sim_referee_spend_credit(struct sim *sim);
+void sim_count_packet(struct sim *sim);
+
+/* journal.c */
+extern const struct file_operations sim_journal_fops;
+void sim_journal_add(struct sim_journal *journal, const char *text);
+
+/* controls.c */
+int sim_controls_init(struct sim *sim, struct dentry *root);
+
+#endif
