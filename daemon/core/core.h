@@ -17,35 +17,10 @@
 #ifndef CORE_CORE_H
 #define CORE_CORE_H
 
-#include "core/fault_codes.h"
-#include "core/fields.h"
 #include "core/inputs.h"
 #include "core/notes.h"
 #include "core/order.h"
-
-/* What Redis should say about a battery. */
-struct report {
-	/*
-	 * False from the start until the slot has been looked into or fault 35 is set. What an
-	 * earlier run wrote should stand meanwhile; @fields are those of an absent pack.
-	 */
-	bool known;
-	struct fields fields;
-	uint64_t faults; /* FAULT_BIT()s: the sum of the events so far, and of what was adopted */
-};
-
-#define FAULT_DETAILS_MAX 7
-
-struct fault_event {
-	int code;		 /* negative for a clearing */
-	const char *description; /* NULL for a clearing */
-	/* Further fields of the stream entry. */
-	unsigned int detail_count;
-	struct {
-		const char *name;
-		char value[VEHICLE_TEXT_SIZE];
-	} details[FAULT_DETAILS_MAX];
-};
+#include "core/report.h"
 
 struct core;
 

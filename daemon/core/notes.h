@@ -5,19 +5,11 @@
 
 #include <stdbool.h>
 
-#define NOTE_NO_BATTERY (-1)
-
-/* Numbered like the levels of -log. */
-enum note_level {
-	NOTE_ERROR = 1,
-	NOTE_WARNING,
-	NOTE_INFO,
-	NOTE_DEBUG,
-};
+#include "util/log.h"
 
 struct note {
-	enum note_level level;
-	int battery; /* or NOTE_NO_BATTERY */
+	enum log_level level;
+	int battery; /* or NO_SLOT */
 	char text[120];
 };
 
@@ -28,8 +20,8 @@ struct notes {
 	unsigned int count;
 };
 
-void notes_add(struct notes *notes, enum note_level level, int battery, const char *format, ...)
-	__attribute__((format(printf, 4, 5)));
+void notes_add(struct notes *notes, enum log_level level, int battery, const char *format, ...)
+	PRINTF_LIKE(4, 5);
 bool notes_take(struct notes *notes, struct note *note);
 
 #endif

@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "core/report.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/* A passing run of zeros must not take a running pack from the dashboard in mid-ride. */
+#define BLANK_GRACE_MS 15000
+
+#define READER_FAULT FAULT_BIT(FAULT_READER)
+#define PACK_FAULTS  (~READER_FAULT)
+
+void reporter_init(struct reporter *reporter)
+{
+	*reporter = (struct reporter){ .in_gap = true, .blank_since = NEVER };
+	fields_from_sample(&reporter->report.fields, NULL);
+}
+
+static bool pack_has_left(const struct reporter *reporter, const struct slot_state *state)
+{
+	const struct slot_state *seen = &reporter->seen;
+
+	if (!seen->pack)
+		return false;
+	if (!same_pack(seen, state))
+		return true;
+	/* The number also changes with a pack's first sample, and when the driver starts again. */
+	return seen->pack != state->pack && seen->has_sample && !reporter->in_gap;
+}
+
+/* Returns whether the sample is a new one. */
+static bool see(struct reporter *reporter, const struct slot_state *state, int battery,
+		struct notes *notes)
+{
+	struct slot_state *seen = &reporter->seen;
+	bool new_sample;
+
+	if (pack_has_left(reporter, state)) {
+		notes_add(notes, LEVEL_INFO, battery, "Pack gone");
+		faults_clear(&reporter->faults, PACK_FAULTS);
+		reporter->blank_since = NEVER;
+		seen->has_sample = false;
+	}
+	if (state->has_sample && !seen->has_sample)
+		notes_add(notes, LEVEL_INFO, battery, "Pack %s found: %s, %" PRIu32 " %%",
+			  state->sample.serial, pack_state_name(state->sample.state),
+			  state->sample.charge);
+
+	new_sample = reporter->in_gap || !seen->has_sample || seen->generation != state->generation;
+	*seen = *state;
+	reporter->report.known = true;
+	return new_sample;
+}
+
+static bool hidden_by_fault(struct reporter *reporter, const struct policy *policy,
+			    const struct slot_view *view, struct moment *moment)
+{
+	uint64_t critical = reporter->faults.standing & FAULTS_CRITICAL;
+	bool first_sight = !reporter->shown && reporter->blank_since == NEVER;
+
+	track_since(&reporter->blank_since, critical & FAULT_BIT(FAULT_NO_DATA), moment->now);
+	if (critical != FAULT_BIT(FAULT_NO_DATA))
+		return critical;
+
+	/* Found so after a restart: the zeros began some time after the last sample. */
+	if (first_sight)
+		reporter->blank_since = MIN(view->sample_at, moment->now);
+	else if (!reporter->shown)
+		return true;
+
+	return !situation_may_be_riding(&policy->situation) || !view->running ||
+	       elapsed(moment, reporter->blank_since, BLANK_GRACE_MS);
+}
+
+void reporter_update(struct reporter *reporter, const struct policy *policy, unsigned int battery,
+		     struct moment *moment, struct notes *notes)
+{
+	static const struct slot_state nothing;
+	const struct slot_view *view = &policy->views[battery];
+	const struct slot_state *state = &view->state;
+	struct faults *faults = &reporter->faults;
+	bool blind = !state->pack && state->step == UNU_BATTERY_STEP_UNKNOWN;
+	bool changed = false, was_off = faults->standing & FAULT_BIT(FAULT_SWITCHED_OFF);
+	bool gap, show;
+
+	if (policy_retired(policy, battery)) {
+		state = &nothing;
+		blind = false;
+		gap = false;
+	} else {
+		gap = blind || (reporter->in_gap && view_being_looked_into(view, moment));
+	}
+
+	if (!gap)
+		changed = see(reporter, state, (int)battery, notes);
+	reporter->in_gap = gap;
+
+	faults_update(faults, fault_conditions(state) | (blind ? READER_FAULT : 0),
+		      gap ? READER_FAULT : UINT64_MAX, moment);
+	if (!was_off && (faults->standing & FAULT_BIT(FAULT_SWITCHED_OFF)))
+		reporter->switched_off = state->sample;
+
+	/* The gap has lasted too long for anything said before it to stand. */
+	if (gap && (faults->standing & READER_FAULT)) {
+		faults_clear(faults, PACK_FAULTS);
+		reporter->seen = nothing;
+		reporter->report.known = true;
+	}
+
+	show = !hidden_by_fault(reporter, policy, view, moment) && reporter->seen.has_sample;
+	if (show != reporter->shown || (show && changed))
+		fields_from_sample(&reporter->report.fields, show ? &reporter->seen.sample : NULL);
+	reporter->shown = show;
+	reporter->report.faults = faults->announced;
+}
+
+static void add_detail(struct fault_event *event, const char *name, const char *value)
+{
+	event->details[event->detail_count].name = name;
+	snprintf(event->details[event->detail_count++].value, VEHICLE_TEXT_SIZE, "%s", value);
+}
+
+static void describe_switch_off(struct fault_event *event, const struct slot_sample *sample,
+				const struct situation *situation)
+{
+	const char *vehicle = situation->inputs.vehicle_state;
+	struct fields fields;
+
+	if (!*vehicle)
+		vehicle = situation->vehicle == VEHICLE_UNKNOWN ? "unknown" : "stand-by";
+
+	fields_from_sample(&fields, sample);
+	add_detail(event, "state", fields.text[FIELD_STATE]);
+	add_detail(event, "voltage-mv", fields.text[FIELD_VOLTAGE]);
+	add_detail(event, "current-ma", fields.text[FIELD_CURRENT]);
+	add_detail(event, "charge", fields.text[FIELD_CHARGE]);
+	add_detail(event, "bms-fault-code", fields.text[FIELD_FAULT_CODE]);
+	add_detail(event, "serial-number", fields.text[FIELD_SERIAL_NUMBER]);
+	add_detail(event, "vehicle-state", vehicle);
+}
+
+bool reporter_next_event(struct reporter *reporter, const struct situation *situation,
+			 struct fault_event *event)
+{
+	int code = faults_next_change(&reporter->faults);
+
+	if (!code)
+		return false;
+
+	*event = (struct fault_event){
+		.code = code,
+		.description = code > 0 ? fault_description(code) : NULL,
+	};
+	if (code == FAULT_SWITCHED_OFF)
+		describe_switch_off(event, &reporter->switched_off, situation);
+	reporter->report.faults = reporter->faults.announced;
+	return true;
+}

@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "core/situation.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#define AWAIT_FIELDS_MS	   5000
+#define ACTIVE_INTERVAL_MS 10000
+
+void situation_init(struct situation *situation, const struct config *config)
+{
+	*situation = (struct situation){ .config = *config, .reached_at = NEVER };
+}
+
+static void follow_aux_battery(struct situation *situation, const struct inputs *inputs,
+			       struct notes *notes)
+{
+	/* An earlier run may have seen it low, so the first reading must pass the exit threshold. */
+	bool held = situation->aux_low || !situation->inputs.has_aux_voltage;
+	uint32_t voltage = inputs->aux_voltage_mv;
+	bool low;
+
+	if (!inputs->has_aux_voltage)
+		return;
+
+	low = voltage < inputs->settings.aux_low_enter_mv ||
+	      (held && voltage < inputs->settings.aux_low_exit_mv);
+	if (low != situation->aux_low)
+		notes_add(notes, LEVEL_INFO, NO_SLOT, "Auxiliary battery at %" PRIu32 " mV: %s",
+			  voltage, low ? "packs stay on with the seatbox open" : "no longer low");
+	situation->aux_low = low;
+}
+
+static bool waits_for_battery(const struct inputs *inputs)
+{
+	return !strcmp(inputs->drive_start_status, "waiting-battery");
+}
+
+bool situation_set_inputs(struct situation *situation, const struct inputs *inputs, uint64_t now,
+			  struct notes *notes)
+{
+	bool began_waiting = waits_for_battery(inputs) && !waits_for_battery(&situation->inputs);
+
+	if (!inputs->redis_reached)
+		return false;
+
+	track_since(&situation->reached_at, true, now);
+	follow_aux_battery(situation, inputs, notes);
+	situation->keep_active = inputs->settings.keep_active || situation->aux_low;
+	situation->inputs = *inputs;
+	return began_waiting;
+}
+
+static enum vehicle vehicle_from_text(const char *text)
+{
+	if (!strcmp(text, "ready-to-drive"))
+		return VEHICLE_RIDING;
+	return !*text || !strcmp(text, "stand-by") ? VEHICLE_STAND_BY : VEHICLE_PARKED;
+}
+
+/* The standing requests are all that an earlier run leaves of its view of the seatbox. */
+static bool requests_say_open(const struct slot_view views[SLOT_COUNT])
+{
+	bool open = false;
+
+	for (int i = 0; i < SLOT_COUNT; i++) {
+		if (!views[i].state.has_request)
+			continue;
+		if (!views[i].state.request.seatbox_open)
+			return false;
+		open = true;
+	}
+	return open;
+}
+
+void situation_update(struct situation *situation, const struct slot_view views[SLOT_COUNT],
+		      struct moment *moment, struct notes *notes)
+{
+	const char *state = situation->inputs.vehicle_state;
+	const char *lock =
+		situation->config.ignore_seatbox ? "closed" : situation->inputs.seatbox_lock;
+	bool reported_open = *lock && strcmp(lock, "closed") != 0;
+
+	if (situation->vehicle == VEHICLE_UNKNOWN) {
+		if (!*state || !*lock) {
+			if (!elapsed(moment, situation->reached_at, AWAIT_FIELDS_MS))
+				return;
+			notes_add(notes, LEVEL_WARNING, NO_SLOT,
+				  "The hash vehicle is incomplete: going on with %s and seatbox %s",
+				  *state ? state : "stand-by", reported_open ? "open" : "closed");
+		}
+		situation->seatbox_open = requests_say_open(views);
+	}
+
+	situation->vehicle = vehicle_from_text(state);
+	if (situation->vehicle != VEHICLE_RIDING || !reported_open)
+		situation->seatbox_open = reported_open;
+}
+
+bool situation_may_be_riding(const struct situation *situation)
+{
+	return situation->vehicle == VEHICLE_RIDING || situation->vehicle == VEHICLE_UNKNOWN;
+}
+
+bool situation_disabled(const struct situation *situation, unsigned int battery)
+{
+	return battery == 1 && situation->config.disable_battery1;
+}
+
+bool situation_active_role(const struct situation *situation, unsigned int battery)
+{
+	return !situation_disabled(situation, battery) &&
+	       (battery == 0 || situation->inputs.settings.dual_battery);
+}
+
+bool situation_wants_power(const struct situation *situation, unsigned int battery)
+{
+	return situation->vehicle != VEHICLE_UNKNOWN && situation_active_role(situation, battery) &&
+	       (!situation->seatbox_open || situation->keep_active);
+}
+
+uint32_t situation_interval_ms(const struct situation *situation, bool active_role)
+{
+	uint32_t interval = ACTIVE_INTERVAL_MS;
+
+	if (!active_role)
+		interval = situation->config.inactive_interval_ms;
+	else if (situation->vehicle == VEHICLE_STAND_BY)
+		interval = situation->config.standby_interval_ms;
+	return MIN(MAX(interval, UNU_BATTERY_INTERVAL_MIN_MS), UNU_BATTERY_INTERVAL_MAX_MS);
+}
