@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <strings.h>
+
+#include "redis/reply.h"
+#include "service/input_reader.h"
+#include "util/log.h"
+#include "util/parse.h"
+#include "util/timer.h"
+
+#define ALL_HASHES (BIT(HASH_COUNT) - 1)
+
+/* FNV-1a, and never 0. */
+static uint32_t digest(const char *bytes, size_t len)
+{
+	uint32_t hash = 2166136261U;
+
+	for (size_t i = 0; i < len; i++)
+		hash = (hash ^ (unsigned char)bytes[i]) * 16777619U;
+	return hash ? hash : 1;
+}
+
+/* A missing field leaves the last known value, as a bad one does. */
+static void take_value(struct input_reader *reader, enum input_field field, const redisReply *value)
+{
+	uint32_t last_bad = reader->bad_values[field];
+	const char *problem;
+	char shown[41];
+
+	reader->bad_values[field] = 0;
+	if (!reply_has_type(value, REDIS_REPLY_STRING))
+		return;
+	problem = input_field_set(&reader->inputs, field, value->str, value->len);
+	if (!problem)
+		return;
+
+	reader->bad_values[field] = digest(value->str, value->len);
+	if (reader->bad_values[field] != last_bad)
+		log_warning("ignoring \"%s\" for %s in %s: %s",
+			    copy_printable(shown, sizeof(shown), value->str, value->len),
+			    input_field_name(field), input_hash_name(input_field_hash(field)),
+			    problem);
+}
+
+static void check_thresholds(struct input_reader *reader, const struct settings *before)
+{
+	uint32_t enter = reader->inputs.settings.aux_low_enter_mv;
+	uint32_t leave = reader->inputs.settings.aux_low_exit_mv;
+	uint64_t pair = (uint64_t)enter << 32 | leave;
+
+	if (input_check_thresholds(&reader->inputs.settings, before))
+		pair = 0;
+	else if (pair != reader->bad_thresholds)
+		log_warning("ignoring %s (%u) and %s (%u): the first is above the second",
+			    input_field_name(INPUT_AUX_LOW_ENTER), enter,
+			    input_field_name(INPUT_AUX_LOW_EXIT), leave);
+	reader->bad_thresholds = pair;
+}
+
+/*
+ * A message carries no value, so a status that went away and came back between two reads looks
+ * unchanged. Two messages give it away. The core is then shown a value in between.
+ */
+static void check_drive_start(struct input_reader *reader, const struct inputs *before)
+{
+	struct inputs between = reader->inputs;
+
+	if (strcmp(before->drive_start_status, between.drive_start_status) != 0) {
+		reader->drive_start_unseen = 0;
+	} else if (reader->drive_start_unseen >= 2 && !reader->round_failed) {
+		reader->drive_start_unseen = 0;
+		input_field_set(&between, INPUT_DRIVE_START_STATUS, "", 0);
+		reader->changed(&between, reader->userdata);
+	}
+}
+
+static void take_hash(struct input_reader *reader, enum input_hash hash, const redisReply *reply)
+{
+	const struct inputs before = reader->inputs;
+	size_t index = 0;
+
+	for (enum input_field field = 0; field < INPUT_COUNT; field++)
+		if (input_field_hash(field) == hash)
+			take_value(reader, field, reply_at(reply, index++));
+
+	if (hash == HASH_SETTINGS)
+		check_thresholds(reader, &before.settings);
+	if (hash == HASH_VEHICLE)
+		check_drive_start(reader, &before);
+}
+
+static void on_hash(const redisReply *reply, void *userdata)
+{
+	struct input_reader *reader = userdata;
+	enum input_hash hash = ffs((int)reader->awaited) - 1;
+
+	if (reply_has_type(reply, REDIS_REPLY_ARRAY)) {
+		reader->bad_hashes &= ~BIT(hash);
+		take_hash(reader, hash, reply);
+	} else {
+		if (!reply_is_error(reply, "WRONGTYPE")) {
+			reader->stale |= BIT(hash);
+			reader->round_failed = true;
+		}
+		/* The publisher reports a server that is loading. */
+		if (!(reader->bad_hashes & BIT(hash)) && !reply_is_error(reply, "LOADING")) {
+			log_warning("cannot read the hash %s: %s", input_hash_name(hash),
+				    reply_problem(reply));
+			reader->bad_hashes |= BIT(hash);
+		}
+	}
+
+	reader->awaited &= ~BIT(hash);
+	if (reader->awaited)
+		return;
+	if (reader->round_failed) {
+		timer_after(reader->retry_timer, REDIS_RETRY_MS);
+		return;
+	}
+	reader->inputs.redis_reached = true;
+	reader->changed(&reader->inputs, reader->userdata);
+	input_reader_read(reader);
+}
+
+/* One HMGET is atomic by itself. A server that is out of memory would refuse a MULTI. */
+static void request_hash(struct input_reader *reader, enum input_hash hash)
+{
+	const char *argv[2 + INPUT_COUNT] = { "HMGET", input_hash_name(hash) };
+	size_t argc = 2;
+
+	for (enum input_field field = 0; field < INPUT_COUNT; field++)
+		if (input_field_hash(field) == hash)
+			argv[argc++] = input_field_name(field);
+	redis_link_send(reader->link, on_hash, reader, argc, argv);
+}
+
+void input_reader_read(struct input_reader *reader)
+{
+	if (!reader->stale || reader->awaited || !redis_link_is_up(reader->link))
+		return;
+
+	reader->awaited = reader->stale;
+	reader->stale = 0;
+	reader->round_failed = false;
+	reader->drive_start_unseen += reader->drive_start_messages;
+	reader->drive_start_messages = 0;
+	for (enum input_hash hash = 0; hash < HASH_COUNT; hash++)
+		if (reader->awaited & BIT(hash))
+			request_hash(reader, hash);
+	redis_link_flush(reader->link);
+}
+
+void input_reader_read_all(struct input_reader *reader)
+{
+	reader->stale = ALL_HASHES;
+	input_reader_read(reader);
+}
+
+void input_reader_notice(struct input_reader *reader, const char *channel, const char *field)
+{
+	for (enum input_field known = 0; known < INPUT_COUNT; known++) {
+		enum input_hash hash = input_field_hash(known);
+
+		if (strcmp(field, input_field_name(known)) != 0 ||
+		    strcmp(channel, input_hash_name(hash)) != 0)
+			continue;
+		reader->stale |= BIT(hash);
+		if (known == INPUT_DRIVE_START_STATUS)
+			reader->drive_start_messages++;
+	}
+}
+
+void input_reader_stop(struct input_reader *reader)
+{
+	reader->stale = ALL_HASHES;
+	reader->awaited = 0;
+	timer_stop(reader->retry_timer);
+}
+
+static int on_retry(sd_event_source *source, uint64_t usec, void *userdata)
+{
+	input_reader_read(userdata);
+	return 0;
+}
+
+int input_reader_init(struct input_reader *reader, sd_event *event, struct redis_link *link,
+		      const struct settings *defaults,
+		      void (*changed)(const struct inputs *inputs, void *userdata), void *userdata)
+{
+	*reader = (struct input_reader){
+		.link = link,
+		.changed = changed,
+		.userdata = userdata,
+		.inputs.settings = *defaults,
+	};
+	return timer_new(event, &reader->retry_timer, on_retry, reader);
+}
+
+void input_reader_done(struct input_reader *reader)
+{
+	reader->retry_timer = sd_event_source_disable_unref(reader->retry_timer);
+}

@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <signal.h>
+#include <string.h>
+#include <systemd/sd-daemon.h>
+
+#include "service/instance_lock.h"
+#include "service/manager.h"
+#include "util/log.h"
+#include "util/version.h"
+
+#define EXIT_USAGE 2
+
+DEFINE_CLEANUP(struct manager *, manager_free)
+
+static void start_log(const struct options *options)
+{
+	log_open();
+	log_set_level(NO_SLOT, options->log);
+	for (int battery = 0; battery < SLOT_COUNT; battery++)
+		log_set_level(battery, options->battery_log[battery]);
+}
+
+static void announce(const struct options *options)
+{
+	log_info("battery-service %s", version_text);
+	if (options->ignore_seatbox)
+		log_warning(
+			"-dangerously-ignore-seatbox: contacts stay live with the seatbox open");
+	if (options->test_main_power)
+		log_warning("-test-main-power has no effect");
+	for (int battery = 0; battery < SLOT_COUNT; battery++)
+		if (options->device[battery] >= SLOT_COUNT && options->device[battery] != NO_DEVICE)
+			log_slot(battery, LEVEL_WARNING, "-device%d: the driver has no slot %u",
+				 battery, options->device[battery]);
+}
+
+/* Without a handler, sd-event leaves its loop on the signal. */
+static int exit_on_signal(sd_event *event, int signal)
+{
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, signal);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+	return sd_event_add_signal(event, NULL, signal, NULL, NULL);
+}
+
+static int run(const struct options *options)
+{
+	sd_event *event CLEANUP(sd_event_unrefp) = NULL;
+	struct manager *manager CLEANUP(manager_freep) = NULL;
+	int err;
+
+	err = sd_event_new(&event);
+	if (err >= 0)
+		err = exit_on_signal(event, SIGTERM);
+	if (err >= 0)
+		err = exit_on_signal(event, SIGINT);
+	if (err >= 0)
+		err = sd_event_set_watchdog(event, 1);
+	if (err >= 0)
+		err = manager_new(event, options, &manager);
+	if (err < 0)
+		return err;
+
+	/* Being ready waits for neither Redis nor the driver. */
+	sd_notify(0, "READY=1");
+	err = sd_event_loop(event);
+	sd_notify(0, "STOPPING=1");
+	return err;
+}
+
+int main(int argc, char **argv)
+{
+	int lock CLEANUP(closep) = -1;
+	struct options options;
+	char why[200];
+	int err;
+
+	if (options_parse(&options, argc, (const char *const *)argv)) {
+		fprintf(stderr, "battery-service: %s\n", options.error);
+		options_usage(stderr);
+		return EXIT_USAGE;
+	}
+	if (options.help) {
+		options_usage(stdout);
+		return EXIT_SUCCESS;
+	}
+	if (options.version) {
+		printf("battery-service %s\n", version_text);
+		return EXIT_SUCCESS;
+	}
+
+	signal(SIGPIPE, SIG_IGN);
+	start_log(&options);
+	err = instance_lock(INSTANCE_LOCK_DIRECTORY, &lock, why);
+	if (!err) {
+		announce(&options);
+		err = run(&options);
+		if (err >= 0)
+			return EXIT_SUCCESS;
+		snprintf(why, sizeof(why), "cannot run: %s", strerror(-err));
+	}
+	/* Why it will not run is said at any level. */
+	log_write(NO_SLOT, LEVEL_ERROR, why);
+	return EXIT_FAILURE;
+}

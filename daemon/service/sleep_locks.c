@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/un.h>
+
+#include "service/sleep_locks.h"
+#include "util/log.h"
+#include "util/timer.h"
+
+static void take_inhibitor(struct sleep_locks *locks)
+{
+	struct sockaddr_un address = { .sun_family = AF_UNIX };
+	int fd CLEANUP(closep) = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+
+	snprintf(address.sun_path, sizeof(address.sun_path), "%s", locks->inhibitor_path);
+	if (fd < 0 || connect(fd, (struct sockaddr *)&address, sizeof(address)))
+		log_debug("no sleep lock from %s: %s", locks->inhibitor_path, strerror(errno));
+	else
+		locks->inhibitor_fd = take_fd(&fd);
+}
+
+static void release_inhibitor(struct sleep_locks *locks)
+{
+	char answer;
+
+	/* With its one byte unread, the power manager would see a reset and not an end. */
+	if (locks->inhibitor_fd >= 0)
+		recv(locks->inhibitor_fd, &answer, sizeof(answer), MSG_DONTWAIT);
+	closep(&locks->inhibitor_fd);
+}
+
+static int on_logind_reply(sd_bus_message *reply, void *userdata, sd_bus_error *unused)
+{
+	const sd_bus_error *error = sd_bus_message_get_error(reply);
+	struct sleep_locks *locks = userdata;
+	int fd;
+
+	if (error)
+		log_debug("no sleep lock from logind: %s", error->name);
+	else if (sd_bus_message_read(reply, "h", &fd) > 0)
+		locks->logind_fd = fcntl(fd, F_DUPFD_CLOEXEC, STDERR_FILENO + 1);
+
+	/* The lock is the descriptor. An open bus would only cost memory and wake-ups. */
+	locks->bus = sd_bus_close_unref(locks->bus);
+	return 0;
+}
+
+static int ask_logind(struct sleep_locks *locks)
+{
+	int err = sd_bus_open_system(&locks->bus);
+
+	if (err < 0)
+		return err;
+	/* Otherwise leaving the event loop would wait for a bus that hangs. */
+	sd_bus_set_close_on_exit(locks->bus, 0);
+	err = sd_bus_attach_event(locks->bus, locks->event, SD_EVENT_PRIORITY_IDLE);
+	if (err < 0)
+		return err;
+	return sd_bus_call_method_async(locks->bus, NULL, "org.freedesktop.login1",
+					"/org/freedesktop/login1", "org.freedesktop.login1.Manager",
+					"Inhibit", on_logind_reply, locks, "ssss", "sleep",
+					"battery-service", "Switching a battery pack", "delay");
+}
+
+void sleep_locks_hold(struct sleep_locks *locks)
+{
+	int err;
+
+	timer_after(locks->timer, SLEEP_LOCKS_MAX_MS);
+	if (locks->inhibitor_fd < 0)
+		take_inhibitor(locks);
+	if (locks->logind_fd >= 0 || locks->bus)
+		return;
+
+	err = ask_logind(locks);
+	if (err < 0) {
+		log_debug("no sleep lock from logind: %s", strerror(-err));
+		locks->bus = sd_bus_close_unref(locks->bus);
+	}
+}
+
+void sleep_locks_release(struct sleep_locks *locks)
+{
+	timer_stop(locks->timer);
+	release_inhibitor(locks);
+	closep(&locks->logind_fd);
+	locks->bus = sd_bus_close_unref(locks->bus);
+}
+
+static int on_timeout(sd_event_source *source, uint64_t usec, void *userdata)
+{
+	sleep_locks_release(userdata);
+	return 0;
+}
+
+int sleep_locks_init(struct sleep_locks *locks, sd_event *event, const char *inhibitor_path)
+{
+	*locks = (struct sleep_locks){
+		.event = event,
+		.inhibitor_path = inhibitor_path,
+		.logind_fd = -1,
+		.inhibitor_fd = -1,
+	};
+	return timer_new(event, &locks->timer, on_timeout, locks);
+}
+
+void sleep_locks_done(struct sleep_locks *locks)
+{
+	if (!locks->timer)
+		return;
+	sleep_locks_release(locks);
+	locks->timer = sd_event_source_disable_unref(locks->timer);
+}
