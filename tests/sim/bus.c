@@ -18,7 +18,7 @@ static bool in_standby(struct sim *sim)
 	    sim_pending(sim, EV_COMMAND_DONE) || sim->now < sim->bus.woken_until)
 		return false;
 	if (sim->rf.state == RF_DISCOVERING)
-		return sim_rf_between_polls(sim);
+		return sim_discovery_between_polls(sim);
 	return sim->now - sim->bus.last_busy >= STANDBY_AFTER;
 }
 

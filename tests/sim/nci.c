@@ -19,7 +19,7 @@ void sim_respond(struct sim *sim, enum sim_status status)
 /* Forgets everything that is not in the EEPROM. */
 static void restart(struct sim *sim, enum sim_chip_state state)
 {
-	sim_rf_stop(sim);
+	sim_rf_enter(sim, RF_IDLE);
 	sim_cancel(sim, EV_COMMAND_DONE);
 	sim->rf.iso_dep_mapped = false;
 	sim->nci.state = state;

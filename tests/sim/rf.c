@@ -1,16 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/*
- * The RF state machine. Polling rounds that can find nothing are never played out: their phase
- * and their field time follow from the clock.
- */
-
-#include <linux/math64.h>
+/* The RF state machine: its commands, activation, and exchanges with the active card. */
 
 #include "sim.h"
 
-#define FULL_POLL_TIME	SIM_MS(12)
-#define DETECTOR_TIME	SIM_US(300)
-#define FULL_POLL_EVERY 80
 #define SELECT_TIME	SIM_MS(4)
 #define EXCHANGE_TIME	SIM_US(3500)
 #define ISO_DEP_TIMEOUT SIM_MS(40)
@@ -29,41 +21,6 @@ enum deactivation {
 	TO_DISCOVERY
 };
 
-/* Where discovery stands. A cycle is a full poll and the detector rounds up to the next one. */
-struct phase {
-	u64 field_ns; /* since rf->since */
-	bool polling;
-	s64 to_next_round;
-	s64 to_full_poll;
-};
-
-static struct phase discovery_phase(const struct sim *sim)
-{
-	const struct sim_rf *rf = &sim->rf;
-	u64 cycle_field = FULL_POLL_TIME + (rf->rounds - 1) * DETECTOR_TIME;
-	u64 cycle = cycle_field + rf->rounds * rf->pause;
-	u64 into, length = FULL_POLL_TIME;
-	struct phase phase;
-
-	phase.field_ns = div64_u64_rem(sim->now - rf->since, cycle, &into) * cycle_field;
-	phase.to_full_poll = cycle - into;
-	if (into >= length + rf->pause) {
-		into -= length + rf->pause;
-		length = DETECTOR_TIME;
-		phase.field_ns += FULL_POLL_TIME;
-		phase.field_ns += div64_u64_rem(into, length + rf->pause, &into) * length;
-	}
-	phase.field_ns += min(into, length);
-	phase.polling = into < length;
-	phase.to_next_round = length + rf->pause - into;
-	return phase;
-}
-
-bool sim_rf_between_polls(const struct sim *sim)
-{
-	return !discovery_phase(sim).polling;
-}
-
 u64 sim_rf_field_ns(const struct sim *sim)
 {
 	const struct sim_rf *rf = &sim->rf;
@@ -71,12 +28,12 @@ u64 sim_rf_field_ns(const struct sim *sim)
 	if (rf->state == RF_IDLE)
 		return rf->field_ns;
 	if (rf->state == RF_DISCOVERING)
-		return rf->field_ns + discovery_phase(sim).field_ns;
+		return rf->field_ns + sim_discovery_field_ns(sim);
 	return rf->field_ns + (sim->now - rf->since);
 }
 
 /* Whatever was under way on the air ends with the state it belonged to. */
-static void enter(struct sim *sim, enum sim_rf_state state)
+void sim_rf_enter(struct sim *sim, enum sim_rf_state state)
 {
 	enum sim_event event;
 
@@ -89,11 +46,6 @@ static void enter(struct sim *sim, enum sim_rf_state state)
 		sim_cancel(sim, event);
 }
 
-void sim_rf_stop(struct sim *sim)
-{
-	enter(sim, RF_IDLE);
-}
-
 static void activate(struct sim *sim, unsigned int target, u8 interface)
 {
 	enum sim_card card = sim->rf.targets[target];
@@ -101,7 +53,7 @@ static void activate(struct sim *sim, unsigned int target, u8 interface)
 	static const u8 ats[] = { 0x05, 0x04, 0x78, 0x80, 0x70, 0x02 };
 	unsigned int len = 6;
 
-	enter(sim, RF_ACTIVE);
+	sim_rf_enter(sim, RF_ACTIVE);
 	sim->rf.target = target;
 	sim->rf.interface = interface;
 	sim_tag_activate(sim, card);
@@ -123,27 +75,7 @@ static void announce(struct sim *sim, unsigned int target, u8 more)
 	sim_send(sim, NTF_TARGET, ntf, len);
 }
 
-static void look_at_field(struct sim *sim)
-{
-	struct sim_rf *rf = &sim->rf;
-	enum sim_card foreign = sim->tag.foreign;
-
-	rf->targets[0] = sim->knobs.present ? CARD_PACK : foreign;
-	rf->targets[1] = sim->knobs.present ? foreign : CARD_NONE;
-	rf->protocols[0] = sim_tag_protocol(sim, rf->targets[0]);
-	rf->protocols[1] = sim_tag_protocol(sim, rf->targets[1]);
-	memcpy(rf->pack_uid, sim->tag.uid, PACK_UID);
-	rf->departed = 0;
-	rf->field_changed = false;
-}
-
-static bool targets_answer(const struct sim_rf *rf)
-{
-	return rf->polls_nfc_a && rf->targets[0] &&
-	       !(rf->departed & (BIT(rf->targets[0]) | BIT(rf->targets[1])));
-}
-
-static void report_targets(struct sim *sim)
+void sim_rf_report_targets(struct sim *sim)
 {
 	bool iso_dep = sim->rf.protocols[0] == PROTOCOL_ISO_DEP;
 
@@ -152,58 +84,9 @@ static void report_targets(struct sim *sim)
 			 iso_dep && sim->rf.iso_dep_mapped ? INTERFACE_ISO_DEP : INTERFACE_FRAME);
 		return;
 	}
-	enter(sim, RF_WAIT_SELECT);
+	sim_rf_enter(sim, RF_WAIT_SELECT);
 	announce(sim, 0, TARGET_MORE);
 	announce(sim, 1, TARGET_LAST);
-}
-
-/* Schedules the next round that has something to find. */
-static void plan_poll(struct sim *sim)
-{
-	if (sim->rf.field_changed)
-		sim_after(sim, EV_POLL_BEGIN, discovery_phase(sim).to_next_round);
-	else if (targets_answer(&sim->rf))
-		sim_after(sim, EV_POLL_BEGIN, discovery_phase(sim).to_full_poll);
-}
-
-void sim_rf_poll_begin(struct sim *sim)
-{
-	enter(sim, RF_DISCOVERING);
-	look_at_field(sim);
-	sim->rf.first_round = false;
-	if (sim->rf.targets[0])
-		sim_after(sim, EV_POLL_END, FULL_POLL_TIME);
-}
-
-void sim_rf_poll_end(struct sim *sim)
-{
-	if (!targets_answer(&sim->rf) || sim->knobs.late_activation ||
-	    (sim->rf.first_round && sim_take(&sim->knobs.missed_polls)))
-		plan_poll(sim);
-	else
-		report_targets(sim);
-}
-
-/* Something entered or left the field; @departed has a bit for each card that is not as it was. */
-void sim_rf_field_changed(struct sim *sim, unsigned long departed)
-{
-	departed &= ~BIT(CARD_NONE);
-	sim->rf.departed |= departed;
-	sim->rf.field_changed = true;
-	if (departed & BIT(sim->tag.card))
-		sim->tag.card = CARD_NONE;
-	if (sim->rf.state == RF_DISCOVERING && !sim_pending(sim, EV_POLL_END))
-		plan_poll(sim);
-}
-
-static void start_discovery(struct sim *sim)
-{
-	sim_rf_stop(sim);
-	sim->rf.pause = SIM_MS(sim_eeprom_pause_ms(sim));
-	sim->rf.rounds = sim_eeprom_detector_on(sim) ? FULL_POLL_EVERY : 1;
-	sim->bus.woken_until = 0;
-	sim_rf_poll_begin(sim);
-	sim->rf.first_round = true;
 }
 
 /* Whether the payload is a count and then that many entries of @size bytes. */
@@ -242,7 +125,7 @@ void sim_rf_discover(struct sim *sim, const struct sim_message *cmd)
 	if (sim->eeprom.rf_entries_unapplied)
 		sim->stats[STAT_UNAPPLIED_RF_WRITES]++;
 	sim_respond(sim, ST_OK);
-	start_discovery(sim);
+	sim_discovery_start(sim);
 }
 
 void sim_rf_select(struct sim *sim, const struct sim_message *cmd)
@@ -293,25 +176,22 @@ void sim_rf_deactivate(struct sim *sim, const struct sim_message *cmd)
 	struct sim_rf *rf = &sim->rf;
 	u8 type = cmd->data[0];
 
-	if (rf->state == RF_DISCOVERING && sim->knobs.late_activation) {
-		look_at_field(sim);
-		if (targets_answer(rf) && sim_take(&sim->knobs.late_activation))
-			report_targets(sim);
-	}
+	if (rf->state == RF_DISCOVERING)
+		sim_discovery_stopping(sim);
 	if (type > TO_DISCOVERY) {
 		sim_respond(sim, ST_SYNTAX);
 	} else if (rf->state == RF_ACTIVE) {
 		sim_respond(sim, ST_OK);
 		sim_send_bytes(sim, NTF_DEACTIVATED, type, 0x00);
 		if (type == TO_DISCOVERY)
-			start_discovery(sim);
+			sim_discovery_start(sim);
 		else
-			enter(sim, type == TO_IDLE ? RF_IDLE : RF_WAIT_SELECT);
+			sim_rf_enter(sim, type == TO_IDLE ? RF_IDLE : RF_WAIT_SELECT);
 	} else if (rf->state == RF_IDLE || type == TO_DISCOVERY) {
 		sim_respond(sim, ST_SEMANTIC);
 	} else {
 		sim_respond(sim, ST_OK);
-		sim_rf_stop(sim);
+		sim_rf_enter(sim, RF_IDLE);
 	}
 }
 

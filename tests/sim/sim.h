@@ -386,18 +386,24 @@ unsigned int sim_eeprom_pause_ms(struct sim *sim);
 bool sim_eeprom_detector_on(struct sim *sim);
 void sim_eeprom_show(struct sim *sim, struct seq_file *out);
 
+/* discovery.c */
+void sim_discovery_start(struct sim *sim);
+void sim_discovery_stopping(struct sim *sim);
+void sim_discovery_field_changed(struct sim *sim, unsigned long departed);
+bool sim_discovery_between_polls(const struct sim *sim);
+u64 sim_discovery_field_ns(const struct sim *sim);
+void sim_discovery_poll_begin(struct sim *sim);
+void sim_discovery_poll_end(struct sim *sim);
+
 /* rf.c */
-void sim_rf_stop(struct sim *sim);
+void sim_rf_enter(struct sim *sim, enum sim_rf_state state);
+void sim_rf_report_targets(struct sim *sim);
 void sim_rf_map(struct sim *sim, const struct sim_message *cmd);
 void sim_rf_discover(struct sim *sim, const struct sim_message *cmd);
 void sim_rf_select(struct sim *sim, const struct sim_message *cmd);
 void sim_rf_deactivate(struct sim *sim, const struct sim_message *cmd);
 void sim_rf_transmit(struct sim *sim, const struct sim_message *data);
-void sim_rf_field_changed(struct sim *sim, unsigned long departed);
-bool sim_rf_between_polls(const struct sim *sim);
 u64 sim_rf_field_ns(const struct sim *sim);
-void sim_rf_poll_begin(struct sim *sim);
-void sim_rf_poll_end(struct sim *sim);
 void sim_rf_selected(struct sim *sim);
 void sim_rf_tag_answer(struct sim *sim);
 void sim_rf_tag_timeout(struct sim *sim);

@@ -52,13 +52,13 @@ void sim_tag_foreign_moved(struct sim *sim)
 	if (!sim->tag.foreign && sim->knobs.two_tags && sim->knobs.present)
 		sim->tag.foreign = CARD_UNRELATED_TYPE2;
 	if (sim->tag.foreign != was)
-		sim_rf_field_changed(sim, BIT(was));
+		sim_discovery_field_changed(sim, BIT(was));
 }
 
 void sim_tag_moved(struct sim *sim)
 {
 	sim_journal_add(&sim->log, sim->knobs.present ? "ARRIVE" : "LEAVE");
-	sim_rf_field_changed(sim, BIT(CARD_PACK));
+	sim_discovery_field_changed(sim, BIT(CARD_PACK));
 	sim_tag_foreign_moved(sim);
 }
 
@@ -67,7 +67,7 @@ void sim_tag_replaced(struct sim *sim)
 {
 	sim->bms.quiet_until = 0;
 	if (sim->knobs.present)
-		sim_rf_field_changed(sim, BIT(CARD_PACK));
+		sim_discovery_field_changed(sim, BIT(CARD_PACK));
 }
 
 void sim_tag_arm_stale(struct sim *sim)
