@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What differs between two states of a slot. */
+#include <string.h>
+
+#include "core/fault_codes.h"
+#include "ctl/render.h"
+#include "ctl/words.h"
+
+struct change {
+	const struct style *style;
+	uint64_t unix_us;
+	const struct slot_view *before;
+	const struct slot_view *after;
+};
+
+static void start_line(const struct change *change, const char *label)
+{
+	paint_time(change->style, change->unix_us);
+	paint(change->style, BOLD, "%u ", change->after->slot);
+	paint(change->style, DIM, "%-12s", label);
+}
+
+/* A row is an aspect, or one of these. */
+enum {
+	ROW_STATE = ASPECT_COUNT,
+	ROW_READINGS
+};
+
+static void describe(char buffer[static WORDS_MAX], unsigned int row, const struct slot_view *view,
+		     bool utf8)
+{
+	struct text text = text_start(buffer, WORDS_MAX);
+
+	if (!view)
+		return;
+	if (row == ROW_STATE)
+		text_add(&text, "%s", headline(view));
+	else if (row == ROW_READINGS && view->state.has_sample)
+		words_readings(&text, &view->state.sample);
+	else if (row < ASPECT_COUNT && view->bound)
+		words_aspect(&text, row, &view->state, utf8);
+}
+
+static void render_row(const struct change *change, unsigned int row, const char *label,
+		       enum colour colour)
+{
+	char before[WORDS_MAX], after[WORDS_MAX];
+
+	describe(before, row, change->before, change->style->utf8);
+	describe(after, row, change->after, change->style->utf8);
+
+	/* Any other row goes with its pack, which the state row tells. */
+	if (row == ASPECT_CONTACTS && before[0] && !after[0] && change->after->bound &&
+	    !(change->after->state.flags & UNU_BATTERY_F_MAY_BE_LIVE))
+		snprintf(after, sizeof(after), "not live");
+	if (!after[0] || !strcmp(before, after))
+		return;
+
+	start_line(change, label);
+	paint(change->style, colour, "%s", after);
+	paint(change->style, PLAIN, "\n");
+}
+
+static uint64_t faults_of(const struct slot_view *view)
+{
+	return view && view->bound ? fault_conditions(&view->state) : 0;
+}
+
+void render_changes(const struct style *style, uint64_t unix_us, const struct slot_view *before,
+		    const struct slot_view *after)
+{
+	const struct change change = { style, unix_us, before, after };
+	uint64_t changed = faults_of(before) ^ faults_of(after);
+
+	render_row(&change, ROW_STATE, "State", headline_colour(after));
+	render_row(&change, ROW_READINGS, "Readings", PLAIN);
+	for (enum aspect aspect = 0; aspect < ASPECT_COUNT; aspect++)
+		render_row(&change, aspect, aspect_label(aspect), PLAIN);
+
+	for (unsigned int code = 0; code < FAULT_CODE_END; code++) {
+		if (!(changed & FAULT_BIT(code)))
+			continue;
+		start_line(&change, faults_of(after) & FAULT_BIT(code) ? "Fault" : "Cleared");
+		render_fault(style, code);
+		paint(style, PLAIN, "\n");
+	}
+}

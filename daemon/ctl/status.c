@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The slots at a glance. */
+#include "core/fault_codes.h"
+#include "ctl/render.h"
+#include "ctl/words.h"
+
+#define BAR_CELLS	20
+#define CHARGE_LOW	10
+#define CHARGE_MIDDLING 25
+
+const char *headline(const struct slot_view *view)
+{
+	return view->bound ? words_headline(&view->state) : "no reader";
+}
+
+enum colour headline_colour(const struct slot_view *view)
+{
+	if (!view->bound)
+		return RED;
+	return view->state.sample.state == UNU_BATTERY_STATE_ACTIVE ? GREEN : PLAIN;
+}
+
+void render_fault(const struct style *style, unsigned int code)
+{
+	bool critical = FAULTS_CRITICAL & FAULT_BIT(code);
+
+	paint(style, critical ? RED : YELLOW, "%s (%u%s)", fault_description(code), code,
+	      critical ? ", critical" : "");
+}
+
+static enum colour charge_colour(const struct slot_sample *sample)
+{
+	if (sample->charge <= CHARGE_LOW || (sample->flags & UNU_BATTERY_SAMPLE_F_LOW))
+		return RED;
+	return sample->charge <= CHARGE_MIDDLING ? YELLOW : GREEN;
+}
+
+static void render_bar(const struct style *style, const struct slot_sample *sample)
+{
+	unsigned int full = (sample->charge * BAR_CELLS + 50) / 100;
+	char buffer[WORDS_MAX];
+	struct text text = text_start(buffer, sizeof(buffer));
+
+	/* Only an empty pack looks empty. */
+	if (sample->charge && !full)
+		full = 1;
+
+	for (unsigned int cell = 0; cell < full; cell++)
+		text_add(&text, style->utf8 ? "\u2588" : "#");
+	paint(style, PLAIN, "[");
+	paint(style, charge_colour(sample), "%s", buffer);
+
+	text = text_start(buffer, sizeof(buffer));
+	for (unsigned int cell = full; cell < BAR_CELLS; cell++)
+		text_add(&text, style->utf8 ? "\u2591" : "-");
+	paint(style, DIM, "%s", buffer);
+	paint(style, PLAIN, "]");
+}
+
+static void render_headline(const struct style *style, const struct slot_view *view)
+{
+	char buffer[WORDS_MAX];
+	struct text text = text_start(buffer, sizeof(buffer));
+
+	paint(style, BOLD, "Slot %u  ", view->slot);
+	paint(style, headline_colour(view), "%-*s", view->state.has_sample ? 8 : 0, headline(view));
+	if (view->state.has_sample) {
+		render_bar(style, &view->state.sample);
+		words_readings(&text, &view->state.sample);
+		paint(style, BOLD, "  %s", buffer);
+	}
+	paint(style, PLAIN, "\n");
+}
+
+static void render_label(const struct style *style, const char *label)
+{
+	paint(style, DIM, "  %-14s", label);
+}
+
+static void render_aspect(const struct style *style, enum aspect aspect,
+			  const struct slot_state *state)
+{
+	char buffer[WORDS_MAX];
+	struct text text = text_start(buffer, sizeof(buffer));
+
+	words_aspect(&text, aspect, state, style->utf8);
+	if (!text.len)
+		return;
+
+	if (aspect == ASPECT_DATA) {
+		text_add(&text, "; read ");
+		words_duration(&text, state->sample.age_ms);
+		text_add(&text, " ago");
+	}
+	render_label(style, aspect_label(aspect));
+	paint(style, aspect == ASPECT_CONTACTS ? YELLOW : PLAIN, "%s", buffer);
+	paint(style, PLAIN, "\n");
+}
+
+static void render_faults(const struct style *style, const struct slot_state *state)
+{
+	uint64_t faults = fault_conditions(state);
+	const char *label = "Faults";
+
+	if (!faults && state->pack) {
+		render_label(style, label);
+		paint(style, PLAIN, "none\n");
+	}
+	for (unsigned int code = 0; code < FAULT_CODE_END; code++) {
+		if (!(faults & FAULT_BIT(code)))
+			continue;
+		render_label(style, label);
+		render_fault(style, code);
+		paint(style, PLAIN, "\n");
+		label = "";
+	}
+}
+
+void render_status(const struct style *style, const struct slot_view *views, size_t count)
+{
+	for (const struct slot_view *view = views; view < views + count; view++) {
+		if (view != views)
+			paint(style, PLAIN, "\n");
+		render_headline(style, view);
+		if (!view->bound)
+			continue;
+		for (enum aspect aspect = 0; aspect < ASPECT_COUNT; aspect++)
+			render_aspect(style, aspect, &view->state);
+		render_faults(style, &view->state);
+	}
+}
