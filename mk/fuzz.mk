@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0
+# libFuzzer targets, with ASan and UBSan.
+#
+#   make fuzz         each target for FUZZ_SECONDS; make fuzz-NAME for one
+#   make fuzz-smoke   each for FUZZ_RUNS inputs, from its seeds alone and a fixed random seed
+#
+# Any makefile can add a target: FUZZERS += NAME builds tests/fuzz/NAME.c with FUZZ_SRC_NAME,
+# FUZZ_CFLAGS_NAME and the pkg-config packages in FUZZ_LIBS_NAME. tests/fuzz/run describes seeds.
+
+FUZZ_SECONDS ?= 60
+FUZZ_RUNS ?= 50000
+FUZZ_CC ?= clang
+FUZZ_CFLAGS ?= -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
+
+FUZZERS += netlink nci tag pack
+
+FUZZ_NCI_TEXT := $(addprefix daemon/driver/,nci_text.c nci_names.c text.c)
+FUZZ_SRC_netlink = $(addprefix daemon/driver/,attrs.c cause.c decode.c) $(FUZZ_NCI_TEXT) \
+	daemon/util/parse.c
+FUZZ_LIBS_netlink = libnl-genl-3.0
+
+# The driver's parsers are compiled as they are, against stand-ins for a few kernel headers.
+FUZZ_KERNEL_CFLAGS := -Itests/fuzz/shim -iquote kernel
+FUZZ_SRC_nci = kernel/nci_packet.c
+FUZZ_SRC_tag = kernel/tag_codec.c $(FUZZ_NCI_TEXT)
+FUZZ_SRC_pack = kernel/record.c kernel/sample.c kernel/pack.c
+$(foreach name,nci tag pack,$(eval FUZZ_CFLAGS_$(name) = $(FUZZ_KERNEL_CFLAGS)))
+
+FUZZ_HEADERS := $(wildcard daemon/*/*.h kernel/*.h uapi/*.h tests/fuzz/*.h tests/fuzz/shim/*/*.h)
+
+.PHONY: fuzz fuzz-smoke fuzz-packages
+
+fuzz-packages:
+	@scripts/install-packages build fuzz
+
+# Expanded late, when every makefile has added its targets.
+.SECONDEXPANSION:
+fuzz: $$(addprefix fuzz-,$$(FUZZERS))
+fuzz-smoke: $$(addprefix smoke-fuzz-,$$(FUZZERS))
+
+fuzz-%: $(BUILD)/fuzz/%
+	@tests/fuzz/run $< --seconds $(FUZZ_SECONDS)
+
+smoke-fuzz-%: $(BUILD)/fuzz/%
+	@tests/fuzz/run $< --runs $(FUZZ_RUNS)
+
+.PRECIOUS: $(BUILD)/fuzz/%
+$(BUILD)/fuzz/%: tests/fuzz/%.c $$(FUZZ_SRC_$$*) $(FUZZ_HEADERS) | fuzz-packages
+	@mkdir -p $(@D); echo "  CC      $@"
+	@$(FUZZ_CC) -std=gnu11 -D_GNU_SOURCE -Wall -Idaemon -Iuapi $(FUZZ_CFLAGS) $(FUZZ_CFLAGS_$*) \
+		-o $@ $(sort $(filter %.c,$^)) \
+		$(if $(FUZZ_LIBS_$*),$$($(PKG_CONFIG) --cflags --libs $(FUZZ_LIBS_$*)))

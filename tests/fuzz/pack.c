@@ -1,0 +1,247 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * The driver's record parser, and what it concludes from a run of records. The input is a first
+ * record, then steps of three bytes: what happens, and two arguments.
+ */
+#include <errno.h>
+#include <time.h>
+
+#include "fuzz.h"
+#include "pack.h"
+
+#define LIVE_MS (5 * 60 * 1000)
+
+enum step {
+	READ,
+	POKE,
+	SET_STATE,
+	SET_SENSORS,
+	WRITE,
+	WAIT,
+	POLL,
+	SWAP,
+	DOUBT,
+	STEPS
+};
+
+struct world {
+	u8 memory[sizeof(struct unu_record)];
+	struct unu_pack pack;
+	ktime_t now;
+	/* The last frame of this pack that the driver did not call a glitch. */
+	bool has_good;
+	struct unu_frame good;
+};
+
+static unsigned int le16_at(const u8 *bytes)
+{
+	return bytes[0] | bytes[1] << 8;
+}
+
+static void check_date(const struct unu_frame *frame, const u8 *raw)
+{
+	struct tm date = { .tm_year = frame->year - 1900,
+			   .tm_mon = frame->month - 1,
+			   .tm_mday = frame->day };
+	char text[16];
+
+	if (!frame->year) {
+		fuzz_assert(!frame->month && !frame->day);
+		return;
+	}
+	snprintf(text, sizeof(text), "%04u%02u%02u", frame->year, frame->month, frame->day);
+	fuzz_assert(!memcmp(text, raw, 8));
+
+	/* timegm() moves a day that does not exist into the next month. */
+	timegm(&date);
+	fuzz_assert(date.tm_mon == frame->month - 1 && date.tm_mday == frame->day);
+}
+
+/* By offsets, as a check on the driver's struct. */
+static void check_frame(const struct unu_frame *frame, const u8 *raw)
+{
+	int remaining = (int)le16_at(raw + 6), full = (int)le16_at(raw + 8);
+
+	fuzz_assert(frame->voltage_mv == le16_at(raw) &&
+		    frame->current_ma == (s16)le16_at(raw + 2));
+	fuzz_assert(frame->remaining_mah == remaining && frame->full_mah == full);
+	fuzz_assert(frame->fault_mask == le16_at(raw + 10) && frame->cycles == le16_at(raw + 44));
+	fuzz_assert(!memcmp(frame->temp, raw + 12, 2) && !memcmp(frame->temp + 2, raw + 46, 2));
+	fuzz_assert(frame->health == raw[14] && frame->low_charge == !!raw[15]);
+	fuzz_assert((frame->state == UNU_BATTERY_STATE_ACTIVE) ==
+		    !memcmp(raw + 16, "\x18\x35\x58\xc6", 4));
+
+	if (remaining >= full)
+		fuzz_assert(frame->charge == (full ? 100 : 0));
+	else
+		fuzz_assert(2 * abs(frame->charge * full - 100 * remaining) <= full);
+
+	fuzz_assert(fuzz_is_text(frame->serial, sizeof(frame->serial)));
+	for (size_t i = 0; frame->serial[i]; i++)
+		fuzz_assert(frame->serial[i] == '?' || frame->serial[i] == (char)raw[20 + i]);
+	check_date(frame, raw + 36);
+}
+
+/* No value is published that was not read from this pack. */
+static void check_sample(struct world *world, const struct unu_frame *frame)
+{
+	const struct unu_sample *sample = unu_pack_sample(&world->pack);
+
+	if (sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH) {
+		fuzz_assert(frame->temp[0] == frame->temp[1]);
+		fuzz_assert(frame->temp[0] == 105 || frame->temp[0] == -40);
+	} else {
+		world->has_good = true;
+		world->good = *frame;
+		fuzz_assert(!!(sample->flags & UNU_BATTERY_SAMPLE_F_DRAINED) ==
+			    (frame->low_charge && !frame->charge));
+	}
+
+	fuzz_assert(sample->complete == world->has_good);
+	if (sample->complete)
+		fuzz_assert(sample->frame.voltage_mv == world->good.voltage_mv &&
+			    sample->frame.current_ma == world->good.current_ma &&
+			    !memcmp(sample->frame.temp, world->good.temp, 2));
+	fuzz_assert(sample->frame.state == frame->state);
+	fuzz_assert(!strcmp(sample->frame.serial, frame->serial));
+	fuzz_assert(!(sample->flags & UNU_BATTERY_SAMPLE_F_CONFIRMED) ||
+		    !(sample->flags & UNU_BATTERY_SAMPLE_F_SETTLING));
+}
+
+static void take_frame(struct world *world, const struct unu_frame *frame, bool on_wanted)
+{
+	const struct unu_pack before = world->pack;
+	const struct unu_sample *old = unu_pack_sample(&before);
+	bool other = old && strcmp(old->frame.serial, frame->serial) != 0;
+	struct unu_pack *pack = &world->pack;
+
+	fuzz_assert(!other || unu_pack_wants_second_look(pack, frame));
+	unu_pack_read(pack, frame, on_wanted, world->now, 0);
+
+	/* Another pack must not inherit a request, and the same one must not lose it. */
+	fuzz_assert(pack->number);
+	if (old)
+		fuzz_assert((pack->number != before.number) == other);
+	if (!old || other) {
+		world->has_good = false;
+		fuzz_assert(!unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED));
+	}
+
+	if (frame->state == UNU_BATTERY_STATE_ACTIVE)
+		fuzz_assert(pack->may_be_live && !pack->switched_off);
+	else if (frame->state == UNU_BATTERY_STATE_UNKNOWN)
+		fuzz_assert(pack->may_be_live == before.may_be_live);
+	check_sample(world, frame);
+}
+
+static void read_tag(struct world *world, bool on_wanted)
+{
+	static const u8 zeros[sizeof(world->memory)];
+	struct unu_frame frame;
+	int err = unu_record_parse((const void *)world->memory, &frame);
+
+	fuzz_assert(!err || err == -ENODATA || err == -EMEDIUMTYPE);
+	fuzz_assert((err == -ENODATA) == !memcmp(world->memory, zeros, sizeof(zeros)));
+	if (err == -ENODATA)
+		unu_pack_read_blank(&world->pack);
+	if (err)
+		return;
+	check_frame(&frame, world->memory);
+	take_frame(world, &frame, on_wanted);
+}
+
+static void write_command(struct world *world, enum unu_command command)
+{
+	bool was_live = world->pack.may_be_live;
+
+	unu_pack_begin_write(&world->pack, command, world->now);
+	fuzz_assert(world->pack.may_be_live == (was_live || command == UNU_COMMAND_ON));
+	if (command == UNU_COMMAND_ON)
+		fuzz_assert(world->pack.live_until == ktime_add_ms(world->now, LIVE_MS));
+}
+
+static void arrive(struct world *world)
+{
+	u32 number = world->pack.number;
+
+	unu_pack_arrived(&world->pack, &(struct unu_tag_id){ .type = UNU_TAG_TYPE2, .uid_len = 7 });
+	fuzz_assert(world->pack.number && world->pack.number != number);
+	fuzz_assert(!unu_pack_sample(&world->pack));
+}
+
+static void poll_in_vain(struct world *world, bool can_leave)
+{
+	struct unu_pack *pack = &world->pack;
+	ktime_t end = unu_pack_begin_poll(pack, world->now);
+	ktime_t since = pack->silent_since;
+	unsigned int polls = pack->silent_polls + 1;
+
+	fuzz_assert(end > world->now);
+	world->now = end;
+	unu_pack_silent(pack, can_leave, world->now);
+	if (pack->presence == UNU_PRESENCE_PACK)
+		return;
+
+	fuzz_assert(polls >= 3 && world->now >= ktime_add_ms(since, can_leave ? 300 : 10000));
+	fuzz_assert(!pack->may_be_live && !unu_pack_sample(pack));
+	arrive(world);
+}
+
+static void take_step(struct world *world, enum step step, u8 a, u8 b)
+{
+	static const u8 states[][4] = { { 0x74, 0x34, 0x98, 0xa4 },
+					{ 0x28, 0x48, 0x16, 0xb9 },
+					{ 0x18, 0x35, 0x58, 0xc6 },
+					{ 0 } };
+
+	switch (step) {
+	case READ:
+		unu_pack_break_silence(&world->pack);
+		read_tag(world, a & 1);
+		break;
+	case POKE:
+		world->memory[a % sizeof(world->memory)] = b;
+		break;
+	case SET_STATE:
+		memcpy(world->memory + 16, states[a % 4], 4);
+		break;
+	case SET_SENSORS:
+		memset(world->memory + 12, a, 2);
+		break;
+	case WRITE:
+		write_command(world, a % (UNU_COMMAND_CLOSED + 1));
+		break;
+	case WAIT:
+		world->now = ktime_add_ms(world->now, (u64)(a << 8 | b) * 10);
+		fuzz_assert(unu_pack_expire(&world->pack, world->now) > world->now);
+		break;
+	case POLL:
+		poll_in_vain(world, a & 1);
+		break;
+	case SWAP:
+		arrive(world);
+		break;
+	default:
+		unu_sampler_doubt(&world->pack.sampler);
+		fuzz_assert(!unu_pack_flagged(&world->pack, UNU_BATTERY_SAMPLE_F_CONFIRMED));
+	}
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	struct fuzz_input input = { data, size };
+	/* So that the pack number wraps. */
+	struct world world = { .pack.number = UINT32_MAX - 2 };
+
+	fuzz_take(&input, world.memory, sizeof(world.memory));
+	arrive(&world);
+	read_tag(&world, false);
+
+	while (input.left) {
+		u8 step[3];
+
+		fuzz_take(&input, step, sizeof(step));
+		take_step(&world, step[0] % STEPS, step[1], step[2]);
+	}
+	return 0;
+}
