@@ -9,8 +9,8 @@
 struct change {
 	const struct style *style;
 	uint64_t unix_us;
-	const struct slot_view *before;
-	const struct slot_view *after;
+	const struct shown_slot *before;
+	const struct shown_slot *after;
 };
 
 static void start_line(const struct change *change, const char *label)
@@ -26,7 +26,7 @@ enum {
 	ROW_READINGS
 };
 
-static void describe(char buffer[static WORDS_MAX], unsigned int row, const struct slot_view *view,
+static void describe(char buffer[static WORDS_MAX], unsigned int row, const struct shown_slot *view,
 		     bool utf8)
 {
 	struct text text = text_start(buffer, WORDS_MAX);
@@ -61,13 +61,13 @@ static void render_row(const struct change *change, unsigned int row, const char
 	paint(change->style, PLAIN, "\n");
 }
 
-static uint64_t faults_of(const struct slot_view *view)
+static uint64_t faults_of(const struct shown_slot *view)
 {
 	return view && view->bound ? fault_conditions(&view->state) : 0;
 }
 
-void render_changes(const struct style *style, uint64_t unix_us, const struct slot_view *before,
-		    const struct slot_view *after)
+void render_changes(const struct style *style, uint64_t unix_us, const struct shown_slot *before,
+		    const struct shown_slot *after)
 {
 	const struct change change = { style, unix_us, before, after };
 	uint64_t changed = faults_of(before) ^ faults_of(after);

@@ -22,7 +22,7 @@ struct ctl {
 	bool running; /* what was there at the start has been reported */
 	bool loaded;
 	bool shown[SLOT_COUNT];
-	struct slot_view views[SLOT_COUNT];
+	struct shown_slot views[SLOT_COUNT];
 	struct nci_context contexts[SLOT_COUNT];
 };
 
@@ -56,7 +56,7 @@ static int show_once(struct ctl *ctl)
 	size_t count = 0;
 
 	for (unsigned int slot = 0; slot < SLOT_COUNT; slot++) {
-		struct slot_view *view = &ctl->views[count];
+		struct shown_slot *view = &ctl->views[count];
 		int r;
 
 		if (!wanted(ctl, slot))
@@ -79,7 +79,7 @@ static int show_once(struct ctl *ctl)
 	return EXIT_SUCCESS;
 }
 
-static void show_change(struct ctl *ctl, const struct slot_view *view)
+static void show_change(struct ctl *ctl, const struct shown_slot *view)
 {
 	unsigned int slot = view->slot;
 	struct timeval now;
@@ -100,12 +100,12 @@ static void show_change(struct ctl *ctl, const struct slot_view *view)
 
 static void on_state(const struct slot_state *state, void *userdata)
 {
-	show_change(userdata, &(struct slot_view){ state->slot, true, *state });
+	show_change(userdata, &(struct shown_slot){ state->slot, true, *state });
 }
 
 static void on_gone(unsigned int slot, void *userdata)
 {
-	show_change(userdata, &(struct slot_view){ .slot = slot });
+	show_change(userdata, &(struct shown_slot){ .slot = slot });
 }
 
 static void on_loaded(bool loaded, void *userdata)

@@ -6,29 +6,29 @@
 #include "ctl/style.h"
 #include "driver/nci_text.h"
 
-struct slot_view {
+struct shown_slot {
 	unsigned int slot;
 	bool bound; /* if not, the state is all zeros */
 	struct slot_state state;
 };
 
 /* status.c */
-void render_status(const struct style *style, const struct slot_view *views, size_t count);
-enum colour headline_colour(const struct slot_view *view);
-const char *headline(const struct slot_view *view);
+void render_status(const struct style *style, const struct shown_slot *views, size_t count);
+enum colour headline_colour(const struct shown_slot *view);
+const char *headline(const struct shown_slot *view);
 void render_fault(const struct style *style, unsigned int code);
 
 /* changes.c: a line for each aspect that differs. @before is NULL at first. */
-void render_changes(const struct style *style, uint64_t unix_us, const struct slot_view *before,
-		    const struct slot_view *after);
+void render_changes(const struct style *style, uint64_t unix_us, const struct shown_slot *before,
+		    const struct shown_slot *after);
 
 /* stats.c */
-void render_stats(const struct style *style, const struct slot_view *views, size_t count);
-void render_stats_json(const struct style *style, const struct slot_view *views, size_t count);
+void render_stats(const struct style *style, const struct shown_slot *views, size_t count);
+void render_stats_json(const struct style *style, const struct shown_slot *views, size_t count);
 
 /* status_json.c: each is one line. */
-void render_status_json(const struct style *style, const struct slot_view *views, size_t count);
-void render_slot_json(const struct style *style, const struct slot_view *view);
+void render_status_json(const struct style *style, const struct shown_slot *views, size_t count);
+void render_slot_json(const struct style *style, const struct shown_slot *view);
 
 /* trace.c: @context is that of the packet's slot. */
 void render_packet(const struct style *style, struct nci_context *context,

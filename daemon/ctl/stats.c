@@ -35,7 +35,7 @@ static void render_count(const struct style *style, const struct counter *counte
 		paint(style, DIM, "%12s", "-");
 }
 
-void render_stats(const struct style *style, const struct slot_view *views, size_t count)
+void render_stats(const struct style *style, const struct shown_slot *views, size_t count)
 {
 	paint(style, PLAIN, "%22s", "");
 	for (size_t i = 0; i < count; i++)
@@ -50,13 +50,13 @@ void render_stats(const struct style *style, const struct slot_view *views, size
 	}
 }
 
-void render_stats_json(const struct style *style, const struct slot_view *views, size_t count)
+void render_stats_json(const struct style *style, const struct shown_slot *views, size_t count)
 {
 	struct json json = { .file = style->file };
 
 	json_open(&json, NULL, '{');
 	json_open(&json, "slots", '[');
-	for (const struct slot_view *view = views; view < views + count; view++) {
+	for (const struct shown_slot *view = views; view < views + count; view++) {
 		json_open(&json, NULL, '{');
 		json_int(&json, "slot", view->slot);
 		for (size_t row = 0; row < ARRAY_SIZE(counters); row++)

@@ -8,12 +8,12 @@
 #define CHARGE_LOW	10
 #define CHARGE_MIDDLING 25
 
-const char *headline(const struct slot_view *view)
+const char *headline(const struct shown_slot *view)
 {
 	return view->bound ? words_headline(&view->state) : "no reader";
 }
 
-enum colour headline_colour(const struct slot_view *view)
+enum colour headline_colour(const struct shown_slot *view)
 {
 	if (!view->bound)
 		return RED;
@@ -57,7 +57,7 @@ static void render_bar(const struct style *style, const struct slot_sample *samp
 	paint(style, PLAIN, "]");
 }
 
-static void render_headline(const struct style *style, const struct slot_view *view)
+static void render_headline(const struct style *style, const struct shown_slot *view)
 {
 	char buffer[WORDS_MAX];
 	struct text text = text_start(buffer, sizeof(buffer));
@@ -116,9 +116,9 @@ static void render_faults(const struct style *style, const struct slot_state *st
 	}
 }
 
-void render_status(const struct style *style, const struct slot_view *views, size_t count)
+void render_status(const struct style *style, const struct shown_slot *views, size_t count)
 {
-	for (const struct slot_view *view = views; view < views + count; view++) {
+	for (const struct shown_slot *view = views; view < views + count; view++) {
 		if (view != views)
 			paint(style, PLAIN, "\n");
 		render_headline(style, view);

@@ -87,7 +87,7 @@ static void put_part(struct json *json, const char *key, bool there, const struc
 	json_close(json, '}');
 }
 
-static void put_slot(struct json *json, const struct slot_view *view)
+static void put_slot(struct json *json, const struct shown_slot *view)
 {
 	const struct slot_state *state = &view->state;
 
@@ -104,14 +104,14 @@ static void put_slot(struct json *json, const struct slot_view *view)
 	json_close(json, '}');
 }
 
-void render_slot_json(const struct style *style, const struct slot_view *view)
+void render_slot_json(const struct style *style, const struct shown_slot *view)
 {
 	struct json json = { .file = style->file };
 
 	put_slot(&json, view);
 }
 
-void render_status_json(const struct style *style, const struct slot_view *views, size_t count)
+void render_status_json(const struct style *style, const struct shown_slot *views, size_t count)
 {
 	struct json json = { .file = style->file };
 

@@ -26,6 +26,7 @@
 
 #define EXIT_MISUSE 2
 #define NOBODY	    65534
+#define UNUSED	    __attribute__((__unused__))
 
 struct name {
 	const char *name;
@@ -145,7 +146,7 @@ static void print_nest(const struct name *keys, const char *prefix, struct nlatt
 		print_keys(keys, prefix, nla_data(nest), nla_len(nest));
 }
 
-static int on_answer(struct nl_msg *msg, void *arg)
+static int on_answer(struct nl_msg *msg, void *arg UNUSED)
 {
 	struct nlattr *attrs = nlmsg_attrdata(nlmsg_hdr(msg), GENL_HDRLEN);
 	int len = nlmsg_attrlen(nlmsg_hdr(msg), GENL_HDRLEN);
@@ -174,13 +175,13 @@ static void check_verdict(struct nlmsghdr *header, int skip)
 		refused(-error, words ? nla_get_string(words) : NULL);
 }
 
-static int on_error(struct sockaddr_nl *sender, struct nlmsgerr *verdict, void *arg)
+static int on_error(struct sockaddr_nl *sender UNUSED, struct nlmsgerr *verdict, void *arg UNUSED)
 {
 	check_verdict((struct nlmsghdr *)((char *)verdict - NLMSG_HDRLEN), sizeof(*verdict));
 	return NL_STOP;
 }
 
-static int on_done(struct nl_msg *msg, void *arg)
+static int on_done(struct nl_msg *msg, void *arg UNUSED)
 {
 	check_verdict(nlmsg_hdr(msg), sizeof(int));
 	return NL_STOP;
