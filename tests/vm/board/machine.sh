@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# The board: an i.MX6UL like the scooter's, with the driver built in and a virtual clock.
+
+. "$VM/board/kernel.sh"
+. "$VM/board/userland.sh"
+
+case $KERNEL in
+default | module | coverage | sanitize) ;;
+*) bad_usage "the board has no kernel '$KERNEL'" ;;
+esac
+
+machine_prepare() {
+	local dir target sleep=off memory=256
+
+	install_packages vm board
+	base_system
+	LAYERS=("$ENTRY/cpio")
+	PROGRAM_BUILDS=()
+	for target in daemon bridge; do
+		[[ -e $ROOT/mk/$target.mk ]] || continue # LENIENT
+		programs $target "$KERNEL"
+		LAYERS+=("$ENTRY/cpio")
+		PROGRAM_BUILDS+=("$ENTRY/build")
+	done
+	if compgen -G "$VM/tools/*.c" >/dev/null; then
+		guest_tools
+		LAYERS+=("$ENTRY/cpio")
+	fi
+
+	kernel_image "$KERNEL"
+	LAYERS+=("$IMAGE/cpio")
+	if [[ -e $ROOT/tests/sim/Kbuild ]]; then # LENIENT
+	kernel_modules tests/sim
+	LAYERS+=("$ENTRY/cpio")
+	fi # LENIENT
+	for dir in "${MODULES[@]}"; do
+		kernel_modules "$dir" kernel uapi
+		LAYERS+=("$ENTRY/cpio")
+	done
+	device_tree "$VM/board/board.dts" "$ROOT/tests/sim/sim.dtsi" "${DTS[@]}"
+
+	# A person at a prompt cannot keep up with a clock that skips idle time.
+	[[ -n $SCRIPT ]] || sleep=on
+	[[ $KERNEL != sanitize ]] || memory=512
+	QEMU=(qemu-system-arm -M mcimx6ul-evk -m "$memory" -icount "shift=1,sleep=$sleep"
+		-kernel "$IMAGE/uImage" -dtb "$ENTRY/dtb")
+	CMDLINE='console=ttymxc0 suspend.pm_test_delay=0 no_console_suspend'
+}
+
+# gcov reads each .gcda from the guest together with the .gcno that the compiler wrote.
+machine_collect() {
+	local build
+
+	[[ $KERNEL == coverage ]] || return 0
+	cp "$IMAGE"/notes/*.gcno "$OUT/coverage/kernel"
+	for build in "${PROGRAM_BUILDS[@]}"; do
+		mkdir -p "$OUT/coverage/userland"
+		rsync -rmR --include='*/' --include='*.gcno' --exclude='*' "$build" \
+			"$OUT/coverage/userland"
+	done
+}

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# The board's userland: Debian's armhf packages, and the project's programs built against them.
+
+GUEST_PACKAGES=(busybox redis-server redis-tools
+	libc6-dev libnl-genl-3-dev libhiredis-dev libsystemd-dev libcbor-dev)
+TOOL_LIBRARIES=(libnl-genl-3.0 hiredis)
+
+# Sets SYSROOT.
+sysroot() {
+	apt_versions "${GUEST_PACKAGES[@]}"
+	cached sysroot "$(key "$VERSIONS" "$(recipe build_sysroot)")" build_sysroot
+	SYSROOT=$ENTRY/armhf
+}
+
+build_sysroot() {
+	local link
+
+	progress "fetching Debian's armhf packages"
+	bootstrap "$1/armhf" --mode=chrootless --skip=check/chrootless,check/qemu \
+		--variant=extract --arch=armhf --include="${GUEST_PACKAGES[*]}"
+	# Absolute links would lead the linker to the host's libraries.
+	find "$1/armhf" -type l -lname '/*' | while read -r link; do
+		ln -sfnr "$1/armhf$(readlink "$link")" "$link"
+	done
+}
+
+# add_libraries ROOT FILE...: copies in all that the files link to, and no more.
+add_libraries() {
+	local name library
+
+	for name in $("${CROSS}readelf" -d "${@:2}" | sed -n 's/.*(NEEDED).*\[\(.*\)\]/\1/p'); do
+		[[ ! -e $1/lib/$name && ! -e ${BASE:-$1}/lib/$name ]] || continue
+		library=$SYSROOT/usr/lib/${CROSS%-}/$name
+		[[ -e $library ]] || library=$SYSROOT/lib/${CROSS%-}/$name
+		install -D "$library" "$1/lib/$name"
+		add_libraries "$1" "$library"
+	done
+}
+
+# Sets BASE to the files that every guest has, and ENTRY to their layer.
+base_system() {
+	sysroot
+	cached base "$(key "${SYSROOT#"$CACHE"}" "$(checksums tests/vm/board/init)" \
+		"$(recipe build_base_system add_libraries)")" build_base_system
+	BASE=$ENTRY/root
+}
+
+build_base_system() {
+	local root=$1/root
+
+	mkdir -p "$root"/{dev,etc,proc,root,run,sys,usr/bin,var/log}
+	ln -s usr/bin "$root/bin"
+	ln -s usr/bin "$root/sbin"
+	ln -s bin "$root/usr/sbin"
+	ln -s ../run "$root/var/run"
+	cp "$SYSROOT"/bin/busybox "$SYSROOT"/usr/bin/redis-{server,cli} "$root/usr/bin"
+	add_libraries "$root" "$root"/usr/bin/*
+	ln -s busybox "$root/usr/bin/sh"
+	cp "$VM/board/init" "$root/init"
+	printf '%s\n' root:x:0:0::/root:/bin/sh nobody:x:65534:65534::/:/bin/sh >"$root/etc/passwd"
+	printf '%s\n' root:x:0: nogroup:x:65534: >"$root/etc/group"
+	echo '127.0.0.1 localhost' >"$root/etc/hosts"
+	pack "$1"
+}
+
+# cross COMMAND...: runs it with $CC and pkg-config aimed at the sysroot.
+cross() {
+	env -i PATH="$PATH" HOME="$HOME" CCACHE_DIR="$CACHE/ccache" CCACHE_MAXSIZE=200M \
+		CCACHE_NOHASHDIR=1 PKG_CONFIG_SYSROOT_DIR="$SYSROOT" \
+		PKG_CONFIG_LIBDIR="$SYSROOT/usr/lib/${CROSS%-}/pkgconfig:$SYSROOT/usr/share/pkgconfig" \
+		"$@"
+}
+
+finish_programs() {
+	"${CROSS}strip" --strip-debug "$1"/root/usr/bin/*
+	add_libraries "$1/root" "$1"/root/usr/bin/*
+	pack "$1"
+}
+
+# programs TARGET FLAVOUR: sets ENTRY to a layer with what "make TARGET" builds.
+programs() {
+	local flags=
+
+	[[ $2 != coverage ]] || flags=--coverage
+	cached "$1" "$(key "${BASE#"$CACHE"}" "$flags" "$(checksums daemon uapi "mk/$1.mk")" \
+		"$(recipe build_programs cross finish_programs)")" build_programs "$1" "$flags"
+}
+
+build_programs() {
+	progress "building the $2 for the board"
+	cross make -s -C "$ROOT" -j"$(nproc)" "$2" BUILD="$1/build" CROSS_COMPILE="$CROSS" \
+		CC="ccache ${CROSS}gcc --sysroot=$SYSROOT $3" PKG_CONFIG=pkg-config
+	mkdir -p "$1/root/usr/bin"
+	find "$1/build" -maxdepth 1 -type f -executable -exec cp -t "$1/root/usr/bin" {} +
+	finish_programs "$1"
+}
+
+# Sets ENTRY to a layer with a program for each C file in tests/vm/tools.
+guest_tools() {
+	cached tools "$(key "${BASE#"$CACHE"}" "$(checksums tests/vm/tools uapi)" \
+		"$(recipe build_guest_tools cross finish_programs)")" build_guest_tools
+}
+
+build_guest_tools() (
+	progress "building the guest's tools"
+	read -ra libraries < <(cross pkg-config --cflags --libs "${TOOL_LIBRARIES[@]}")
+	mkdir -p "$1/root/usr/bin"
+	cd "$ROOT" || exit
+	for file in tests/vm/tools/*.c; do
+		cross "${CROSS}gcc" --sysroot="$SYSROOT" -O2 -Wall -Wextra -D_GNU_SOURCE -I. -Iuapi \
+			-o "$1/root/usr/bin/$(basename "$file" .c)" "$file" "${libraries[@]}"
+	done
+	finish_programs "$1"
+)
