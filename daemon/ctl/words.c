@@ -117,7 +117,7 @@ static void add_request(struct text *text, const struct slot_state *state)
 		 request->seatbox_open ? "open" : "closed");
 	words_duration(text, request->interval_ms);
 	if (request->power && request->pack != state->pack)
-		text_add(text, " (its pack has left)");
+		text_add(text, " (pack gone)");
 	else if (state->pack && (state->flags & UNU_BATTERY_F_PENDING))
 		text_add(text, " (under way)");
 }

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-2.0
+/* batteryctl's command line. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "ctl/options.h"
+
+static struct ctl_options options;
+static struct cause cause;
+
+static int parse(const char *arguments)
+{
+	char line[128], *argv[16];
+	int argc = 0;
+
+	snprintf(line, sizeof(line), "batteryctl %s", arguments);
+	while ((argv[argc] = strtok(argc ? NULL : line, " ")))
+		argc++;
+	return ctl_options_parse(&options, argc, argv, &cause);
+}
+
+static void test_good_lines(void **unused)
+{
+	assert_int_equal(parse(""), 0);
+	assert_true(options.command == CTL_STATUS && options.slots == 3 && !options.json);
+	assert_int_equal(parse("--json stats --slot=1"), 0);
+	assert_true(options.command == CTL_STATS && options.slots == 2 && options.json);
+	assert_int_equal(parse("trace -bx -s 0"), 0);
+	assert_true(options.command == CTL_TRACE && options.slots == 1);
+	assert_true(options.backlog && options.hex);
+	assert_int_equal(parse("watch --help"), 0);
+	assert_int_equal(options.command, CTL_HELP);
+	assert_int_equal(parse("--version"), 0);
+	assert_int_equal(options.command, CTL_VERSION);
+}
+
+static void test_bad_lines_name_their_flaw(void **unused)
+{
+	static const char *const cases[][2] = {
+		{ "statu", "unknown command 'statu'" },
+		{ "status stats", "unexpected argument 'stats'" },
+		{ "status -- 1", "unexpected argument '1'" },
+		{ "status --colour", "unknown option '--colour'" },
+		{ "-j -q", "unknown option '-q'" },
+		{ "--slot", "--slot needs a value" },
+		{ "--slot 2", "--slot takes 0 or 1, not '2'" },
+		{ "trace --json", "--json does not go with trace" },
+		{ "watch --backlog", "--backlog goes only with trace" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		assert_int_equal(parse(cases[i][0]), -EINVAL);
+		assert_string_equal(cause.text, cases[i][1]);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(test_good_lines),
+		cmocka_unit_test(test_bad_lines_name_their_flaw),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What batteryctl prints. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <pty.h>
+#include <string.h>
+#include <time.h>
+
+#include "ctl/json.h"
+#include "ctl/render.h"
+#include "support/messages.h"
+
+#define NOON_US (12 * 3600 * 1000000ULL + 34000)
+
+static const struct shown_slot riding = {
+	.bound = true,
+	.state = {
+		.reader = UNU_BATTERY_READER_READY,
+		.step = UNU_BATTERY_STEP_HEARTBEAT,
+		.flags = UNU_BATTERY_F_MAY_BE_LIVE,
+		.pack = 3,
+		.tag_type = 2,
+		.uid_len = 4,
+		.uid = { 0x04, 0x11, 0x22, 0xab },
+		.has_request = true,
+		.request = { .power = true, .interval_ms = 10000, .pack = 3 },
+		.lease_ms = 58000,
+		.has_sample = true,
+		.sample = {
+			.time_ms = 1700000000123,
+			.age_ms = 3200,
+			.flags = UNU_BATTERY_SAMPLE_F_CONFIRMED,
+			.state = UNU_BATTERY_STATE_ACTIVE,
+			.has_readings = true,
+			.voltage_mv = 51104,
+			.current_ma = -40,
+			.charge = 41,
+			.remaining_mah = 13612,
+			.full_mah = 33000,
+			.health = 100,
+			.cycles = 87,
+			.temp = { 30, 31, 28, 29 },
+			.fw_major = 2,
+			.fw_minor = 28,
+			.serial = "T-UNU21060400010",
+			.date = "2021-06-04",
+		},
+	},
+};
+
+static const struct shown_slot empty = {
+	.bound = true,
+	.state = { .reader = UNU_BATTERY_READER_READY, .step = UNU_BATTERY_STEP_SEARCHING },
+};
+
+static struct style style;
+static char *output;
+static size_t output_len;
+
+static int set_up(void **unused)
+{
+	setenv("TZ", "UTC", 1);
+	tzset();
+	style = (struct style){ .file = open_memstream(&output, &output_len) };
+	return !style.file;
+}
+
+static int tear_down(void **unused)
+{
+	fclose(style.file);
+	free(output);
+	return 0;
+}
+
+static const char *printed(void)
+{
+	fflush(style.file);
+	return output;
+}
+
+static void assert_printed_has(const char *part)
+{
+	if (!strstr(printed(), part))
+		fail_msg("no '%s' in:\n%s", part, output);
+}
+
+static void test_status(void **unused)
+{
+	struct shown_slot slots[] = { riding, empty };
+
+	slots[1].slot = 1;
+	render_status(&style, slots, 2);
+	assert_string_equal(printed(),
+			    "Slot 0  active  [########------------]  41 %  51.104 V  -0.040 A\n"
+			    "  Doing         sending the heartbeat\n"
+			    "  Request       on, seatbox closed, beat every 10 s\n"
+			    "  Temperature   30  31  28  29 C, ideal\n"
+			    "  Capacity      13612 of 33000 mAh, health 100 %, 87 cycles\n"
+			    "  Pack          T-UNU21060400010, made 2021-06-04, firmware 2.28\n"
+			    "  Tag           Type 2, UID 041122ab\n"
+			    "  Data          confirmed; read 3 s ago\n"
+			    "  Faults        none\n"
+			    "\n"
+			    "Slot 1  empty\n"
+			    "  Doing         looking for a pack\n"
+			    "  Request       none, so no command is sent\n");
+}
+
+static void test_trouble_is_told_in_words(void **unused)
+{
+	struct shown_slot slots[] = { riding, { .slot = 1 } };
+	struct slot_state *state = &slots[0].state;
+
+	state->reader = UNU_BATTERY_READER_RECOVERING;
+	state->conditions = UNU_BATTERY_COND_TAG_FAILING;
+	state->sample.state = UNU_BATTERY_STATE_UNKNOWN;
+	state->sample.fault_mask = 0x0001;
+	state->sample.charge = 1;
+	state->sample.flags = UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_LOW;
+	state->sample.has_readings = false;
+	state->pack = 4;
+	render_status(&style, slots, 2);
+
+	assert_printed_has("Slot 0  unknown [#-------------------]  1 %\n");
+	assert_printed_has("power-cycling the reader");
+	assert_printed_has("(pack gone)");
+	assert_printed_has("Contacts      may be live\n");
+	assert_printed_has("Temperature   -  -  28  29 C");
+	assert_printed_has("mAh (low)");
+	assert_printed_has("sensor glitch");
+	assert_printed_has("  Faults        High temperature during charging (1)\n"
+			   "                Battery communication failed (34, critical)\n"
+			   "\nSlot 1  no reader\n");
+}
+
+static void test_the_widest_values_fit_80_columns(void **unused)
+{
+	struct shown_slot slot = riding;
+	struct slot_state *state = &slot.state;
+	struct slot_sample *sample = &state->sample;
+
+	state->conditions = sample->flags = UINT32_MAX;
+	state->uid_len = UNU_BATTERY_UID_MAX;
+	state->request = (struct slot_request){ true, false, 7140000, 9 };
+	sample->voltage_mv = sample->remaining_mah = sample->full_mah = UINT16_MAX;
+	sample->cycles = sample->fault_mask = UINT16_MAX;
+	sample->health = sample->fw_major = sample->fw_minor = UINT8_MAX;
+	sample->current_ma = INT16_MIN;
+	sample->charge = 100;
+	sample->age_ms = 7140000;
+
+	/* One more than there are: a newer driver's. */
+	for (state->step = 0; state->step <= UNU_BATTERY_STEP_WAKING + 1; state->step++) {
+		render_status(&style, &slot, 1);
+		render_changes(&style, NOON_US, NULL, &slot);
+	}
+	assert_printed_has("reader state 1, step 8");
+	for (const char *line = printed(); *line; line = strchr(line, '\n') + 1) {
+		if (strcspn(line, "\n") > 80)
+			fail_msg("too wide: %.100s", line);
+	}
+}
+
+static void test_colour_and_utf8(void **unused)
+{
+	style.colour = style.utf8 = true;
+	render_status(&style, &riding, 1);
+	assert_printed_has("\033[32mactive");
+	assert_printed_has("\u2588\033[0m\033[2m\u2591");
+	assert_printed_has("29 \u00b0C");
+}
+
+static void test_colour_only_on_a_willing_terminal(void **unused)
+{
+	int master, slave;
+	FILE *terminal;
+
+	assert_int_equal(openpty(&master, &slave, NULL, NULL, NULL), 0);
+	terminal = fdopen(slave, "w");
+	setenv("TERM", "vt100", 1);
+	setenv("NO_COLOR", "", 1);
+	assert_true(style_detect(terminal).colour);
+	assert_false(style_detect(style.file).colour);
+	setenv("NO_COLOR", "1", 1);
+	assert_false(style_detect(terminal).colour);
+	unsetenv("NO_COLOR");
+	setenv("TERM", "dumb", 1);
+	assert_false(style_detect(terminal).colour);
+	fclose(terminal);
+	close(master);
+}
+
+static void test_watch_tells_only_what_changed(void **unused)
+{
+	struct shown_slot later = riding;
+
+	later.state.sample.age_ms = 0;
+	later.state.lease_ms = 1;
+	render_changes(&style, NOON_US, &riding, &later);
+	assert_string_equal(printed(), "");
+
+	later.state.sample.current_ma = -12500;
+	later.state.conditions = UNU_BATTERY_COND_WRONG_STATE;
+	render_changes(&style, NOON_US, &riding, &later);
+	render_changes(&style, NOON_US, &later, &empty);
+	assert_string_equal(printed(),
+			    "12:00:00.034 0 Readings    41 %  51.104 V  -12.500 A\n"
+			    "12:00:00.034 0 Fault       Battery not responding to commands (32)\n"
+			    "12:00:00.034 0 State       empty\n"
+			    "12:00:00.034 0 Doing       looking for a pack\n"
+			    "12:00:00.034 0 Request     none, so no command is sent\n"
+			    "12:00:00.034 0 Cleared     Battery not responding to commands (32)\n");
+}
+
+static void test_json(void **unused)
+{
+	struct shown_slot slots[] = { riding, { .slot = 1 } };
+
+	slots[0].state.sample.fault_mask = 0x20;
+	render_status_json(&style, slots, 2);
+	assert_string_equal(
+		printed(),
+		"{\"slots\":[{\"slot\":0,\"reader\":\"ready\",\"step\":\"heartbeat\","
+		"\"present\":true,\"may_be_live\":true,\"request\":{\"power\":true,"
+		"\"seatbox_open\":false,\"interval_ms\":10000,\"pack\":3,\"lease_ms\":58000,"
+		"\"pending\":false},\"pack\":{\"number\":3,\"uid\":\"041122ab\",\"tag_type\":2},"
+		"\"sample\":{\"state\":\"active\",\"charge\":41,\"voltage_mv\":51104,"
+		"\"current_ma\":-40,\"remaining_mah\":13612,\"full_mah\":33000,\"health\":100,"
+		"\"cycles\":87,\"temperatures_c\":[30,31,28,29],\"temperature_state\":\"ideal\","
+		"\"fault_mask\":32,\"serial\":\"T-UNU21060400010\",\"date\":\"2021-06-04\","
+		"\"firmware\":\"2.28\",\"low\":false,\"drained\":false,\"glitch\":false,"
+		"\"confirmed\":true,\"time_ms\":1700000000123,\"age_ms\":3200},"
+		"\"faults\":[{\"code\":6,\"description\":\"Critical temperature level\","
+		"\"critical\":true}]},{\"slot\":1,\"reader\":\"missing\",\"step\":\"unknown\","
+		"\"present\":false,\"may_be_live\":false,\"request\":null,\"pack\":null,"
+		"\"sample\":null,\"faults\":[]}]}\n");
+}
+
+static void test_json_escapes(void **unused)
+{
+	json_string(&(struct json){ .file = style.file }, NULL, "a\"b\\c\n\x7f\xe9%s");
+	assert_string_equal(printed(), "\"a\\\"b\\\\c\\u000a\\u007f\\u00e9%s\"");
+}
+
+static void test_stats(void **unused)
+{
+	struct shown_slot slots[] = { empty, { .slot = 1 } };
+
+	slots[0].state.has_stats = true;
+	slots[0].state.stats[UNU_BATTERY_STAT_NAKS] = UINT32_MAX;
+	render_stats(&style, slots, 2);
+	render_stats_json(&style, slots, 2);
+	assert_printed_has("                            Slot 0      Slot 1\n");
+	assert_printed_has("Tag NAKs                4294967295           -\n");
+	assert_printed_has("\"mismatches\":0,\"naks\":4294967295,");
+	assert_printed_has("{\"slot\":1,\"packets\":null,");
+}
+
+static void test_trace_marks_lost_packets(void **unused)
+{
+	struct slot_packet packet = packet_from_text("> 00 00 02 30 C0");
+	struct nci_context context = { 0 };
+
+	packet.time_us = NOON_US;
+	packet.number = 500;
+	render_packet(&style, &context, &packet, false);
+	packet.number = 504;
+	render_packet(&style, &context, &packet, true);
+	assert_string_equal(printed(), "12:00:00.034 0 > T2 READ 0x0300\n"
+				       "12:00:00.034 0 ! 3 packets lost\n"
+				       "12:00:00.034 0 > T2 READ 0x0300\n"
+				       "                 00 00 02 30 c0\n");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test_setup_teardown(test_status, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_trouble_is_told_in_words, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_the_widest_values_fit_80_columns, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(test_colour_and_utf8, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_colour_only_on_a_willing_terminal, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(test_watch_tells_only_what_changed, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(test_json, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_json_escapes, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_stats, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_trace_marks_lost_packets, set_up, tear_down),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
