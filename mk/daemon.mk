@@ -88,4 +88,8 @@ $(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/cmocka/%.o $(BUILD
 	$(CC) $(CMOCKA_CFLAGS) $(DAEMON_LDFLAGS) -o $@ $^ $(DAEMON_LIBS) \
 		$(shell $(PKG_CONFIG) --libs cmocka)
 
+FUZZERS += settings
+FUZZ_SRC_settings = daemon/service/input_fields.c daemon/util/parse.c
+FUZZ_LIBS_settings =
+
 -include $(shell find $(BUILD)/obj $(BUILD)/cmocka/obj -name '*.d' 2>/dev/null)

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <errno.h>
+#include <string.h>
+
+#include "service/options.h"
+#include "support/service_test.h"
+#include "util/macro.h"
+
+static struct options options;
+
+static int parse(const char *line)
+{
+	static char words[256];
+	const char *argv[16] = { "battery-service" };
+	int argc = 1;
+
+	snprintf(words, sizeof(words), "%s", line);
+	for (char *word = strtok(words, " "); word; word = strtok(NULL, " "))
+		argv[argc++] = word;
+	return options_parse(&options, argc, argv);
+}
+
+static void defaults(void **state)
+{
+	assert_int_equal(parse(""), 0);
+	assert_string_equal(options.redis_server, "127.0.0.1");
+	assert_int_equal(options.redis_port, 6379);
+	assert_int_equal(options.device[0], 0);
+	assert_int_equal(options.device[1], 1);
+	assert_int_equal(options.heartbeat_timeout_s, 40);
+	assert_int_equal(options.off_update_time_s, 1800);
+	assert_int_equal(options.log, 3);
+	assert_false(options.battery1_active || options.disable_battery1 || options.keep_active ||
+		     options.ignore_seatbox || options.debug || options.version || options.help);
+}
+
+static void every_spelling_of_a_value(void **state)
+{
+	static const char *const lines[] = {
+		"-redis-port 16",  "--redis-port 16",	"-redis-port=16",
+		"--redis-port=16", "-redis-port=0x10",	"-redis-port=020",
+		"-redis-port=+16", "-redis-port=16 --", "-redis-port=1 -redis-port=16",
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(lines); i++) {
+		assert_int_equal(parse(lines[i]), 0);
+		assert_int_equal(options.redis_port, 16);
+	}
+}
+
+static void switches(void **state)
+{
+	assert_int_equal(parse("-battery1-active --disable-battery1=T -debug=1 -test-main-power "
+			       "-keep-active-on-seatbox-open=True -dangerously-ignore-seatbox "
+			       "-version -h"),
+			 0);
+	assert_true(options.battery1_active && options.disable_battery1 && options.debug &&
+		    options.test_main_power && options.keep_active && options.ignore_seatbox &&
+		    options.version && options.help);
+	assert_int_equal(parse("-debug -debug=false"), 0);
+	assert_false(options.debug);
+}
+
+static void battery_levels_follow_log(void **state)
+{
+	assert_int_equal(parse("-log1 0 -log 4"), 0);
+	assert_int_equal(options.battery_log[0], 4);
+	assert_int_equal(options.battery_log[1], 0);
+}
+
+static void devices(void **state)
+{
+	assert_int_equal(parse("-device0 /dev/pn5xx_i2c1 -device1 unu-battery-0"), 0);
+	assert_int_equal(options.device[0], 1);
+	assert_int_equal(options.device[1], 0);
+
+	/* Disabling battery 1 must not switch off the reader that battery 0 uses. */
+	assert_int_equal(parse("-device0=1 -disable-battery1"), 0);
+	assert_int_equal(options.device[0], 1);
+	assert_int_equal(options.device[1], NO_DEVICE);
+}
+
+static void mistakes_name_themselves(void **state)
+{
+	static const char *const cases[][2] = {
+		{ "-nope", "not defined: -nope" },
+		{ "--redis=1", "not defined: -redis" },
+		{ "---log=1", "not defined: --log" },
+		{ "-=1", "not defined" },
+		{ "-log", "needs an argument: -log" },
+		{ "-log=", "\"\" for flag -log" },
+		{ "-log 5", "\"5\" for flag -log: expected a number from 0 to 4" },
+		{ "-log0=-1", "-log0" },
+		{ "-log=08", "-log" },
+		{ "-redis-port=0", "-redis-port" },
+		{ "-redis-port=65536", "-redis-port" },
+		{ "-redis-server=", "-redis-server" },
+		{ "-heartbeat-timeout=0", "-heartbeat-timeout" },
+		{ "-heartbeat-timeout=40s", "-heartbeat-timeout" },
+		{ "-off-update-time=99999999999999999999", "-off-update-time" },
+		{ "-debug=maybe", "\"maybe\" for flag -debug" },
+		{ "-battery1-active false", "unexpected argument \"false\"" },
+		{ "-- -debug", "unexpected argument \"-debug\"" },
+		{ "-", "unexpected argument" },
+		{ "-device1=/dev/pn5xx_i2c2", "-device1" },
+		{ "-device0=1", "both name slot 1" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		assert_int_equal(parse(cases[i][0]), -EINVAL);
+		if (!strstr(options.error, cases[i][1]))
+			fail_msg("%s gave: %s", cases[i][0], options.error);
+	}
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		cmocka_unit_test(defaults), cmocka_unit_test(every_spelling_of_a_value),
+		cmocka_unit_test(switches), cmocka_unit_test(battery_levels_follow_log),
+		cmocka_unit_test(devices),  cmocka_unit_test(mistakes_name_themselves),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
