@@ -190,7 +190,8 @@ static int apply_credits(struct unu_rf *rf, const u8 *payload, size_t len)
 
 	for (i = 1; i < len; i += 2)
 		if (payload[i] == UNU_NCI_RF_CONNECTION)
-			rf->credits = min(rf->credits + payload[i + 1], UNU_NCI_CREDITS_UNLIMITED - 1);
+			rf->credits =
+				min(rf->credits + payload[i + 1], UNU_NCI_CREDITS_UNLIMITED - 1);
 	return 0;
 }
 

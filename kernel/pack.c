@@ -15,15 +15,20 @@
 #define SILENCE_OPEN_MS	  (QUICK_POLLS * QUICK_POLL_MS)
 #define SILENCE_CLOSED_MS 10000
 /* A resting tag activates after 12 ms. */
-#define SHORTEST_POLL_MS  60
+#define SHORTEST_POLL_MS 60
 
+/* Only a removal shows that a live pack is gone. Losing sight of the slot does not. */
 static void reset(struct unu_pack *pack, enum unu_presence presence)
 {
-	u32 number = pack->number;
+	bool removed = presence == UNU_PRESENCE_EMPTY ||
+		       (presence == UNU_PRESENCE_PACK && pack->presence == UNU_PRESENCE_PACK);
 
-	memset(pack, 0, sizeof(*pack));
-	pack->number = number;
-	pack->presence = presence;
+	*pack = (struct unu_pack){
+		.presence = presence,
+		.number = pack->number,
+		.may_be_live = pack->may_be_live && !removed,
+		.live_until = pack->live_until,
+	};
 }
 
 static void renumber(struct unu_pack *pack)
@@ -39,15 +44,9 @@ void unu_pack_arrived(struct unu_pack *pack, const struct unu_tag_id *id)
 	pack->id = *id;
 }
 
-/* The slot is no longer watched. That does not make a live pack dead. */
 void unu_pack_forget(struct unu_pack *pack)
 {
-	bool may_be_live = pack->may_be_live;
-	ktime_t live_until = pack->live_until;
-
 	reset(pack, UNU_PRESENCE_UNKNOWN);
-	pack->may_be_live = may_be_live;
-	pack->live_until = live_until;
 }
 
 /* Returns how long to wait for the tag in the poll that is about to start. */
@@ -66,7 +65,8 @@ ktime_t unu_pack_begin_poll(struct unu_pack *pack, ktime_t now)
 void unu_pack_silent(struct unu_pack *pack, bool can_leave, ktime_t now)
 {
 	bool quick = can_leave || pack->presence == UNU_PRESENCE_UNKNOWN;
-	ktime_t enough = ktime_add_ms(pack->silent_since, quick ? SILENCE_OPEN_MS : SILENCE_CLOSED_MS);
+	ktime_t enough =
+		ktime_add_ms(pack->silent_since, quick ? SILENCE_OPEN_MS : SILENCE_CLOSED_MS);
 
 	if (++pack->silent_polls >= QUICK_POLLS && now >= enough)
 		reset(pack, UNU_PRESENCE_EMPTY);
@@ -125,15 +125,14 @@ static void track_state(struct unu_pack *pack, enum unu_battery_state state, boo
 void unu_pack_read(struct unu_pack *pack, const struct unu_frame *frame, bool on_wanted,
 		   ktime_t now, u64 unix_ms)
 {
-	/* A request made for the tag alone, or for another serial, is not for this pack. */
 	if (is_other_pack(pack, frame)) {
 		memset(&pack->sampler, 0, sizeof(pack->sampler));
 		pack->seen_active = false;
 		pack->switched_off = false;
-		renumber(pack);
-	} else if (!unu_pack_sample(pack) && (pack->blank || pack->failed_reads)) {
-		renumber(pack);
 	}
+	/* A request made for the bare tag, or for another serial, is not for this pack. */
+	if (!unu_pack_sample(pack))
+		renumber(pack);
 
 	pack->blank = false;
 	pack->failed_reads = 0;

@@ -27,9 +27,9 @@ struct unu_pack {
 	struct unu_tag_id id;
 	struct unu_sampler sampler;
 
-	bool blank; /* the last frame was all zeros */
-	bool seen_active; /* the last state that could be told was active */
-	bool kept_on; /* no OFF or INSERTED has followed the last ON */
+	bool blank;	   /* the last frame was all zeros */
+	bool seen_active;  /* the last state that could be told was active */
+	bool kept_on;	   /* no OFF or INSERTED has followed the last ON */
 	bool switched_off; /* it went off all the same */
 	bool may_be_live;
 	ktime_t live_until;

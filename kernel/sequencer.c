@@ -19,7 +19,15 @@
 #define SETTLING_LOOK_MS     3000
 #define LOOK_TAKES_MS	     100
 
-enum action { REST, READ, CLOSED, OPENED, INSERTED, OFF, ON_OR_OFF };
+enum action {
+	DO_REST,
+	DO_READ,
+	DO_CLOSED,
+	DO_OPENED,
+	DO_INSERTED,
+	DO_OFF,
+	DO_ON_OR_OFF,
+};
 
 struct step {
 	enum action action;
@@ -28,10 +36,10 @@ struct step {
 	enum unu_step if_wrong; /* after a read that shows the wrong state */
 };
 
-#define STEP(_action, _shown_as, _next, _if_wrong) \
-	{ _action, UNU_BATTERY_STEP_##_shown_as, UNU_STEP_##_next, UNU_STEP_##_if_wrong }
-
 /* clang-format off */
+#define STEP(action, shown_as, next, if_wrong) \
+	{ DO_##action, UNU_BATTERY_STEP_##shown_as, UNU_STEP_##next, UNU_STEP_##if_wrong }
+
 static const struct step steps[] = {
 	/* No request, a drained pack, or one that has stayed blank. */
 	[UNU_STEP_WATCH]	  = STEP(READ,	    WATCHING,	   WATCH,	   WATCH),
@@ -96,7 +104,8 @@ static enum unu_step first_step(const struct unu_sequencer *seq, const struct un
 	if (never_read)
 		return UNU_STEP_WAKE_INSERTED;
 	if (seq->goal == UNU_GOAL_OFF_OPEN)
-		return seq->round == UNU_ROUND_JUST_INSERTED ? UNU_STEP_LOOP_OPENED : UNU_STEP_CUT_OFF;
+		return seq->round == UNU_ROUND_JUST_INSERTED ? UNU_STEP_LOOP_OPENED :
+							       UNU_STEP_CUT_OFF;
 	if (seq->goal == UNU_GOAL_ON_OPEN && !(pack->kept_on && pack->may_be_live))
 		return UNU_STEP_GREET_OPENED;
 	return UNU_STEP_BEAT_CLOSED;
@@ -159,18 +168,18 @@ static void keep_beating(struct unu_sequencer *seq, const struct unu_pack *pack,
 	const struct step *step = &steps[seq->step];
 	bool beat_due = step->shown_as == UNU_BATTERY_STEP_HEARTBEAT && now >= next_beat(seq);
 
-	if (step->action == REST && seq->beat_wanted)
+	if (step->action == DO_REST && seq->beat_wanted)
 		go(seq, step->next, now);
-	else if (step->action == REST && beat_due)
+	else if (step->action == DO_REST && beat_due)
 		go(seq, seq->wrong_state ? step->if_wrong : step->next, now);
-	else if (step->action == READ && beat_due && pack->failed_reads)
+	else if (step->action == DO_READ && beat_due && pack->failed_reads)
 		go(seq, UNU_STEP_BEAT_CLOSED, now);
 	seq->beat_wanted = false;
 
 	step = &steps[seq->step];
 	if (is_running(seq, pack) && step->shown_as != UNU_BATTERY_STEP_HEARTBEAT)
 		go(seq, UNU_STEP_BEAT_CLOSED, now);
-	else if (is_running(seq, pack) && step->action == INSERTED)
+	else if (is_running(seq, pack) && step->action == DO_INSERTED)
 		go(seq, step->next, now);
 }
 
@@ -212,13 +221,13 @@ static ktime_t look_due(const struct unu_sequencer *seq, const struct unu_pack *
 static enum unu_command step_command(const struct unu_sequencer *seq)
 {
 	switch (steps[seq->step].action) {
-	case CLOSED:
+	case DO_CLOSED:
 		return UNU_COMMAND_CLOSED;
-	case OPENED:
+	case DO_OPENED:
 		return UNU_COMMAND_OPENED;
-	case INSERTED:
+	case DO_INSERTED:
 		return UNU_COMMAND_INSERTED;
-	case ON_OR_OFF:
+	case DO_ON_OR_OFF:
 		return unu_goal_is_on(seq->goal) ? UNU_COMMAND_ON : UNU_COMMAND_OFF;
 	default:
 		return UNU_COMMAND_OFF;
@@ -246,7 +255,7 @@ struct unu_plan unu_sequencer_plan(struct unu_sequencer *seq, const struct unu_p
 
 	if (step_at > now)
 		return (struct unu_plan){ .kind = UNU_PLAN_WAIT, .until = step_at };
-	if (seq->looking || steps[seq->step].action == READ)
+	if (seq->looking || steps[seq->step].action == DO_READ)
 		return (struct unu_plan){ .kind = UNU_PLAN_READ };
 	return (struct unu_plan){ .kind = UNU_PLAN_WRITE, .command = step_command(seq) };
 }

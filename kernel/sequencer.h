@@ -27,7 +27,7 @@ enum unu_plan_kind {
 
 struct unu_plan {
 	enum unu_plan_kind kind;
-	ktime_t until; /* UNU_PLAN_WAIT */
+	ktime_t until;		  /* UNU_PLAN_WAIT */
 	enum unu_command command; /* UNU_PLAN_WRITE */
 };
 

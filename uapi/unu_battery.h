@@ -149,11 +149,11 @@ enum unu_battery_attr {
 /* Inside UNU_BATTERY_A_REQUEST, all u32. */
 enum unu_battery_request_attr {
 	UNU_BATTERY_REQUEST_A_UNSPEC,
-	UNU_BATTERY_REQUEST_A_POWER, /* 1 on, 0 off */
+	UNU_BATTERY_REQUEST_A_POWER,	    /* 1 on, 0 off */
 	UNU_BATTERY_REQUEST_A_SEATBOX_OPEN, /* 1 open, 0 closed */
-	UNU_BATTERY_REQUEST_A_INTERVAL_MS, /* from the start of one beat to the next */
-	UNU_BATTERY_REQUEST_A_PACK, /* with power on; otherwise ignored */
-	UNU_BATTERY_REQUEST_A_LEASE_MS, /* time left; from the driver only, with power on */
+	UNU_BATTERY_REQUEST_A_INTERVAL_MS,  /* from the start of one beat to the next */
+	UNU_BATTERY_REQUEST_A_PACK,	    /* with power on; otherwise ignored */
+	UNU_BATTERY_REQUEST_A_LEASE_MS,	    /* time left; from the driver only, with power on */
 	__UNU_BATTERY_REQUEST_A_MAX
 };
 
@@ -168,25 +168,25 @@ enum unu_battery_sample_attr {
 	UNU_BATTERY_SAMPLE_A_UNSPEC,
 	UNU_BATTERY_SAMPLE_A_PAD,
 	UNU_BATTERY_SAMPLE_A_TIME_MS, /* u64, Unix time of the read */
-	UNU_BATTERY_SAMPLE_A_AGE_MS, /* u64, on CLOCK_BOOTTIME */
-	UNU_BATTERY_SAMPLE_A_FLAGS, /* UNU_BATTERY_SAMPLE_F_* */
-	UNU_BATTERY_SAMPLE_A_STATE, /* enum unu_battery_state */
+	UNU_BATTERY_SAMPLE_A_AGE_MS,  /* u64, on CLOCK_BOOTTIME */
+	UNU_BATTERY_SAMPLE_A_FLAGS,   /* UNU_BATTERY_SAMPLE_F_* */
+	UNU_BATTERY_SAMPLE_A_STATE,   /* enum unu_battery_state */
 	UNU_BATTERY_SAMPLE_A_VOLTAGE_MV,
 	UNU_BATTERY_SAMPLE_A_CURRENT_MA, /* s32, negative when discharging */
-	UNU_BATTERY_SAMPLE_A_CHARGE, /* 0 to 100 % */
+	UNU_BATTERY_SAMPLE_A_CHARGE,	 /* 0 to 100 % */
 	UNU_BATTERY_SAMPLE_A_REMAINING_MAH,
 	UNU_BATTERY_SAMPLE_A_FULL_MAH,
 	UNU_BATTERY_SAMPLE_A_HEALTH, /* % */
 	UNU_BATTERY_SAMPLE_A_CYCLES,
 	UNU_BATTERY_SAMPLE_A_FAULT_MASK, /* the pack's own 16 bits */
-	UNU_BATTERY_SAMPLE_A_TEMP0, /* s32, degrees Celsius; likewise the next three */
+	UNU_BATTERY_SAMPLE_A_TEMP0,	 /* s32, degrees Celsius; likewise the next three */
 	UNU_BATTERY_SAMPLE_A_TEMP1,
 	UNU_BATTERY_SAMPLE_A_TEMP2,
 	UNU_BATTERY_SAMPLE_A_TEMP3,
 	UNU_BATTERY_SAMPLE_A_FW_MAJOR,
 	UNU_BATTERY_SAMPLE_A_FW_MINOR,
 	UNU_BATTERY_SAMPLE_A_SERIAL, /* string of printable ASCII, '?' for any other byte */
-	UNU_BATTERY_SAMPLE_A_DATE, /* string, YYYY-MM-DD; left out if the pack's is no date */
+	UNU_BATTERY_SAMPLE_A_DATE,   /* string, YYYY-MM-DD; left out if the pack's is no date */
 	__UNU_BATTERY_SAMPLE_A_MAX
 };
 
@@ -195,16 +195,16 @@ enum unu_battery_sample_attr {
 /* Inside UNU_BATTERY_A_STATS: u32 counters, since the reader was bound. */
 enum unu_battery_stat {
 	UNU_BATTERY_STAT_UNSPEC,
-	UNU_BATTERY_STAT_PACKETS, /* NCI packets, both ways */
-	UNU_BATTERY_STAT_RETRIES, /* I2C writes that the reader did not acknowledge */
+	UNU_BATTERY_STAT_PACKETS,	   /* NCI packets, both ways */
+	UNU_BATTERY_STAT_RETRIES,	   /* I2C writes that the reader did not acknowledge */
 	UNU_BATTERY_STAT_EMPTY_INTERRUPTS, /* the line was high with nothing to read */
-	UNU_BATTERY_STAT_MISMATCHES, /* two reads of a block that differed */
-	UNU_BATTERY_STAT_NAKS, /* reads and writes that the tag refused */
-	UNU_BATTERY_STAT_TIMEOUTS, /* reads and writes that the tag did not answer */
-	UNU_BATTERY_STAT_POWER_CYCLES, /* of the reader, to recover */
-	UNU_BATTERY_STAT_EEPROM_WRITES, /* to the reader */
-	UNU_BATTERY_STAT_FRAMES, /* verified reads of all three blocks */
-	UNU_BATTERY_STAT_COMMANDS, /* acknowledged by the tag */
+	UNU_BATTERY_STAT_MISMATCHES,	   /* two reads of a block that differed */
+	UNU_BATTERY_STAT_NAKS,		   /* reads and writes that the tag refused */
+	UNU_BATTERY_STAT_TIMEOUTS,	   /* reads and writes that the tag did not answer */
+	UNU_BATTERY_STAT_POWER_CYCLES,	   /* of the reader, to recover */
+	UNU_BATTERY_STAT_EEPROM_WRITES,	   /* to the reader */
+	UNU_BATTERY_STAT_FRAMES,	   /* verified reads of all three blocks */
+	UNU_BATTERY_STAT_COMMANDS,	   /* acknowledged by the tag */
 	__UNU_BATTERY_STAT_MAX
 };
 
@@ -214,10 +214,10 @@ enum unu_battery_stat {
 enum unu_battery_packet_attr {
 	UNU_BATTERY_PACKET_A_UNSPEC,
 	UNU_BATTERY_PACKET_A_PAD,
-	UNU_BATTERY_PACKET_A_NUMBER, /* u32, counts this slot's packets from 0 */
-	UNU_BATTERY_PACKET_A_TIME_US, /* u64, Unix time */
+	UNU_BATTERY_PACKET_A_NUMBER,	/* u32, counts this slot's packets from 0 */
+	UNU_BATTERY_PACKET_A_TIME_US,	/* u64, Unix time */
 	UNU_BATTERY_PACKET_A_FROM_HOST, /* flag */
-	UNU_BATTERY_PACKET_A_DATA, /* header and payload, cut at UNU_BATTERY_TRACE_BYTES */
+	UNU_BATTERY_PACKET_A_DATA,	/* header and payload, cut at UNU_BATTERY_TRACE_BYTES */
 	__UNU_BATTERY_PACKET_A_MAX
 };
 
@@ -232,14 +232,14 @@ enum unu_battery_reader {
 
 /* What the slot is doing. A whole command sequence counts as one step. */
 enum unu_battery_step {
-	UNU_BATTERY_STEP_UNKNOWN, /* nobody has looked into the slot yet, or it is disabled */
+	UNU_BATTERY_STEP_UNKNOWN,   /* nobody has looked into the slot yet, or it is disabled */
 	UNU_BATTERY_STEP_SEARCHING, /* the slot is empty */
-	UNU_BATTERY_STEP_WATCHING, /* reads only */
+	UNU_BATTERY_STEP_WATCHING,  /* reads only */
 	UNU_BATTERY_STEP_HEARTBEAT,
 	UNU_BATTERY_STEP_SWITCHING_OFF,
 	UNU_BATTERY_STEP_OPEN_LOOP,
 	UNU_BATTERY_STEP_GREETING, /* before the heartbeat, with the seatbox open */
-	UNU_BATTERY_STEP_WAKING, /* the tag cannot be read */
+	UNU_BATTERY_STEP_WAKING,   /* the tag cannot be read */
 };
 
 enum unu_battery_state {
@@ -257,7 +257,7 @@ enum unu_battery_state {
  */
 #define UNU_BATTERY_F_MAY_BE_LIVE 0x01
 /* The request changed, and no read has yet shown the pack in the state asked for. */
-#define UNU_BATTERY_F_PENDING	  0x02
+#define UNU_BATTERY_F_PENDING 0x02
 
 /* Raw conditions, with no debounce. Removal clears all but the reader's. */
 #define UNU_BATTERY_COND_WRONG_STATE  0x01 /* the state read after ON or OFF was wrong */
@@ -267,11 +267,11 @@ enum unu_battery_state {
 #define UNU_BATTERY_COND_SWITCHED_OFF 0x10 /* went off while kept on, and is not active yet */
 
 /* The pack's own low-charge flag. */
-#define UNU_BATTERY_SAMPLE_F_LOW       0x01
+#define UNU_BATTERY_SAMPLE_F_LOW 0x01
 /* Low, and at 0 %. */
-#define UNU_BATTERY_SAMPLE_F_DRAINED   0x02
+#define UNU_BATTERY_SAMPLE_F_DRAINED 0x02
 /* Sensors 0 and 1 showed one of their two known false readings. */
-#define UNU_BATTERY_SAMPLE_F_GLITCH    0x04
+#define UNU_BATTERY_SAMPLE_F_GLITCH 0x04
 /*
  * A pack has a tag on each side and only updates the one in use, so a newly
  * found tag can show an old frame. It is confirmed once its frame has changed.
@@ -279,6 +279,6 @@ enum unu_battery_state {
  */
 #define UNU_BATTERY_SAMPLE_F_CONFIRMED 0x08
 /* Not confirmed, and read within 9 s of being found. Another read will follow. */
-#define UNU_BATTERY_SAMPLE_F_SETTLING  0x10
+#define UNU_BATTERY_SAMPLE_F_SETTLING 0x10
 
 #endif /* _UAPI_UNU_BATTERY_H */

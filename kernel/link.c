@@ -1,0 +1,213 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/delay.h>
+#include <linux/interrupt.h>
+#include <linux/kthread.h>
+
+#include "link.h"
+#include "nci_packet.h"
+
+/* The chip needs 10 us off and 2.5 ms to boot. This is what mainline's drivers allow. */
+#define ENABLE_EDGE_US 10000
+/* The interrupt line falls up to 17 us after a read has ended. */
+#define IRQ_FALL_US 20
+/* Keeps an interrupt that fires while its line reads low from becoming a storm. */
+#define FALSE_IRQ_US 1000
+
+/* The line stays high until the packet has been read, so it is unmasked for one shot at a time. */
+static irqreturn_t link_interrupt(int irq, void *data)
+{
+	struct unu_link *link = data;
+
+	disable_irq_nosync(irq);
+	WRITE_ONCE(link->irq_fired, true);
+	wake_up(&link->wait);
+	return IRQ_HANDLED;
+}
+
+static struct gpio_desc *get_line(struct device *dev, const char *name, bool fixed_polarity,
+				  bool active_low)
+{
+	struct gpio_desc *line = devm_gpiod_get(dev, name, GPIOD_ASIS);
+
+	if (IS_ERR(line))
+		dev_err_probe(dev, PTR_ERR(line), "cannot get %s-gpios\n", name);
+	else if (fixed_polarity && !!gpiod_is_active_low(line) != active_low)
+		gpiod_toggle_active_low(line);
+	return line;
+}
+
+/* With fixed_polarity, the lines are driven as the scooter wires them, whatever their flags say. */
+int unu_link_init(struct unu_link *link, struct i2c_client *client, struct unu_diag *diag,
+		  bool fixed_polarity)
+{
+	struct device *dev = &client->dev;
+	unsigned long trigger;
+	int err;
+
+	link->client = client;
+	link->diag = diag;
+	init_waitqueue_head(&link->wait);
+
+	if (!i2c_check_functionality(client->adapter, I2C_FUNC_I2C))
+		return dev_err_probe(dev, -EOPNOTSUPP, "the adapter cannot do plain I2C\n");
+
+	link->enable = get_line(dev, "enable", fixed_polarity, true);
+	if (IS_ERR(link->enable))
+		return PTR_ERR(link->enable);
+	link->interrupt = get_line(dev, "interrupt", fixed_polarity, false);
+	if (IS_ERR(link->interrupt))
+		return PTR_ERR(link->interrupt);
+
+	err = gpiod_direction_output(link->enable, 0) ?: gpiod_direction_input(link->interrupt);
+	if (err)
+		return dev_err_probe(dev, err, "cannot set the GPIOs' directions\n");
+
+	link->irq = gpiod_to_irq(link->interrupt);
+	if (link->irq < 0)
+		return dev_err_probe(dev, link->irq, "interrupt-gpios has no interrupt\n");
+
+	trigger = gpiod_is_active_low(link->interrupt) ? IRQF_TRIGGER_LOW : IRQF_TRIGGER_HIGH;
+	err = devm_request_any_context_irq(dev, link->irq, link_interrupt, trigger | IRQF_NO_AUTOEN,
+					   dev_name(dev), link);
+	if (err < 0)
+		return dev_err_probe(dev, err, "cannot request interrupt %d\n", link->irq);
+	return 0;
+}
+
+/* The line may only just have dropped, so there is a wait before the edge as well as after. */
+void unu_link_power_on(struct unu_link *link)
+{
+	usleep_range(ENABLE_EDGE_US, ENABLE_EDGE_US + 1000);
+	gpiod_set_value_cansleep(link->enable, 1);
+	usleep_range(ENABLE_EDGE_US, ENABLE_EDGE_US + 1000);
+}
+
+void unu_link_power_off(struct unu_link *link)
+{
+	gpiod_set_value_cansleep(link->enable, 0);
+}
+
+bool unu_link_has_packet(struct unu_link *link)
+{
+	return gpiod_get_value_cansleep(link->interrupt) > 0;
+}
+
+/* Adapters do not agree on how to report a NACK. */
+static int transfer_result(int result, size_t len)
+{
+	if (result == -ENXIO || result == -EREMOTEIO || result == -EIO)
+		return -EAGAIN;
+	if (result < 0)
+		return result;
+	return result == len ? 0 : -EPROTO;
+}
+
+static int receive(struct unu_link *link, u8 *data, size_t len)
+{
+	return len ? transfer_result(i2c_master_recv(link->client, data, len), len) : 0;
+}
+
+/* Returns the packet's length, or -EAGAIN if the chip had nothing after all. */
+int unu_link_read(struct unu_link *link, u8 *packet)
+{
+	size_t len;
+	int err;
+
+	err = receive(link, packet, UNU_NCI_HEADER_LEN);
+	if (err)
+		return err;
+	if (unu_nci_header_is_noise(packet))
+		return -EAGAIN;
+
+	err = receive(link, packet + UNU_NCI_HEADER_LEN, packet[2]);
+	if (err)
+		return err == -EAGAIN ? -EPROTO : err;
+
+	len = UNU_NCI_HEADER_LEN + packet[2];
+	unu_diag_trace(link->diag, false, packet, len);
+	usleep_range(IRQ_FALL_US, 2 * IRQ_FALL_US);
+	return len;
+}
+
+/* Returns -EAGAIN for a NACK, which is how a chip in standby wakes. */
+int unu_link_write(struct unu_link *link, const u8 *packet, size_t len)
+{
+	int err = transfer_result(i2c_master_send(link->client, packet, len), len);
+
+	if (!err)
+		unu_diag_trace(link->diag, true, packet, len);
+	return err;
+}
+
+static bool interrupted(struct unu_link *link)
+{
+	return READ_ONCE(link->kicked) || kthread_should_stop() || kthread_should_park();
+}
+
+static bool woken(struct unu_link *link, bool interruptible)
+{
+	return READ_ONCE(link->irq_fired) || (interruptible && interrupted(link));
+}
+
+static void wait_until(struct unu_link *link, ktime_t deadline, bool interruptible)
+{
+	ktime_t left = deadline == KTIME_MAX ? KTIME_MAX : deadline - ktime_get_boottime();
+
+	/* A kernel thread gets no signals. This kind of sleep just keeps it out of the load. */
+	if (left > 0)
+		wait_event_interruptible_hrtimeout(link->wait, woken(link, interruptible), left);
+}
+
+static bool wait_for_interrupt(struct unu_link *link, ktime_t deadline, bool interruptible)
+{
+	enable_irq(link->irq);
+	wait_until(link, deadline, interruptible);
+	disable_irq(link->irq);
+	if (!READ_ONCE(link->irq_fired))
+		return false;
+
+	/* The handler has disabled it too. */
+	WRITE_ONCE(link->irq_fired, false);
+	enable_irq(link->irq);
+	return true;
+}
+
+/* Returns 0, -ETIMEDOUT, or -EINTR if interruptible and the thread is wanted elsewhere. */
+int unu_link_await_packet(struct unu_link *link, ktime_t deadline, bool interruptible)
+{
+	bool fired = false;
+
+	for (;;) {
+		if (interruptible && interrupted(link))
+			return -EINTR;
+		if (ktime_get_boottime() >= deadline)
+			return -ETIMEDOUT;
+		if (unu_link_has_packet(link))
+			return 0;
+
+		if (fired) {
+			unu_diag_count(link->diag, UNU_BATTERY_STAT_EMPTY_INTERRUPTS);
+			usleep_range(FALSE_IRQ_US, 2 * FALSE_IRQ_US);
+		}
+		fired = wait_for_interrupt(link, deadline, interruptible);
+	}
+}
+
+/* An interruptible wait for a chip that is off, whose interrupt line means nothing. */
+void unu_link_sleep(struct unu_link *link, ktime_t deadline)
+{
+	wait_until(link, deadline, true);
+}
+
+/* Ends every interruptible wait, until unu_link_clear_kick(). */
+void unu_link_kick(struct unu_link *link)
+{
+	WRITE_ONCE(link->kicked, true);
+	wake_up(&link->wait);
+}
+
+void unu_link_clear_kick(struct unu_link *link)
+{
+	WRITE_ONCE(link->kicked, false);
+}

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The wires to a PN7150: I2C, interrupt and enable. One kernel thread owns a
+ * link; only unu_link_kick() may be called from elsewhere.
+ *
+ * Every time in the driver is on CLOCK_BOOTTIME, as a pack's time goes on while
+ * the system sleeps.
+ */
+
+#ifndef _UNU_LINK_H
+#define _UNU_LINK_H
+
+#include <linux/gpio/consumer.h>
+#include <linux/i2c.h>
+#include <linux/ktime.h>
+#include <linux/wait.h>
+
+#include "diag.h"
+
+struct unu_link {
+	struct i2c_client *client;
+	struct unu_diag *diag;
+	struct gpio_desc *enable;
+	struct gpio_desc *interrupt;
+	int irq;
+	wait_queue_head_t wait;
+	bool irq_fired;
+	bool kicked;
+};
+
+static inline ktime_t unu_ms_from_now(unsigned int ms)
+{
+	return ktime_add_ms(ktime_get_boottime(), ms);
+}
+
+int unu_link_init(struct unu_link *link, struct i2c_client *client, struct unu_diag *diag,
+		  bool fixed_polarity);
+void unu_link_power_on(struct unu_link *link);
+void unu_link_power_off(struct unu_link *link);
+
+bool unu_link_has_packet(struct unu_link *link);
+int unu_link_read(struct unu_link *link, u8 *packet);
+int unu_link_write(struct unu_link *link, const u8 *packet, size_t len);
+
+int unu_link_await_packet(struct unu_link *link, ktime_t deadline, bool interruptible);
+void unu_link_sleep(struct unu_link *link, ktime_t deadline);
+void unu_link_kick(struct unu_link *link);
+void unu_link_clear_kick(struct unu_link *link);
+
+#endif

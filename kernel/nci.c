@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/delay.h>
+#include <linux/minmax.h>
+#include <linux/string.h>
+
+#include "nci.h"
+
+/* A chip in standby wakes on a NACKed write. Three attempts have been needed. */
+#define WRITE_ATTEMPTS 10
+#define RETRY_US       1000
+/* A line that is high with nothing to read for this many retries is stuck, not stale. */
+#define EMPTY_READS 50
+/* More packets than a sane chip has waiting. */
+#define BACKLOG_MAX 64
+/* A tag that has left says nothing; only this tells. It is what NXP's stack allows. */
+#define TAG_REPLY_MS 150
+
+void unu_nci_reset(struct unu_nci *nci, struct unu_link *link)
+{
+	memset(nci, 0, sizeof(*nci));
+	nci->link = link;
+}
+
+int unu_nci_fail(struct unu_nci *nci, int error, const char *cause)
+{
+	if (!nci->error) {
+		nci->error = error;
+		nci->error_cause = cause;
+	}
+	return nci->error;
+}
+
+static void pause_before_retry(void)
+{
+	usleep_range(RETRY_US, RETRY_US + RETRY_US / 10);
+}
+
+static int dispatch(struct unu_nci *nci, const struct unu_nci_message *message)
+{
+	switch (message->type) {
+	case UNU_NCI_RESPONSE:
+		nci->got_response = message->opcode == nci->command;
+		return 0;
+	case UNU_NCI_DATA:
+		nci->got_data = message->opcode == UNU_NCI_RF_CONNECTION;
+		return 0;
+	default:
+		return unu_nci_apply_notification(&nci->rf, message);
+	}
+}
+
+static int read_packet(struct unu_nci *nci)
+{
+	const struct unu_nci_message *message;
+	u8 packet[UNU_NCI_PACKET_MAX];
+	int len, err;
+
+	len = unu_link_read(nci->link, packet);
+	if (len == -EAGAIN) {
+		unu_diag_count(nci->link->diag, UNU_BATTERY_STAT_EMPTY_INTERRUPTS);
+		if (++nci->empty_reads >= EMPTY_READS)
+			return unu_nci_fail(nci, -EIO, "interrupt line stuck high");
+		pause_before_retry();
+		return 0;
+	}
+	if (len < 0)
+		return unu_nci_fail(nci, len, "I2C read failed");
+	nci->empty_reads = 0;
+
+	err = unu_nci_assemble(&nci->inbox, packet, len, &message);
+	if (!err && message)
+		err = dispatch(nci, message);
+	if (err)
+		return unu_nci_fail(nci, err, err == -ECONNRESET ? "rebooted" : "malformed packet");
+	return 0;
+}
+
+/* Wait for one packet and take it in. A time-out or an interruption does not stick. */
+int unu_nci_receive(struct unu_nci *nci, ktime_t deadline, bool interruptible)
+{
+	if (nci->error)
+		return nci->error;
+	return unu_link_await_packet(nci->link, deadline, interruptible) ?: read_packet(nci);
+}
+
+/* The chip must not be written to while it has something to say. */
+static int drain(struct unu_nci *nci)
+{
+	unsigned int packets = 0;
+
+	while (!nci->error && unu_link_has_packet(nci->link)) {
+		if (++packets > BACKLOG_MAX)
+			return unu_nci_fail(nci, -EOVERFLOW, "sends without end");
+		read_packet(nci);
+	}
+	nci->empty_reads = 0;
+	return nci->error;
+}
+
+static int send_packet(struct unu_nci *nci, enum unu_nci_type type, u16 opcode, bool more,
+		       const u8 *payload, u8 len)
+{
+	u8 packet[UNU_NCI_PACKET_MAX];
+	size_t packet_len = unu_nci_build(packet, type, opcode, more, payload, len);
+	unsigned int attempt;
+	int err;
+
+	for (attempt = 0; attempt < WRITE_ATTEMPTS; attempt++) {
+		err = drain(nci);
+		if (err)
+			return err;
+
+		err = unu_link_write(nci->link, packet, packet_len);
+		if (err != -EAGAIN)
+			return err ? unu_nci_fail(nci, err, "I2C write failed") : 0;
+
+		unu_diag_count(nci->link->diag, UNU_BATTERY_STAT_RETRIES);
+		pause_before_retry();
+	}
+	return unu_nci_fail(nci, -ENXIO, "no acknowledge on I2C");
+}
+
+/* Send a command and return the status of its response, whatever that is. */
+int unu_nci_ask(struct unu_nci *nci, u16 opcode, const u8 *payload, u8 len)
+{
+	ktime_t deadline;
+	int err;
+
+	if (nci->error)
+		return nci->error;
+
+	nci->command = opcode;
+	err = send_packet(nci, UNU_NCI_COMMAND, opcode, false, payload, len);
+
+	deadline = unu_ms_from_now(UNU_NCI_RESPONSE_MS);
+	nci->got_response = false;
+	while (!err && !nci->got_response)
+		err = unu_nci_receive(nci, deadline, false);
+	if (err)
+		return unu_nci_fail(nci, err, "no response");
+
+	return unu_nci_response(nci)->payload[0];
+}
+
+int unu_nci_refused(struct unu_nci *nci, u8 status)
+{
+	if (status == UNU_NCI_STATUS_WRONG_STATE)
+		return unu_nci_fail(nci, UNU_NCI_ERR_WRONG_STATE,
+				    "command refused as out of place");
+	return unu_nci_fail(nci, -EREMOTEIO, "command refused");
+}
+
+/* Send a command that has to succeed. */
+int unu_nci_command(struct unu_nci *nci, u16 opcode, const u8 *payload, u8 len)
+{
+	int status = unu_nci_ask(nci, opcode, payload, len);
+
+	return status > 0 ? unu_nci_refused(nci, status) : status;
+}
+
+static int await_credit(struct unu_nci *nci)
+{
+	ktime_t deadline = unu_ms_from_now(UNU_NCI_RESPONSE_MS);
+	int err = nci->error;
+
+	while (!err && !nci->rf.credits && nci->rf.state == UNU_RF_ACTIVE)
+		err = unu_nci_receive(nci, deadline, false);
+	if (err)
+		return unu_nci_fail(nci, err, "no credit");
+
+	return nci->rf.state == UNU_RF_ACTIVE ? 0 : -ETIME;
+}
+
+static int send_data(struct unu_nci *nci, const u8 *data, size_t len)
+{
+	while (len) {
+		u8 segment = min_t(size_t, len, nci->rf.max_payload);
+		int err = await_credit(nci);
+
+		if (err)
+			return err;
+		err = send_packet(nci, UNU_NCI_DATA, UNU_NCI_RF_CONNECTION, segment < len, data,
+				  segment);
+		if (err)
+			return err;
+
+		if (nci->rf.credits && nci->rf.credits != UNU_NCI_CREDITS_UNLIMITED)
+			nci->rf.credits--;
+		data += segment;
+		len -= segment;
+	}
+	return 0;
+}
+
+/* Talk to the active tag. Returns the length of its reply, or -ETIME if it gave none. */
+int unu_nci_exchange(struct unu_nci *nci, const u8 *request, size_t len, const u8 **reply)
+{
+	ktime_t deadline;
+	int err;
+
+	err = send_data(nci, request, len);
+	if (err)
+		return err;
+
+	deadline = unu_ms_from_now(TAG_REPLY_MS);
+	nci->got_data = false;
+	nci->rf.exchange_failed = false;
+	while (!err && !nci->got_data && !nci->rf.exchange_failed)
+		err = unu_nci_receive(nci, deadline, false);
+
+	/* The credit may follow the reply, and the next write should not run into it. */
+	await_credit(nci);
+	if (nci->error)
+		return nci->error;
+	if (nci->inbox.data.unfinished)
+		return unu_nci_fail(nci, -EPROTO, "unfinished data message");
+	if (!nci->got_data)
+		return -ETIME;
+
+	*reply = nci->inbox.data.payload;
+	return nci->inbox.data.len;
+}

@@ -1,0 +1,357 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/module.h>
+#include <linux/nospec.h>
+#include <linux/rwsem.h>
+#include <net/genetlink.h>
+
+#include "netlink.h"
+#include "netlink_msg.h"
+#include "compat.h"
+
+enum {
+	GROUP_EVENTS,
+	GROUP_TRACE,
+};
+
+static struct genl_family family;
+
+/* Covers the table, and keeps a slot alive while it is in use. Taken before a slot's own lock. */
+static DECLARE_RWSEM(slots_lock);
+static struct unu_slot *slots[UNU_SLOTS];
+
+/* A message about one slot, with whichever of the parts are set. */
+struct message {
+	u8 cmd;
+	unsigned int slot;
+	u64 generation;
+	const struct unu_status *status;
+	const struct unu_diag *stats;
+	const struct unu_traced_packet *packet;
+};
+
+static int put_message(struct sk_buff *skb, const struct message *message, u32 portid, u32 seq,
+		       int flags)
+{
+	void *header = genlmsg_put(skb, portid, seq, &family, flags, message->cmd);
+
+	if (!header)
+		return -EMSGSIZE;
+
+	if (nla_put_u32(skb, UNU_BATTERY_A_SLOT, message->slot) ||
+	    (message->generation && unu_netlink_put_generation(skb, message->generation)) ||
+	    (message->status && unu_netlink_put_status(skb, message->status)) ||
+	    (message->stats && unu_netlink_put_stats(skb, message->stats)) ||
+	    (message->packet && unu_netlink_put_packet(skb, message->packet))) {
+		genlmsg_cancel(skb, header);
+		return -EMSGSIZE;
+	}
+
+	genlmsg_end(skb, header);
+	return 0;
+}
+
+static struct sk_buff *new_message(const struct message *message, u32 portid, u32 seq)
+{
+	struct sk_buff *skb = genlmsg_new(UNU_NETLINK_MSG_SIZE, GFP_KERNEL);
+
+	if (skb && WARN_ON_ONCE(put_message(skb, message, portid, seq, 0))) {
+		nlmsg_free(skb);
+		return NULL;
+	}
+	return skb;
+}
+
+static void notify(const struct message *message, unsigned int group)
+{
+	struct sk_buff *skb;
+
+	if (!genl_has_listeners(&family, &init_net, group))
+		return;
+
+	/* Listeners that are told of an overrun repair it with a dump. */
+	skb = new_message(message, 0, 0);
+	if (skb)
+		genlmsg_multicast(&family, skb, 0, group, GFP_KERNEL);
+	else
+		genl_set_err(&family, &init_net, 0, group, -ENOBUFS);
+}
+
+void unu_netlink_notify_status(const struct unu_slot *slot, const struct unu_status *status)
+{
+	struct message message = { UNU_BATTERY_CMD_STATE, slot->index, .status = status };
+
+	notify(&message, GROUP_EVENTS);
+}
+
+void unu_netlink_notify_packet(const struct unu_slot *slot, const struct unu_traced_packet *packet)
+{
+	struct message message = { UNU_BATTERY_CMD_PACKET, slot->index, .packet = packet };
+
+	notify(&message, GROUP_TRACE);
+}
+
+/* GENL_ADMIN_PERM would refuse the same callers, but without saying why. */
+static int check_privilege(const struct sk_buff *skb, struct netlink_ext_ack *extack)
+{
+	if (netlink_capable(skb, CAP_NET_ADMIN))
+		return 0;
+
+	NL_SET_ERR_MSG(extack, "no privilege: this needs CAP_NET_ADMIN");
+	return -EPERM;
+}
+
+static int refuse(struct genl_info *info, const struct nlattr *attr, int err, const char *cause)
+{
+	NL_SET_BAD_ATTR(info->extack, attr);
+	info->extack->_msg = cause;
+	return err;
+}
+
+static const struct nla_policy request_policy[] = {
+	[UNU_BATTERY_REQUEST_A_POWER] = { .type = NLA_U32 },
+	[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN] = { .type = NLA_U32 },
+	[UNU_BATTERY_REQUEST_A_INTERVAL_MS] = { .type = NLA_U32 },
+	[UNU_BATTERY_REQUEST_A_PACK] = { .type = NLA_U32 },
+};
+
+static const struct nla_policy policy[] = {
+	[UNU_BATTERY_A_SLOT] = { .type = NLA_U32 },
+	[UNU_BATTERY_A_REQUEST] = NLA_POLICY_NESTED(request_policy),
+};
+
+static int parse_request(struct genl_info *info, struct unu_request *request)
+{
+	struct nlattr *attrs[ARRAY_SIZE(request_policy)];
+	struct nlattr *power, *open, *interval, *pack;
+	int err;
+
+	if (!info->attrs[UNU_BATTERY_A_REQUEST])
+		return refuse(info, NULL, -EINVAL, "missing attribute: request");
+	err = nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, info->attrs[UNU_BATTERY_A_REQUEST],
+			       request_policy, info->extack);
+	if (err)
+		return err;
+
+	power = attrs[UNU_BATTERY_REQUEST_A_POWER];
+	open = attrs[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN];
+	interval = attrs[UNU_BATTERY_REQUEST_A_INTERVAL_MS];
+	pack = attrs[UNU_BATTERY_REQUEST_A_PACK];
+
+	/* The policy could check the ranges, but its message would not name the attribute. */
+	if (!power)
+		return refuse(info, NULL, -EINVAL, "missing attribute: power");
+	if (!open)
+		return refuse(info, NULL, -EINVAL, "missing attribute: seatbox");
+	if (!interval)
+		return refuse(info, NULL, -EINVAL, "missing attribute: interval");
+	if (nla_get_u32(power) > 1)
+		return refuse(info, power, -ERANGE, "power out of range: must be 0 or 1");
+	if (nla_get_u32(open) > 1)
+		return refuse(info, open, -ERANGE, "seatbox out of range: must be 0 or 1");
+	if (nla_get_u32(interval) < UNU_BATTERY_INTERVAL_MIN_MS ||
+	    nla_get_u32(interval) > UNU_BATTERY_INTERVAL_MAX_MS)
+		return refuse(info, interval, -ERANGE,
+			      "interval out of range: must be 1 s to 24 h");
+	if (nla_get_u32(power) && !pack)
+		return refuse(info, NULL, -EINVAL, "missing attribute: pack, which power needs");
+
+	request->standing = true;
+	request->power = nla_get_u32(power);
+	request->seatbox_open = nla_get_u32(open);
+	request->interval_ms = nla_get_u32(interval);
+	request->pack = request->power ? nla_get_u32(pack) : 0;
+	return 0;
+}
+
+static int apply_command(struct genl_info *info, struct unu_slot *slot)
+{
+	struct unu_request request;
+	int err;
+
+	switch (info->genlhdr->cmd) {
+	case UNU_BATTERY_CMD_REQUEST:
+		err = parse_request(info, &request);
+		if (err)
+			return err;
+		err = unu_slot_request(slot, &request);
+		return err ? refuse(info, NULL, err, "stale pack number: it is not in the slot") :
+			     0;
+	case UNU_BATTERY_CMD_RELEASE:
+	case UNU_BATTERY_CMD_DISABLE:
+		unu_slot_release(slot, info->genlhdr->cmd == UNU_BATTERY_CMD_DISABLE);
+		return 0;
+	case UNU_BATTERY_CMD_REFRESH:
+		unu_slot_refresh(slot);
+		return 0;
+	default:
+		return 0;
+	}
+}
+
+static int reply_with_state(struct genl_info *info, struct unu_slot *slot)
+{
+	struct unu_status status;
+	struct message message = { UNU_BATTERY_CMD_STATE, slot->index, .status = &status };
+	struct sk_buff *skb;
+
+	unu_slot_get_status(slot, &status);
+	if (info->genlhdr->cmd == UNU_BATTERY_CMD_GET)
+		message.stats = slot->link->diag;
+
+	skb = new_message(&message, info->snd_portid, info->snd_seq);
+	return skb ? genlmsg_reply(skb, info) : -ENOMEM;
+}
+
+static int slot_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	struct nlattr *slot_attr = info->attrs[UNU_BATTERY_A_SLOT];
+	struct unu_slot *slot;
+	u32 index;
+	int err;
+
+	if (!slot_attr)
+		return refuse(info, NULL, -EINVAL, "missing attribute: slot");
+	index = nla_get_u32(slot_attr);
+
+	down_read(&slots_lock);
+	slot = index < UNU_SLOTS ? slots[array_index_nospec(index, UNU_SLOTS)] : NULL;
+	if (slot)
+		err = apply_command(info, slot) ?: reply_with_state(info, slot);
+	else
+		err = refuse(info, slot_attr, -ENODEV, "unknown slot: no reader is bound to it");
+	up_read(&slots_lock);
+
+	return err;
+}
+
+static int privileged_doit(struct sk_buff *skb, struct genl_info *info)
+{
+	return check_privilege(skb, info->extack) ?: slot_doit(skb, info);
+}
+
+struct dump_position {
+	unsigned int slot;
+	u32 packet;
+};
+
+static int put_dumped(struct sk_buff *skb, struct netlink_callback *cb,
+		      const struct message *message)
+{
+	return put_message(skb, message, NETLINK_CB(cb->skb).portid, cb->nlh->nlmsg_seq,
+			   NLM_F_MULTI);
+}
+
+static int dump_state(struct sk_buff *skb, struct netlink_callback *cb, struct unu_slot *slot)
+{
+	struct unu_status status;
+	struct message message = { UNU_BATTERY_CMD_STATE, slot->index, .status = &status,
+				   .stats = slot->link->diag };
+
+	unu_slot_get_status(slot, &status);
+	return put_dumped(skb, cb, &message);
+}
+
+static int dump_trace(struct sk_buff *skb, struct netlink_callback *cb, struct unu_slot *slot)
+{
+	struct dump_position *position = (void *)cb->ctx;
+	struct unu_traced_packet packet;
+	struct message message = { UNU_BATTERY_CMD_PACKET, slot->index, .packet = &packet };
+
+	while (unu_diag_packet_from(slot->link->diag, position->packet, &packet)) {
+		if (put_dumped(skb, cb, &message))
+			return -EMSGSIZE;
+		position->packet = packet.number + 1;
+	}
+	position->packet = 0;
+	return 0;
+}
+
+static int slots_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	const struct genlmsghdr *header = nlmsg_data(cb->nlh);
+	struct dump_position *position = (void *)cb->ctx;
+
+	BUILD_BUG_ON(sizeof(*position) > sizeof(cb->ctx));
+
+	down_read(&slots_lock);
+	for (; position->slot < UNU_SLOTS; position->slot++) {
+		struct unu_slot *slot = slots[position->slot];
+
+		if (slot && (header->cmd == UNU_BATTERY_CMD_GET ? dump_state(skb, cb, slot) :
+								  dump_trace(skb, cb, slot)))
+			break;
+	}
+	up_read(&slots_lock);
+
+	return skb->len;
+}
+
+static int trace_start(struct netlink_callback *cb)
+{
+	return check_privilege(cb->skb, cb->extack);
+}
+
+static const struct genl_ops ops[] = {
+	{ .cmd = UNU_BATTERY_CMD_GET, .doit = slot_doit, .dumpit = slots_dumpit },
+	{ .cmd = UNU_BATTERY_CMD_REQUEST, .doit = privileged_doit },
+	{ .cmd = UNU_BATTERY_CMD_RELEASE, .doit = privileged_doit },
+	{ .cmd = UNU_BATTERY_CMD_DISABLE, .doit = privileged_doit },
+	{ .cmd = UNU_BATTERY_CMD_REFRESH, .doit = privileged_doit },
+	{ .cmd = UNU_BATTERY_CMD_GET_TRACE, .start = trace_start, .dumpit = slots_dumpit },
+};
+
+static const struct genl_multicast_group groups[] = {
+	[GROUP_EVENTS] = { .name = UNU_BATTERY_MCGRP_EVENTS },
+	[GROUP_TRACE] = { .name = UNU_BATTERY_MCGRP_TRACE, .flags = GENL_MCAST_CAP_NET_ADMIN },
+};
+
+static struct genl_family family __ro_after_init = {
+	.name = UNU_BATTERY_GENL_NAME,
+	.version = UNU_BATTERY_GENL_VERSION,
+	.module = THIS_MODULE,
+	.parallel_ops = true,
+	.maxattr = ARRAY_SIZE(policy) - 1,
+	.policy = policy,
+	.ops = ops,
+	.n_ops = ARRAY_SIZE(ops),
+	.mcgrps = groups,
+	.n_mcgrps = ARRAY_SIZE(groups),
+};
+
+static void remove_slot(void *data)
+{
+	struct unu_slot *slot = data;
+	struct message message = { UNU_BATTERY_CMD_GONE, slot->index };
+
+	down_write(&slots_lock);
+	slots[slot->index] = NULL;
+	up_write(&slots_lock);
+
+	message.generation = unu_slot_next_generation();
+	notify(&message, GROUP_EVENTS);
+}
+
+/* The slot is removed when its reader is unbound. */
+int unu_netlink_add_slot(struct unu_slot *slot)
+{
+	struct unu_status status;
+
+	down_write(&slots_lock);
+	slots[slot->index] = slot;
+	unu_slot_get_status(slot, &status);
+	unu_netlink_notify_status(slot, &status);
+	up_write(&slots_lock);
+
+	return devm_add_action_or_reset(&slot->link->client->dev, remove_slot, slot);
+}
+
+int __init unu_netlink_init(void)
+{
+	return genl_register_family(&family);
+}
+
+void unu_netlink_exit(void)
+{
+	genl_unregister_family(&family);
+}

@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * One battery slot: the request that stands, what is known of the pack, and the
+ * status that follows from both. Its users ask for things and read the status;
+ * its worker takes jobs and reports how they went. Nothing here touches the bus.
+ */
+
+#ifndef _UNU_SLOT_H
+#define _UNU_SLOT_H
+
+#include <linux/ktime.h>
+#include <linux/mutex.h>
+
+#include "link.h"
+#include "pack.h"
+#include "request.h"
+#include "sequencer.h"
+
+#define UNU_SLOTS 2
+
+struct unu_status {
+	u64 generation;
+	enum unu_battery_reader reader;
+	enum unu_battery_step step;
+	u32 flags;	/* UNU_BATTERY_F_* */
+	u32 conditions; /* UNU_BATTERY_COND_* */
+	u32 pack;	/* 0 for none */
+	struct unu_tag_id id;
+	bool has_sample;
+	struct unu_sample sample;
+	struct unu_request request;
+	ktime_t lease_ends;
+};
+
+struct unu_slot {
+	unsigned int index;
+	struct unu_link *link;
+	/* Called with the lock held, so that changes are seen in order. */
+	void (*on_change)(struct unu_slot *slot, const struct unu_status *status);
+	/* Tells the worker, which reads it without the lock, that its job is out of date. */
+	bool cancel;
+
+	struct mutex lock; /* covers the rest; never held across I/O */
+	struct unu_status status;
+	struct unu_request request;
+	ktime_t lease_ends;
+	ktime_t seatbox_closed_at;
+	ktime_t keep_poll_pause_until;
+	bool disabled;
+	enum unu_battery_reader reader;
+	bool reader_down;
+	struct unu_pack pack;
+	struct unu_sequencer sequencer;
+};
+
+enum unu_job_kind {
+	UNU_JOB_POWER_OFF, /* until the deadline */
+	UNU_JOB_WAIT,	   /* with the field off, until the deadline */
+	UNU_JOB_SEARCH,	   /* an empty slot, until the deadline */
+	UNU_JOB_POLL,	   /* for the pack's tag, until the deadline */
+	UNU_JOB_READ,
+	UNU_JOB_WRITE,
+};
+
+struct unu_job {
+	enum unu_job_kind kind;
+	ktime_t deadline;
+	u16 poll_pause_ms; /* UNU_JOB_SEARCH; 0 leaves it as it is */
+	bool has_pack;
+	struct unu_tag_id id;	  /* with has_pack */
+	enum unu_command command; /* UNU_JOB_WRITE */
+};
+
+/* How a read of the whole record went. */
+struct unu_reading {
+	int err; /* -ENODATA for a blank one */
+	struct unu_frame frame;
+};
+
+void unu_slot_init(struct unu_slot *slot, unsigned int index, struct unu_link *link,
+		   void (*on_change)(struct unu_slot *, const struct unu_status *));
+u64 unu_slot_next_generation(void);
+
+/* For users. */
+void unu_slot_get_status(struct unu_slot *slot, struct unu_status *status);
+int unu_slot_request(struct unu_slot *slot, const struct unu_request *request);
+void unu_slot_release(struct unu_slot *slot, bool disable);
+void unu_slot_refresh(struct unu_slot *slot);
+
+/* For the worker. Those that return a bool say whether the reader should be power-cycled. */
+void unu_slot_next_job(struct unu_slot *slot, bool at_pack, struct unu_job *job);
+void unu_slot_polled(struct unu_slot *slot, bool answered);
+bool unu_slot_wants_second_look(struct unu_slot *slot, const struct unu_frame *frame);
+bool unu_slot_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
+		   const struct unu_reading *reading);
+bool unu_slot_wrote(struct unu_slot *slot, int err);
+void unu_slot_reader_works(struct unu_slot *slot);
+void unu_slot_reader_recovers(struct unu_slot *slot, bool own_fault);
+void unu_slot_resumed(struct unu_slot *slot);
+
+#endif

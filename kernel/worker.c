@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <linux/kthread.h>
+#include <linux/minmax.h>
+
+#include "field.h"
+#include "tag.h"
+#include "worker.h"
+
+#define RECOVERY_OFF_MS 2000
+/* How long a foreign card, or a heap of them, is left alone before the next look. */
+#define LOOK_AGAIN_MS 1000
+
+static struct unu_nci *nci_of(struct unu_worker *worker)
+{
+	return &worker->controller.nci;
+}
+
+static void power_off(struct unu_worker *worker)
+{
+	unu_link_power_off(worker->slot->link);
+	worker->powered = false;
+	worker->has_polled = false;
+	worker->at_pack = false;
+}
+
+/* A tag held active may lock the pack's electronics out of their memory. */
+static void let_go(struct unu_worker *worker)
+{
+	worker->at_pack = false;
+	unu_field_off(nci_of(worker));
+}
+
+/* Listening meanwhile gets a rebooted chip recovered before a command needs it. */
+static void rest(struct unu_worker *worker, ktime_t deadline, bool interruptible)
+{
+	let_go(worker);
+	while (!unu_nci_receive(nci_of(worker), deadline, interruptible))
+		;
+}
+
+static int find_tag(struct unu_worker *worker, const struct unu_job *job, bool interruptible)
+{
+	struct unu_nci *nci = nci_of(worker);
+	int err;
+
+	err = unu_field_discover(nci);
+	if (err)
+		return err;
+
+	if (!worker->has_polled) {
+		if (worker->failures > 1)
+			dev_info(&worker->slot->link->client->dev, "the reader works again\n");
+		worker->has_polled = true;
+		worker->failures = 0;
+		unu_slot_reader_works(worker->slot);
+	}
+
+	return unu_field_await_tag(nci, job->has_pack ? &job->id : NULL, job->deadline,
+				   interruptible);
+}
+
+static void read_record(struct unu_worker *worker, struct unu_reading *reading)
+{
+	struct unu_record record;
+
+	reading->err = unu_tag_read(nci_of(worker), UNU_RECORD_ADDRESS, &record, sizeof(record),
+				    &worker->slot->cancel);
+	if (reading->err)
+		return;
+
+	unu_diag_count(worker->slot->link->diag, UNU_BATTERY_STAT_FRAMES);
+	reading->err = unu_record_parse(&record, &reading->frame);
+}
+
+static bool was_read(const struct unu_reading *reading)
+{
+	return !reading->err || reading->err == -ENODATA;
+}
+
+/*
+ * Read an unfamiliar tag, and give it the slot if it is a pack's. One that cannot
+ * be read may be a pack that needs waking, but is no reason to give up on another.
+ * Returns -EMEDIUMTYPE for a tag that is to be left alone.
+ */
+static int meet_tag(struct unu_worker *worker, const struct unu_job *job)
+{
+	struct unu_nci *nci = nci_of(worker);
+	const struct unu_tag_id id = nci->rf.active.id;
+	struct unu_reading reading;
+
+	read_record(worker, &reading);
+	if (nci->error || reading.err == -ECANCELED || reading.err == -EMEDIUMTYPE)
+		return reading.err;
+	if (job->has_pack && !was_read(&reading))
+		return -EMEDIUMTYPE;
+
+	unu_slot_read(worker->slot, &id, &reading);
+	worker->at_pack = was_read(&reading);
+	return 0;
+}
+
+static void search(struct unu_worker *worker, const struct unu_job *job)
+{
+	int err;
+
+	let_go(worker);
+	if (job->poll_pause_ms)
+		unu_controller_set_poll_pause(&worker->controller, job->poll_pause_ms);
+
+	err = find_tag(worker, job, true) ?: meet_tag(worker, job);
+	if (err == -EMEDIUMTYPE || err == -ENOTUNIQ)
+		rest(worker, unu_ms_from_now(LOOK_AGAIN_MS), true);
+}
+
+/* Not interruptible: whatever is wanted next needs the tag too, and a cut poll proves nothing. */
+static void poll_pack(struct unu_worker *worker, const struct unu_job *job)
+{
+	struct unu_nci *nci = nci_of(worker);
+	int err;
+
+	err = find_tag(worker, job, false);
+	if (!err && job->has_pack && unu_tag_id_equal(&nci->rf.active.id, &job->id)) {
+		worker->at_pack = true;
+		unu_slot_polled(worker->slot, true);
+		return;
+	}
+
+	err = err ?: meet_tag(worker, job);
+	if (!err || err == -ECANCELED)
+		return;
+
+	if (err != -ETIMEDOUT)
+		rest(worker, job->deadline, false);
+	if (!nci->error)
+		unu_slot_polled(worker->slot, false);
+}
+
+static void read_pack(struct unu_worker *worker)
+{
+	struct unu_reading reading;
+
+	read_record(worker, &reading);
+	if (!reading.err && unu_slot_wants_second_look(worker->slot, &reading.frame))
+		read_record(worker, &reading);
+	if (reading.err == -ECANCELED)
+		return;
+
+	worker->tag_failing = unu_slot_read(worker->slot, NULL, &reading);
+	worker->at_pack = was_read(&reading);
+}
+
+static void write_pack(struct unu_worker *worker, enum unu_command command)
+{
+	struct unu_slot *slot = worker->slot;
+	int err;
+
+	err = unu_tag_write_word(nci_of(worker), UNU_COMMAND_ADDRESS, unu_command_word(command),
+				 &slot->cancel);
+	if (err == -ECANCELED)
+		return;
+	if (!err)
+		unu_diag_count(slot->link->diag, UNU_BATTERY_STAT_COMMANDS);
+
+	worker->tag_failing = unu_slot_wrote(slot, err);
+	let_go(worker);
+}
+
+static void recover(struct unu_worker *worker)
+{
+	struct unu_link *link = worker->slot->link;
+	struct unu_nci *nci = nci_of(worker);
+	/* A second start is the known cure for the refusals after a cold boot. */
+	bool at_once = nci->error == UNU_NCI_ERR_WRONG_STATE && !worker->failures;
+
+	if (!nci->error)
+		dev_dbg(&link->client->dev, "the tag keeps failing; restarting the reader\n");
+	else if (!worker->failures++)
+		dev_warn_ratelimited(&link->client->dev,
+				     "restarting the reader: %s (%pe, last command %04x)\n",
+				     nci->error_cause, ERR_PTR(nci->error), nci->command);
+
+	power_off(worker);
+	worker->tag_failing = false;
+	worker->stay_off_until = unu_ms_from_now(at_once ? 0 : RECOVERY_OFF_MS);
+	unu_diag_count(link->diag, UNU_BATTERY_STAT_POWER_CYCLES);
+	unu_slot_reader_recovers(worker->slot, nci->error);
+}
+
+static void carry_out(struct unu_worker *worker, const struct unu_job *job)
+{
+	struct unu_link *link = worker->slot->link;
+
+	if (job->kind == UNU_JOB_POWER_OFF) {
+		power_off(worker);
+		unu_link_sleep(link, job->deadline);
+	} else if (!worker->powered && ktime_get_boottime() < worker->stay_off_until) {
+		unu_link_sleep(link, worker->stay_off_until);
+	} else if (!worker->powered) {
+		worker->powered = true;
+		unu_controller_start(&worker->controller, link);
+	} else if (job->kind == UNU_JOB_WAIT) {
+		rest(worker, job->deadline, true);
+	} else if (job->kind == UNU_JOB_SEARCH) {
+		search(worker, job);
+	} else if (job->kind == UNU_JOB_POLL) {
+		poll_pack(worker, job);
+	} else if (job->kind == UNU_JOB_READ) {
+		read_pack(worker);
+	} else {
+		write_pack(worker, job->command);
+	}
+}
+
+/* It parks and stops between jobs only, so no transaction with chip or tag is ever torn. */
+static int worker_thread(void *data)
+{
+	struct unu_worker *worker = data;
+	struct unu_job job;
+
+	while (!kthread_should_stop()) {
+		if (kthread_should_park()) {
+			power_off(worker);
+			kthread_parkme();
+			unu_slot_resumed(worker->slot);
+			continue;
+		}
+
+		unu_slot_next_job(worker->slot, worker->at_pack, &job);
+		carry_out(worker, &job);
+		if (worker->powered && (nci_of(worker)->error || worker->tag_failing))
+			recover(worker);
+	}
+
+	power_off(worker);
+	return 0;
+}
+
+static void worker_stop(void *task)
+{
+	kthread_stop(task);
+}
+
+/* The thread is stopped when the reader is unbound. */
+int unu_worker_start(struct unu_worker *worker, struct unu_slot *slot)
+{
+	struct device *dev = &slot->link->client->dev;
+
+	worker->slot = slot;
+	worker->task = kthread_run(worker_thread, worker, "unu-battery-%u", slot->index);
+	if (IS_ERR(worker->task))
+		return dev_err_probe(dev, PTR_ERR(worker->task), "cannot start the thread\n");
+
+	/* A busy dashboard must not delay an OFF. The thread sleeps in every wait. */
+	sched_set_fifo_low(worker->task);
+	return devm_add_action_or_reset(dev, worker_stop, worker->task);
+}
+
+/* Returns with the job in hand finished and the reader off. */
+void unu_worker_pause(struct unu_worker *worker)
+{
+	kthread_park(worker->task);
+}
+
+void unu_worker_resume(struct unu_worker *worker)
+{
+	kthread_unpark(worker->task);
+}

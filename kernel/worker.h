@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The thread that owns a slot's reader, carries out its jobs and recovers the reader. */
+
+#ifndef _UNU_WORKER_H
+#define _UNU_WORKER_H
+
+#include <linux/ktime.h>
+#include <linux/sched.h>
+
+#include "controller.h"
+#include "slot.h"
+
+struct unu_worker {
+	struct task_struct *task;
+	struct unu_slot *slot;
+
+	/* Only the thread touches the rest. */
+	struct unu_controller controller;
+	bool powered;
+	bool has_polled; /* since it was powered */
+	bool at_pack;	 /* the pack's own tag is active */
+	bool tag_failing;
+	unsigned int failures; /* of the reader, since it last polled */
+	ktime_t stay_off_until;
+};
+
+int unu_worker_start(struct unu_worker *worker, struct unu_slot *slot);
+void unu_worker_pause(struct unu_worker *worker);
+void unu_worker_resume(struct unu_worker *worker);
+
+#endif
