@@ -73,6 +73,10 @@ static void add_thousandths(struct text *text, int64_t value)
 void words_readings(struct text *text, const struct slot_sample *sample)
 {
 	text_add(text, "%u %%", sample->charge);
+	if (sample->flags & UNU_BATTERY_SAMPLE_F_DRAINED)
+		text_add(text, " (drained)");
+	else if (sample->flags & UNU_BATTERY_SAMPLE_F_LOW)
+		text_add(text, " (low)");
 	if (!sample->has_readings)
 		return;
 	text_add(text, "  ");
@@ -145,10 +149,6 @@ static void add_temperature(struct text *text, const struct slot_sample *sample,
 static void add_capacity(struct text *text, const struct slot_sample *sample)
 {
 	text_add(text, "%u of %u mAh", sample->remaining_mah, sample->full_mah);
-	if (sample->flags & UNU_BATTERY_SAMPLE_F_DRAINED)
-		text_add(text, " (drained)");
-	else if (sample->flags & UNU_BATTERY_SAMPLE_F_LOW)
-		text_add(text, " (low)");
 	text_add(text, ", health %u %%, %u cycle%s", sample->health, sample->cycles,
 		 sample->cycles == 1 ? "" : "s");
 }

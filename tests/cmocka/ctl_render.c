@@ -125,12 +125,11 @@ static void test_trouble_is_told_in_words(void **unused)
 	state->pack = 4;
 	render_status(&style, slots, 2);
 
-	assert_printed_has("Slot 0  unknown [#-------------------]  1 %\n");
+	assert_printed_has("Slot 0  unknown [#-------------------]  1 % (low)\n");
 	assert_printed_has("power-cycling the reader");
 	assert_printed_has("(pack gone)");
 	assert_printed_has("Contacts      may be live\n");
 	assert_printed_has("Temperature   -  -  28  29 C");
-	assert_printed_has("mAh (low)");
 	assert_printed_has("sensor glitch");
 	assert_printed_has("  Faults        High temperature during charging (1)\n"
 			   "                Battery communication failed (34, critical)\n"
