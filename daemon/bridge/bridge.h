@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef BRIDGE_BRIDGE_H
+#define BRIDGE_BRIDGE_H
+
+#include <systemd/sd-event.h>
+
+#include "bridge/supply.h"
+
+#define BRIDGE_MAX_SUPPLIES 2
+
+struct bridge_options {
+	const char *endpoint; /* the serial port, socket path or CAN interface */
+	const char *supplies[BRIDGE_MAX_SUPPLIES];
+	unsigned int supply_count;
+	const char *redis_server;
+	uint32_t redis_port;
+};
+
+/* Each runs @event until it is told to exit. A failure is logged, and is a negative errno. */
+int usock_run(sd_event *event, const struct bridge_options *options);
+int bme_run(sd_event *event, const struct bridge_options *options);
+int sr_can_run(sd_event *event, const struct bridge_options *options);
+
+/* sr_can_run() on a socket that is already open, and carries one struct can_frame a packet. */
+int sr_can_serve(sd_event *event, int fd, const char *interface, const struct supply *emulated);
+
+#endif

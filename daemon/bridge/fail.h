@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef BRIDGE_FAIL_H
+#define BRIDGE_FAIL_H
+
+#include <string.h>
+#include <systemd/sd-event.h>
+
+#include "util/log.h"
+
+/* Logs "@what: reason" and returns @error, a negative errno. */
+static inline int fail_with(int error, const char *what)
+{
+	log_error("%s: %s", what, strerror(-error));
+	return error;
+}
+
+/* The same, and ends the loop with @error. For handlers, whose return value ends nothing. */
+static inline int fail_loop(sd_event_source *source, int error, const char *what)
+{
+	return sd_event_exit(sd_event_source_get_event(source), fail_with(error, what));
+}
+
+#endif

@@ -1,0 +1,199 @@
+// SPDX-License-Identifier: GPL-2.0
+/* battery-bridge: speaks a neighbouring battery protocol on behalf of a power_supply device. */
+#include <err.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "bridge/bridge.h"
+#include "bridge/fail.h"
+#include "util/parse.h"
+#include "util/version.h"
+
+#define EXIT_USAGE 2
+
+static const char usage[] =
+	"Usage: battery-bridge usock --port TTY [--supply S]...\n"
+	"                            [--redis-server HOST] [--redis-port PORT]\n"
+	"       battery-bridge bme [--socket PATH] --supply S\n"
+	"       battery-bridge sr-can --interface IF [--emulate S]\n"
+	"       battery-bridge --help | --version\n"
+	"\n"
+	"  usock   talk to the scooter's Bluetooth chip; the supplies are slots 0 and 1\n"
+	"          (default: unu-battery-0 and unu-battery-1; Redis at 127.0.0.1, port 6379)\n"
+	"  bme     answer Nokia battery queries (default socket: /tmp/.bmesrv)\n"
+	"  sr-can  print a Boosted SR battery bus as JSON lines, or play its battery\n"
+	"\n"
+	"S is a name in /sys/class/power_supply, or the path of a supply's directory.\n";
+
+enum {
+	ENDPOINT = 1,
+	SUPPLY,
+	REDIS_SERVER,
+	REDIS_PORT,
+	HELP = 'h'
+};
+
+struct command {
+	const char *name;
+	int (*run)(sd_event *event, const struct bridge_options *options);
+	const char *default_endpoint;
+	unsigned int min_supplies;
+	unsigned int max_supplies;
+	struct option flags[6]; /* the endpoint's first */
+};
+
+static const struct command commands[] = {
+	{
+		.name = "usock",
+		.run = usock_run,
+		.max_supplies = BRIDGE_MAX_SUPPLIES,
+		.flags = { { "port", required_argument, NULL, ENDPOINT },
+			   { "supply", required_argument, NULL, SUPPLY },
+			   { "redis-server", required_argument, NULL, REDIS_SERVER },
+			   { "redis-port", required_argument, NULL, REDIS_PORT },
+			   { "help", no_argument, NULL, HELP } },
+	},
+	{
+		.name = "bme",
+		.run = bme_run,
+		.default_endpoint = "/tmp/.bmesrv",
+		.min_supplies = 1,
+		.max_supplies = 1,
+		.flags = { { "socket", required_argument, NULL, ENDPOINT },
+			   { "supply", required_argument, NULL, SUPPLY },
+			   { "help", no_argument, NULL, HELP } },
+	},
+	{
+		.name = "sr-can",
+		.run = sr_can_run,
+		.max_supplies = 1,
+		.flags = { { "interface", required_argument, NULL, ENDPOINT },
+			   { "emulate", required_argument, NULL, SUPPLY },
+			   { "help", no_argument, NULL, HELP } },
+	},
+	{ 0 }
+};
+
+static _Noreturn void help(void)
+{
+	fputs(usage, stdout);
+	exit(EXIT_SUCCESS);
+}
+
+static _Noreturn PRINTF_LIKE(1, 2) void misuse(const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vwarnx(format, args);
+	va_end(args);
+	fputs(usage, stderr);
+	exit(EXIT_USAGE);
+}
+
+static const struct command *find_command(const char *name)
+{
+	if (!name)
+		misuse("name a protocol");
+	if (strcmp(name, "--help") == 0 || strcmp(name, "-h") == 0)
+		help();
+	if (strcmp(name, "--version") == 0) {
+		printf("battery-bridge %s\n", version_text);
+		exit(EXIT_SUCCESS);
+	}
+	for (const struct command *command = commands; command->name; command++)
+		if (strcmp(name, command->name) == 0)
+			return command;
+	misuse("unknown protocol '%s'", name);
+}
+
+static void set_option(const struct command *command, const struct option *flag, const char *value,
+		       struct bridge_options *options)
+{
+	if (!value || !*value)
+		misuse("--%s needs a value", flag->name);
+
+	switch (flag->val) {
+	case ENDPOINT:
+		options->endpoint = value;
+		break;
+	case SUPPLY:
+		if (options->supply_count == command->max_supplies)
+			misuse("too many --%s: %s takes %u", flag->name, command->name,
+			       command->max_supplies);
+		options->supplies[options->supply_count++] = value;
+		break;
+	case REDIS_SERVER:
+		options->redis_server = value;
+		break;
+	case REDIS_PORT:
+		if (parse_u32(value, 1, UINT16_MAX, &options->redis_port))
+			misuse("--redis-port '%s' is not a number from 1 to 65535", value);
+		break;
+	}
+}
+
+static void parse_flags(const struct command *command, int argc, char **argv,
+			struct bridge_options *options)
+{
+	while (optind < argc) {
+		const char *word = argv[optind];
+		int index = 0, found = getopt_long(argc, argv, "+:h", command->flags, &index);
+
+		if (found == -1)
+			break;
+		if (found == HELP)
+			help();
+		if (found == ':')
+			misuse("%s needs a value", word);
+		if (found == '?')
+			misuse("%s has no option %s", command->name, word);
+		set_option(command, &command->flags[index], optarg, options);
+	}
+	if (optind < argc)
+		misuse("unexpected argument '%s'", argv[optind]);
+	if (!options->endpoint)
+		misuse("%s needs --%s", command->name, command->flags[0].name);
+	if (options->supply_count < command->min_supplies)
+		misuse("%s needs --supply", command->name);
+}
+
+/* Without a handler, sd-event ends the loop with 0. */
+static int exit_on(sd_event *event, int number)
+{
+	sigset_t set;
+
+	sigemptyset(&set);
+	sigaddset(&set, number);
+	sigprocmask(SIG_BLOCK, &set, NULL);
+	return sd_event_add_signal(event, NULL, number, NULL, NULL);
+}
+
+int main(int argc, char **argv)
+{
+	const struct command *command = find_command(argv[1]);
+	struct bridge_options options = {
+		.endpoint = command->default_endpoint,
+		.redis_server = "127.0.0.1",
+		.redis_port = 6379,
+	};
+	sd_event *event = NULL;
+	int ret;
+
+	parse_flags(command, argc - 1, argv + 1, &options);
+	log_open();
+	signal(SIGPIPE, SIG_IGN);
+
+	ret = sd_event_new(&event);
+	if (ret >= 0)
+		ret = exit_on(event, SIGTERM);
+	if (ret >= 0)
+		ret = exit_on(event, SIGINT);
+	ret = ret < 0 ? fail_with(ret, "cannot start") : command->run(event, &options);
+	sd_event_unref(event);
+	return ret ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,200 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Tells the scooter's Bluetooth chip about the packs, and stores what it measures. */
+#include <errno.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "bridge/bridge.h"
+#include "bridge/fail.h"
+#include "bridge/serial.h"
+#include "bridge/usock_codec.h"
+#include "bridge/usock_store.h"
+#include "util/timer.h"
+
+#define FRAME_GAP_MS 50
+#define POLL_MS	     500
+/* The longest frame takes 180 ms, so after this much silence its end is not coming. */
+#define SILENCE_MS 1000
+
+#define MAX_KEYS (BRIDGE_MAX_SUPPLIES * USOCK_SLOT_KEYS)
+
+struct usock {
+	const char *port;
+	int fd;
+	struct supply supplies[BRIDGE_MAX_SUPPLIES];
+	size_t slots;
+
+	struct usock_parser parser;
+	sd_event_source *input;
+	sd_event_source *silence;
+	struct usock_store store;
+
+	sd_event_source *pace;
+	size_t started; /* start messages sent */
+	struct usock_message latest[MAX_KEYS];
+	int64_t told[MAX_KEYS];
+	uint8_t output[USOCK_MAX_SENT];
+	size_t output_len;
+};
+
+static void read_supplies(struct usock *u)
+{
+	for (size_t slot = 0; slot < u->slots; slot++) {
+		struct supply_sample sample;
+
+		supply_read(&u->supplies[slot], &sample);
+		usock_describe_slot(slot, &sample, &u->latest[slot * USOCK_SLOT_KEYS]);
+	}
+}
+
+static const struct usock_message *next_change(struct usock *u)
+{
+	for (size_t i = 0; i < u->slots * USOCK_SLOT_KEYS; i++) {
+		if (u->told[i] == u->latest[i].value)
+			continue;
+		u->told[i] = u->latest[i].value;
+		if (u->told[i] != SUPPLY_UNKNOWN)
+			return &u->latest[i];
+	}
+	return NULL;
+}
+
+static const struct usock_message *next_message(struct usock *u)
+{
+	const struct usock_message *message;
+
+	if (u->started < USOCK_START_MESSAGES)
+		return &usock_start_messages[u->started++];
+	/* Finish one reading before the next, or a restless value could starve the others. */
+	message = next_change(u);
+	if (message)
+		return message;
+	read_supplies(u);
+	return next_change(u);
+}
+
+static int on_pace(sd_event_source *timer, uint64_t usec, void *userdata)
+{
+	struct usock *u = userdata;
+	ssize_t sent;
+
+	if (!u->output_len) {
+		const struct usock_message *message = next_message(u);
+
+		if (!message) {
+			timer_after(timer, POLL_MS);
+			return 0;
+		}
+		u->output_len = usock_encode(u->output, message);
+	}
+
+	sent = write(u->fd, u->output, u->output_len);
+	if (sent < 0 && errno != EAGAIN)
+		return fail_loop(timer, -errno, u->port);
+	if (sent > 0) {
+		u->output_len -= sent;
+		memmove(u->output, u->output + sent, u->output_len);
+	}
+	timer_after(timer, FRAME_GAP_MS);
+	return 0;
+}
+
+static void on_value(void *userdata, const struct usock_field *field, const char *text)
+{
+	struct usock *u = userdata;
+
+	usock_store_set(&u->store, field, text);
+}
+
+static void on_problem(void *userdata, const char *what)
+{
+	const struct usock *u = userdata;
+
+	log_warning("%s: skipped %s", u->port, what);
+}
+
+static int on_input(sd_event_source *source, int fd, uint32_t events, void *userdata)
+{
+	struct usock *u = userdata;
+	uint8_t data[512];
+	ssize_t len = read(fd, data, sizeof(data));
+
+	if (len < 0 && errno == EAGAIN)
+		return 0;
+	if (len <= 0)
+		return fail_loop(source, len ? -errno : -EIO, u->port);
+
+	usock_parse(&u->parser, data, len);
+	timer_after(u->silence, SILENCE_MS);
+	return 0;
+}
+
+static int on_silence(sd_event_source *timer, uint64_t usec, void *userdata)
+{
+	struct usock *u = userdata;
+
+	usock_parse_end(&u->parser);
+	return 0;
+}
+
+static int find_supplies(struct usock *u, const struct bridge_options *options)
+{
+	static const char *const packs[] = { "unu-battery-0", "unu-battery-1" };
+	const size_t named = options->supply_count;
+
+	u->slots = named ? named : ARRAY_SIZE(packs);
+	for (size_t slot = 0; slot < u->slots; slot++) {
+		const char *name = named ? options->supplies[slot] : packs[slot];
+		int ret = supply_find(&u->supplies[slot], name);
+
+		/* A name given may be a typing error; the driver's own may yet appear. */
+		if (ret && named)
+			return ret;
+	}
+	for (size_t i = 0; i < u->slots * USOCK_SLOT_KEYS; i++)
+		u->told[i] = u->latest[i].value = SUPPLY_UNKNOWN;
+	return 0;
+}
+
+static int watch(struct usock *u, sd_event *event, const struct bridge_options *options)
+{
+	int ret = sd_event_add_io(event, &u->input, u->fd, EPOLLIN, on_input, u);
+
+	if (ret >= 0)
+		ret = timer_new(event, &u->silence, on_silence, u);
+	if (ret >= 0)
+		ret = timer_new(event, &u->pace, on_pace, u);
+	if (ret >= 0)
+		ret = usock_store_start(&u->store, event, options->redis_server,
+					options->redis_port);
+	if (ret < 0)
+		return fail_with(ret, "cannot start");
+	timer_after(u->pace, 0);
+	return 0;
+}
+
+int usock_run(sd_event *event, const struct bridge_options *options)
+{
+	struct usock u = {
+		.port = options->endpoint,
+		.parser.handler = { on_value, on_problem, &u },
+	};
+	int ret = find_supplies(&u, options);
+
+	if (ret)
+		return ret;
+	u.fd = serial_open(u.port);
+	if (u.fd < 0)
+		return u.fd;
+
+	ret = watch(&u, event, options);
+	if (!ret)
+		ret = sd_event_loop(event);
+
+	usock_store_stop(&u.store);
+	sd_event_source_unref(u.pace);
+	sd_event_source_unref(u.silence);
+	sd_event_source_unref(u.input);
+	close(u.fd);
+	return ret;
+}

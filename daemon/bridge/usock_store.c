@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Keeps the chip's readings in Redis. Each field has one write under way at most, and only its
+ * latest value waits, so a Redis that is frozen or gone costs no memory.
+ */
+#include <stdio.h>
+#include <string.h>
+
+#include "bridge/usock_store.h"
+#include "util/log.h"
+#include "util/timer.h"
+
+#define REFUSED_RETRY_MS 1000
+
+static void write_entry(struct usock_entry *entry);
+
+static const struct usock_field *field_of(const struct usock_entry *entry)
+{
+	return &usock_fields[entry - entry->store->entries];
+}
+
+static void on_written(const redisReply *reply, void *userdata)
+{
+	const redisReply *result = reply->elements ? reply->element[0] : reply;
+	struct usock_entry *entry = userdata;
+
+	if (result->type != REDIS_REPLY_ERROR) {
+		entry->refused = false;
+		entry->busy = false;
+		write_entry(entry);
+		return;
+	}
+	if (!entry->refused)
+		log_warning("Redis refuses %s %s: %s", field_of(entry)->hash, field_of(entry)->name,
+			    result->str);
+	entry->refused = true;
+	timer_after(entry->store->retry, REFUSED_RETRY_MS);
+}
+
+static void write_entry(struct usock_entry *entry)
+{
+	const struct usock_field *field = field_of(entry);
+	struct redis_link *link = entry->store->link;
+
+	if (!entry->unwritten || entry->busy || !redis_link_is_up(link))
+		return;
+	REDIS_SEND(link, NULL, NULL, "MULTI");
+	REDIS_SEND(link, NULL, NULL, "HSET", field->hash, field->name, entry->text);
+	if (entry->unannounced)
+		REDIS_SEND(link, NULL, NULL, "PUBLISH", field->hash, field->name);
+	REDIS_SEND(link, on_written, entry, "EXEC");
+	redis_link_flush(link);
+	entry->unwritten = false;
+	entry->unannounced = false;
+	entry->busy = true;
+}
+
+static void write_again(struct usock_entry *entry)
+{
+	entry->unwritten = true;
+	entry->unannounced = true;
+	entry->busy = false;
+	write_entry(entry);
+}
+
+static int on_retry(sd_event_source *timer, uint64_t usec, void *userdata)
+{
+	struct usock_store *store = userdata;
+
+	for (size_t i = 0; i < USOCK_FIELDS; i++)
+		if (store->entries[i].refused)
+			write_again(&store->entries[i]);
+	return 0;
+}
+
+/* The server may have restarted empty. */
+static void on_up(void *userdata)
+{
+	struct usock_store *store = userdata;
+
+	if (store->unreachable)
+		log_info("Redis is back");
+	store->unreachable = false;
+	timer_stop(store->retry);
+	for (size_t i = 0; i < USOCK_FIELDS; i++)
+		if (store->entries[i].store)
+			write_again(&store->entries[i]);
+}
+
+static void on_down(const char *why, void *userdata)
+{
+	struct usock_store *store = userdata;
+
+	if (!store->unreachable)
+		log_warning("cannot reach Redis: %s", why);
+	store->unreachable = true;
+}
+
+void usock_store_set(struct usock_store *store, const struct usock_field *field, const char *text)
+{
+	struct usock_entry *entry = &store->entries[field - usock_fields];
+
+	if (!entry->store || strcmp(entry->text, text) != 0)
+		entry->unannounced = true;
+	entry->store = store;
+	entry->unwritten = true;
+	snprintf(entry->text, sizeof(entry->text), "%s", text);
+	write_entry(entry);
+}
+
+int usock_store_start(struct usock_store *store, sd_event *event, const char *host, uint16_t port)
+{
+	static const struct redis_link_handlers handlers = { .up = on_up, .down = on_down };
+	int ret = timer_new(event, &store->retry, on_retry, store);
+
+	return ret < 0 ? ret : redis_link_new(event, host, port, &handlers, store, &store->link);
+}
+
+void usock_store_stop(struct usock_store *store)
+{
+	redis_link_free(store->link);
+	sd_event_source_unref(store->retry);
+}

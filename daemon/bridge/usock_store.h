@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef BRIDGE_USOCK_STORE_H
+#define BRIDGE_USOCK_STORE_H
+
+#include "bridge/usock_codec.h"
+#include "redis/link.h"
+
+struct usock_entry {
+	struct usock_store *store; /* NULL until the chip has given a value */
+	char text[USOCK_TEXT_SIZE];
+	bool unwritten;
+	bool unannounced;
+	bool busy; /* a write is unanswered, or was refused a moment ago */
+	bool refused;
+};
+
+struct usock_store {
+	struct redis_link *link;
+	sd_event_source *retry;
+	bool unreachable;
+	struct usock_entry entries[USOCK_FIELDS];
+};
+
+/* @store starts as all zeros, and is to be stopped even if starting it failed. */
+int usock_store_start(struct usock_store *store, sd_event *event, const char *host, uint16_t port);
+void usock_store_stop(struct usock_store *store);
+
+void usock_store_set(struct usock_store *store, const struct usock_field *field, const char *text);
+
+#endif

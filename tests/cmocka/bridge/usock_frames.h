@@ -1,0 +1,18 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+#ifndef BRIDGE_USOCK_FRAMES_H
+#define BRIDGE_USOCK_FRAMES_H
+
+/* Whole frames, with CRCs that were not worked out by the code under test. */
+#define STREAM_OFF     "F6 D9 C0 07 00 F1 45 A1 18 C0 A1 18 C1 00 41 68"
+#define ASK_VERSION    "F6 D9 00 09 00 F5 19 A1 19 A0 00 A1 19 A0 01 00 2F CC"
+#define ASK_ADDRESS    "F6 D9 80 09 00 F4 F1 A1 19 A0 80 A1 19 A0 81 00 51 CC"
+#define STREAM_ON      "F6 D9 C0 07 00 F1 45 A1 18 C0 A1 18 C1 01 80 A8"
+#define SYNCHRONISE    "F6 D9 C0 07 00 F1 45 A1 18 C0 A1 18 C2 01 80 58"
+#define ADVERTISE      "F6 D9 00 09 00 F5 19 A1 19 AA 00 A1 19 AA 02 00 A5 3E"
+#define AUX_11400_MV   "F6 D9 40 09 00 F4 CD A1 18 40 A1 18 41 19 2C 88 54 D7"
+#define AUX_12600_MV   "F6 D9 40 09 00 F4 CD A1 18 40 A1 18 41 19 31 38 5C 33"
+#define HEADER_OF_2049 "F6 D9 40 01 08 F2 CB"
+#define HEADER_OF_2000 "F6 D9 40 D0 07 EE 9F"
+#define HEADER_OF_12   "F6 D9 40 0C 00 F7 9D"
+
+#endif
