@@ -15,6 +15,7 @@
 #define TYPE4_UPDATE_BINARY 0xd6
 #define TYPE4_OK	    0x9000
 #define TYPE4_NOT_NOW	    0x6985
+#define TYPE4_ARBITER_BUSY  0x0300 /* Type 2's NAK, should a tag pass it on as it is */
 #define TYPE4_NO_FILE	    0x6986
 
 static size_t encode_type2(u8 *request, u8 command, u16 address)
@@ -84,7 +85,7 @@ static int check_type4(const u8 *reply, size_t len, size_t data_len)
 		return -EBADMSG;
 	if (status == TYPE4_NO_FILE)
 		return -ENOENT;
-	if (status == TYPE4_NOT_NOW)
+	if (status == TYPE4_NOT_NOW || status == TYPE4_ARBITER_BUSY)
 		return -EBUSY;
 
 	switch (reply[0]) {
