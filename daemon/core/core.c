@@ -63,6 +63,7 @@ void core_set_slot(struct core *core, unsigned int battery, const struct slot_st
 {
 	take_state(core, battery, state, false, now);
 	core->dispatch[battery].retry_at = 0;
+	core->dispatch[battery].repeat_at = 0;
 }
 
 void core_adopt_faults(struct core *core, unsigned int battery, uint64_t held, uint64_t now)

@@ -7,6 +7,9 @@
 #define RETRY_MS	100
 #define RETRY_DOUBLINGS 6
 
+/* An order that is accepted but does not show in the state must not be sent in a tight loop. */
+#define REPEAT_MS 1000
+
 /* A decision that waits for a read asks this often; after that the heartbeat must do. */
 #define READ_TRIES    3
 #define READ_PAUSE_MS 3000
@@ -49,6 +52,16 @@ static bool needs_sending(const struct plan *plan, const struct slot_view *view,
 	default:
 		return false;
 	}
+}
+
+static bool may_send(const struct dispatch *dispatch, const struct plan *plan,
+		     struct moment *moment)
+{
+	bool repeat = plan->kind == dispatch->last.kind &&
+		      same_request(&plan->request, &dispatch->last.request);
+
+	return elapsed(moment, dispatch->retry_at, 0) &&
+	       (!repeat || elapsed(moment, dispatch->repeat_at, 0));
 }
 
 static bool can_be_read(const struct slot_view *view)
@@ -106,7 +119,7 @@ bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view 
 {
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		if (needs_sending(&plans[i], &views[i], moment) &&
-		    elapsed(moment, dispatch[i].retry_at, 0)) {
+		    may_send(&dispatch[i], &plans[i], moment)) {
 			*order = (struct order){ plans[i].kind, i, plans[i].request };
 			return true;
 		}
@@ -162,11 +175,14 @@ void dispatch_done(struct dispatch *dispatch, struct slot_view *view, const stru
 	if (error) {
 		dispatch->retry_at = now + ((uint64_t)RETRY_MS << dispatch->failures);
 		dispatch->failures = MIN(dispatch->failures + 1, RETRY_DOUBLINGS);
+		dispatch->repeat_at = 0;
 		view->in_doubt |= order->request.power && !refused(error);
 		return;
 	}
 
 	note_order(view, order, notes);
 	dispatch->failures = 0;
+	dispatch->last = *order;
+	dispatch->repeat_at = now + REPEAT_MS;
 	view->in_doubt = false;
 }

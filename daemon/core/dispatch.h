@@ -9,6 +9,8 @@
 struct dispatch {
 	uint64_t retry_at;
 	unsigned int failures;
+	struct order last; /* that succeeded */
+	uint64_t repeat_at;
 	bool beat_owed;
 	unsigned int reads_asked;
 	uint64_t read_at; /* no read is asked for before this */

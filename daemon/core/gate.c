@@ -19,7 +19,8 @@ bool gate_voltages_match(const struct situation *situation,
 
 	if (!limit)
 		return true;
-	return a->has_readings && b->has_readings &&
+	return views[0].troubled_since == NEVER && views[1].troubled_since == NEVER &&
+	       a->has_readings && b->has_readings &&
 	       MAX(a->voltage_mv, b->voltage_mv) - MIN(a->voltage_mv, b->voltage_mv) <= limit;
 }
 

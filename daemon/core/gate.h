@@ -22,7 +22,7 @@ struct gate {
 /* Is this slot's voltage one to decide on? */
 bool gate_can_weigh(const struct slot_view *view, uint64_t now);
 
-/* Do the last voltages, however old, allow the two packs together? */
+/* Are both packs being read, and do their last voltages, however old, allow them together? */
 bool gate_voltages_match(const struct situation *situation,
 			 const struct slot_view views[SLOT_COUNT]);
 

@@ -63,7 +63,8 @@ static bool wanted(const struct policy *policy, unsigned int battery)
 /* Power is granted, and the pack is known to be off all the same. */
 static bool failed_to_run(const struct slot_view *view, struct moment *moment)
 {
-	if (!view_granted(view, moment->now) || view->running)
+	if (!view_granted(view, moment->now) || view->running ||
+	    view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING))
 		return false;
 	if (view->state.conditions & (UNU_BATTERY_COND_WRONG_STATE | UNU_BATTERY_COND_SWITCHED_OFF))
 		return true;
@@ -109,8 +110,7 @@ static bool would_rejoin_unweighed(struct decision *d)
 		return false;
 	if (failed_to_run(d->other, d->moment) && first_in_line(d->policy) == d->battery)
 		return false;
-	return d->riding || d->other->troubled_since != NEVER ||
-	       !gate_voltages_match(d->situation, d->policy->views);
+	return d->riding || !gate_voltages_match(d->situation, d->policy->views);
 }
 
 static bool keeps_power(struct decision *d)
@@ -183,10 +183,23 @@ static struct plan plan_power(const struct decision *d)
 /* Any request could bring an OFF or an INSERTED to a pack that is running, now or once found. */
 static bool may_hold_running_pack(const struct slot_view *view)
 {
-	if (drained(view) &&
-	    (view->state.has_request || view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED)))
+	if (drained(view) && view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED))
 		return false;
-	return !view->state.has_sample || view_driver_live(view);
+	return !view->state.has_sample || view_driver_live(view) ||
+	       view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
+}
+
+/* After a reload the packs may still be running, and it takes a few reads to be sure. */
+static bool may_be_taken_over(const struct decision *d)
+{
+	const struct slot_view *own = d->own;
+
+	if (own->state.has_request || !situation_wants_power(d->situation, d->battery))
+		return false;
+	if (own->running && own->troubled_since == NEVER && fit_to_start(own))
+		return view_sample_is(own, UNU_BATTERY_SAMPLE_F_SETTLING) ||
+		       view_being_looked_into(d->other, d->moment);
+	return view_being_looked_into(own, d->moment);
 }
 
 static struct plan plan_no_power(const struct decision *d)
@@ -206,9 +219,7 @@ static struct plan plan_no_power(const struct decision *d)
 				      !view_sample_is(own, UNU_BATTERY_SAMPLE_F_SETTLING),
 		};
 
-	/* After a reload the packs may still be running, and are about to be taken over. */
-	if (!own->state.has_request && !d->situation->seatbox_open &&
-	    view_being_looked_into(own, d->moment))
+	if (may_be_taken_over(d))
 		return (struct plan){ .kind = ORDER_NONE };
 
 	return (struct plan){

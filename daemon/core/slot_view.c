@@ -74,9 +74,13 @@ bool view_driver_live(const struct slot_view *view)
 /* Notes that the state at hand held until @now. */
 static void remember(struct slot_view *view, uint64_t now)
 {
+	/* An old frame can say idle of a pack that runs. The next few reads will tell. */
+	bool in_suspense = view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING) &&
+			   view->troubled_since == NEVER;
+
 	if (view->state.pack && view_driver_live(view))
 		view->live_at = now;
-	else if (view->state.has_sample)
+	else if (view->state.has_sample && !in_suspense)
 		view->live_at = NEVER;
 
 	if (view_off_requested(view))
@@ -166,9 +170,10 @@ bool view_proven_running(const struct slot_view *view, bool alone, uint64_t now)
 
 	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED))
 		return true;
-	if (within(now, view->kept_at, PACK_TIMEOUT_MS) && same_pack(&view->kept, &view->state))
-		return true;
+	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING))
+		return false;
 
-	/* Old frames have never lasted this long, but that is too little to parallel packs on. */
-	return alone && !view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
+	/* No old frame is known to have lasted this long, but that alone must not join two packs. */
+	return alone || (within(now, view->kept_at, PACK_TIMEOUT_MS) &&
+			 same_pack(&view->kept, &view->state));
 }
