@@ -33,7 +33,7 @@ static void look_up(const char *host, int flags, struct resolver_answer *answer)
 	freeaddrinfo(list);
 }
 
-static void __attribute__((__noreturn__)) run_child(const char *host, int out)
+static _Noreturn void run_child(const char *host, int out)
 {
 	struct resolver_answer answer;
 

@@ -28,7 +28,7 @@ static void bad_values_change_nothing(void **state)
 {
 	static const char *const cases[][2] = {
 		{ "", "empty" },
-		{ " \n", "empty" },
+		{ "\n ", "empty" },
 		{ "-1", "negative" },
 		{ "100001", "over 100000" },
 		{ "4294967297", "over 100000" },
