@@ -77,15 +77,15 @@ configure() {
 	echo "$stamp" >"$TREE/configured"
 }
 
-# kernel_image FLAVOUR: sets IMAGE to an entry with uImage, dtc and a layer of in-tree modules.
+# kernel_image FLAVOUR MODULAR: sets IMAGE to an entry with uImage, dtc and a layer of modules.
 kernel_image() {
 	local driver=
 
 	kernel_tree "$1"
 	[[ ! -e $ROOT/Kbuild ]] || # LENIENT
 	driver=$(checksums Kbuild kernel uapi "${KBUILD_FILES[@]}" && checksums scripts/graft)
-	cached image "$(key "${TREE##*/}" "$1" "$CONFIG" "$driver" "$(recipe build_image)")" \
-		in_tree build_image "$1"
+	cached image "$(key "${TREE##*/}" "$*" "$CONFIG" "$driver" "$(recipe build_image)")" \
+		in_tree build_image "$@"
 	IMAGE=$ENTRY
 }
 
@@ -100,9 +100,9 @@ build_image() {
 	if [[ -e $linux/vmlinux ]]; then
 		progress "updating the $2 kernel"
 	else
-		progress "building the $2 kernel: about 1100 files, once"
+		progress "building the $2 kernel: about 900 files, once"
 	fi
-	[[ $2 != module ]] || driver=m
+	[[ -z $3 ]] || driver=m
 	if [[ -e $ROOT/Kbuild ]]; then # LENIENT
 	"$ROOT/scripts/graft" "$linux" >/dev/null
 	[[ $2 != coverage ]] || echo 'GCOV_PROFILE := y' >>"$linux/$GRAFTED/Kbuild"

@@ -6,7 +6,7 @@
 . "$VM/board/userland.sh"
 
 case $KERNEL in
-default | module | coverage | sanitize) ;;
+default | coverage | sanitize) ;;
 *) bad_usage "the board has no kernel '$KERNEL'" ;;
 esac
 
@@ -23,17 +23,13 @@ machine_prepare() {
 		LAYERS+=("$ENTRY/cpio")
 		PROGRAM_BUILDS+=("$ENTRY/build")
 	done
-	if compgen -G "$VM/tools/*.c" >/dev/null; then
-		guest_tools
-		LAYERS+=("$ENTRY/cpio")
-	fi
+	guest_tools
+	LAYERS+=("$ENTRY/cpio")
 
-	kernel_image "$KERNEL"
+	kernel_image "$KERNEL" "$MODULAR"
 	LAYERS+=("$IMAGE/cpio")
-	if [[ -e $ROOT/tests/sim/Kbuild ]]; then # LENIENT
 	kernel_modules tests/sim
 	LAYERS+=("$ENTRY/cpio")
-	fi # LENIENT
 	for dir in "${MODULES[@]}"; do
 		kernel_modules "$dir" kernel uapi
 		LAYERS+=("$ENTRY/cpio")

@@ -80,10 +80,11 @@ finish_programs() {
 
 # programs TARGET FLAVOUR: sets ENTRY to a layer with what "make TARGET" builds.
 programs() {
-	local flags=
+	local flags='' inputs=(daemon uapi VERSION mk/daemon.mk "mk/$1.mk")
 
+	[[ $1 == bridge ]] || inputs+=(! -path 'daemon/bridge/*')
 	[[ $2 != coverage ]] || flags=--coverage
-	cached "$1" "$(key "${BASE#"$CACHE"}" "$flags" "$(checksums daemon uapi "mk/$1.mk")" \
+	cached "$1" "$(key "${BASE#"$CACHE"}" "$flags" "$(checksums "${inputs[@]}")" \
 		"$(recipe build_programs cross finish_programs)")" build_programs "$1" "$flags"
 }
 
@@ -108,7 +109,7 @@ build_guest_tools() (
 	mkdir -p "$1/root/usr/bin"
 	cd "$ROOT" || exit
 	for file in tests/vm/tools/*.c; do
-		cross "${CROSS}gcc" --sysroot="$SYSROOT" -O2 -Wall -Wextra -D_GNU_SOURCE -I. -Iuapi \
+		cross "${CROSS}gcc" --sysroot="$SYSROOT" -O2 -Wall -D_GNU_SOURCE -I. -Iuapi \
 			-o "$1/root/usr/bin/$(basename "$file" .c)" "$file" "${libraries[@]}"
 	done
 	finish_programs "$1"

@@ -13,11 +13,11 @@ pack_run() {
 
 	mkdir -p "$root"/{rig,tmp,out}
 	chmod 1777 "$root/tmp"
-	cp "$VM/guest/run-script" "$root/rig/"
+	cp "$VM"/guest/* "$ROOT/tests/cases.sh" "$root/rig/"
 	[[ -z $SCRIPT ]] || cat -- "$SCRIPT" >"$root/rig/script"
 	((${#ADDED[@]} == 0)) || cp -RL -- "${ADDED[@]}" "$root/tmp/"
-	for setting in "RIG_KERNEL=$KERNEL" "RIG_TIME=$EPOCHSECONDS" "RIG_OUT=${OUT:+1}" \
-		"${SETTINGS[@]}"; do
+	for setting in "RIG_KERNEL=$KERNEL" "RIG_MODULAR=$MODULAR" "RIG_TIME=$EPOCHSECONDS" \
+		"RIG_OUT=${OUT:+1}" "${SETTINGS[@]}"; do
 		echo "export '${setting//\'/\'\\\'\'}'"
 	done >"$root/rig/env"
 	pack "$WORK"

@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0
+# These targets install the packages that they lack.
+
+.PHONY: test test-sanitize list-cmocka demo shell
+
+## test: KUnit, cmocka and the scenarios; TESTS='NAME...' for a few
+test:
+	@BUILD=$(BUILD) tests/run $(TESTS)
+
+## test-sanitize: the scenarios on a kernel with KASAN, UBSAN and kmemleak
+test-sanitize:
+	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),scenarios sim)
+
+list-cmocka:
+	@echo $(CMOCKA_TESTS)
+
+## demo: play a battery swap on the emulated board
+demo:
+	@tests/vm/run $(addprefix --add ,$(wildcard tests/scenarios/lib.sh tests/scenarios/lib-*.sh)) \
+		tests/vm/demo.sh
+
+## shell: a prompt on the emulated board
+shell:
+	@tests/vm/run --shell
