@@ -66,7 +66,7 @@ count_files() {
 configure() {
 	local wanted=$TREE/linux/wanted.config stamp lost
 
-	stamp=$(key "$1" "$(checksums kernel -name Kconfig || :)")
+	stamp=$(key "$1" "$(checksums kernel -name Kconfig)")
 	[[ $(cat "$TREE/configured" 2>/dev/null) != "$stamp" ]] || return 0
 	rm -f "$TREE/configured"
 	echo "$1" >"$wanted"
@@ -79,10 +79,9 @@ configure() {
 
 # kernel_image FLAVOUR MODULAR: sets IMAGE to an entry with uImage, dtc and a layer of modules.
 kernel_image() {
-	local driver=
+	local driver
 
 	kernel_tree "$1"
-	[[ ! -e $ROOT/Kbuild ]] || # LENIENT
 	driver=$(checksums Kbuild kernel uapi "${KBUILD_FILES[@]}" && checksums scripts/graft)
 	cached image "$(key "${TREE##*/}" "$*" "$CONFIG" "$driver" "$(recipe build_image)")" \
 		in_tree build_image "$@"
@@ -103,11 +102,9 @@ build_image() {
 		progress "building the $2 kernel: about 900 files, once"
 	fi
 	[[ -z $3 ]] || driver=m
-	if [[ -e $ROOT/Kbuild ]]; then # LENIENT
 	"$ROOT/scripts/graft" "$linux" >/dev/null
 	[[ $2 != coverage ]] || echo 'GCOV_PROFILE := y' >>"$linux/$GRAFTED/Kbuild"
 	configure "$CONFIG"$'\n'"CONFIG_BATTERY_UNU=$driver"
-	else configure "$CONFIG"; fi # LENIENT
 	kmake Image modules | count_files
 
 	# QEMU takes an uncompressed kernel only with a header that says where it goes.

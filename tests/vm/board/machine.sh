@@ -18,7 +18,6 @@ machine_prepare() {
 	LAYERS=("$ENTRY/cpio")
 	PROGRAM_BUILDS=()
 	for target in daemon bridge; do
-		[[ -e $ROOT/mk/$target.mk ]] || continue # LENIENT
 		programs $target "$KERNEL"
 		LAYERS+=("$ENTRY/cpio")
 		PROGRAM_BUILDS+=("$ENTRY/build")

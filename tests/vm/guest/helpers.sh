@@ -45,7 +45,6 @@ ended() {
 readers_bound() {
 	local device compatible
 
-	[ -d /sys/module/unu_battery ] || return 0 # LENIENT
 	for device in /sys/bus/i2c/devices/*-00*; do
 		[ -e "$device/of_node/compatible" ] || continue
 		read -r compatible <"$device/of_node/compatible" || :
