@@ -70,13 +70,21 @@ static unsigned int parse_digits(const u8 *digits, size_t len)
 	return value;
 }
 
+static unsigned int days_in_month(unsigned int year, unsigned int month)
+{
+	static const u8 days[] = { 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31 };
+	bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+
+	return days[month - 1] + (month == 2 && leap);
+}
+
 static void parse_date(struct unu_frame *frame, const u8 *raw)
 {
 	unsigned int year = parse_digits(raw, 4);
 	unsigned int month = parse_digits(raw + 4, 2);
 	unsigned int day = parse_digits(raw + 6, 2);
 
-	if (!year || !month || month > 12 || !day || day > 31)
+	if (!year || !month || month > 12 || !day || day > days_in_month(year, month))
 		return;
 
 	frame->year = year;
