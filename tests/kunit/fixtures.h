@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+
+#ifndef _UNU_TEST_FIXTURES_H
+#define _UNU_TEST_FIXTURES_H
+
+#include "../../kernel/record.h"
+
+/* A pointer and a length. */
+#define BYTES(...) ((const u8[]){ __VA_ARGS__ }), sizeof((const u8[]){ __VA_ARGS__ })
+
+#define MS(ms) ms_to_ktime(ms)
+
+static inline struct unu_frame healthy_frame(enum unu_battery_state state)
+{
+	return (struct unu_frame){
+		.state = state,
+		.voltage_mv = 51104,
+		.current_ma = -40,
+		.charge = 41,
+		.temp = { 30, 31, 28, 29 },
+		.serial = "T-UNU21060400010",
+	};
+}
+
+#endif
