@@ -14,6 +14,9 @@
 #define READ_TRIES    3
 #define READ_PAUSE_MS 3000
 
+/* A released pack has no heartbeat. If it is running, that must be found out before it stops. */
+#define RELEASED_READ_TRIES (PACK_TIMEOUT_MS / READ_PAUSE_MS)
+
 static bool same_request(const struct slot_request *a, const struct slot_request *b)
 {
 	return a->power == b->power && a->seatbox_open == b->seatbox_open &&
@@ -73,7 +76,9 @@ static bool can_be_read(const struct slot_view *view)
 static bool given_up(const struct dispatch *dispatch, const struct plan *plan,
 		     const struct slot_view *view)
 {
-	return plan->needs_read && (dispatch->reads_asked == READ_TRIES || !can_be_read(view));
+	unsigned int tries = plan->kind == ORDER_RELEASE ? RELEASED_READ_TRIES : READ_TRIES;
+
+	return plan->needs_read && (dispatch->reads_asked >= tries || !can_be_read(view));
 }
 
 /* The driver is about to read the pack of its own accord. */

@@ -39,7 +39,7 @@ enum gate_verdict gate_weigh(struct gate *gate, const struct situation *situatio
 				       .max_delta_mv = limit };
 
 	if (situation_may_be_riding(situation)) {
-		if (!gate->refused && views[!battery].state.has_sample) {
+		if (!gate->refused && !views[battery].running && views[!battery].state.has_sample) {
 			notes_add(notes, LEVEL_INFO, (int)battery,
 				  "Stays off: no pack joins another while riding (%" PRIu32
 				  " mV beside %" PRIu32 " mV)",

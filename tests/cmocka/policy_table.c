@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-2.0
+/* What a daemon that starts into each situation asks of the two slots. */
+#include "support/core_bench.h"
+
+enum option {
+	DUAL = BIT(0),
+	KEEP = BIT(1),
+	ANY_DELTA = BIT(2),
+	IGNORE = BIT(3),
+	DISABLE = BIT(4),
+};
+
+struct row {
+	const char *name;
+	const char *vehicle; /* NULL if Redis is never reached */
+	const char *seatbox;
+	unsigned int options;
+	unsigned int slots[SLOT_COUNT];
+	const char *requests[SLOT_COUNT];
+};
+
+#define ON	  "on closed 10"
+#define ON_OPEN	  "on open 10"
+#define OFF	  "off closed 10"
+#define OFF_OPEN  "off open 10"
+#define REST	  "off closed 1800"
+#define REST_OPEN "off open 1800"
+#define NONE	  "none"
+
+#define PARKED	    "parked", "closed"
+#define OPEN	    "parked", "open"
+#define RIDE	    RIDING, "closed"
+#define RIDE_OPEN   RIDING, "open"
+#define NO_REDIS    NULL, NULL
+#define STALE_ALIVE (ACTIVE | SETTLING)
+
+/* clang-format off */
+static const struct row rows[] = {
+	{ "slot 0 has the active role", PARKED, 0, { 0, 0 }, { ON, REST } },
+	{ "slot 1 has not, even alone", PARKED, 0, { EMPTY, 0 }, { OFF, REST } },
+	{ "unless dual", PARKED, DUAL, { EMPTY, 0 }, { OFF, ON } },
+	{ "losing the role stops it", PARKED, 0, { EMPTY, KEPT_ON }, { OFF, REST } },
+	{ "stand-by beats slowly", "stand-by", "closed", 0, { 0, 0 }, { "on closed 40", REST } },
+	{ "other states are parked", "updating", "open", 0, { KEPT_ON, 0 }, { OFF_OPEN, REST_OPEN } },
+	{ "anything but closed is open", "parked", "ajar", 0, { 0, 0 }, { OFF_OPEN, REST_OPEN } },
+	{ "open cuts both", OPEN, DUAL, { KEPT_ON, KEPT_ON }, { OFF_OPEN, OFF_OPEN } },
+	{ "open cuts an unproven pack", OPEN, 0, { STALE_ALIVE, 0 }, { OFF_OPEN, REST_OPEN } },
+	{ "keep-active keeps", OPEN, KEEP, { KEPT_ON, 0 }, { ON_OPEN, REST_OPEN } },
+	{ "keep-active starts", OPEN, KEEP, { 0, 0 }, { ON_OPEN, REST_OPEN } },
+	{ "an ignored seatbox is closed", OPEN, IGNORE, { 0, 0 }, { ON, REST } },
+	{ "and is not awaited", "parked", "", IGNORE, { 0, 0 }, { ON, REST } },
+	{ "a drained pack is not started", PARKED, 0, { DRAINED, 0 }, { OFF, REST } },
+	{ "nor one with a fired fuse", PARKED, 0, { FUSE, 0 }, { OFF, REST } },
+	{ "which is stopped when parked", PARKED, 0, { KEPT_ON | FUSE, 0 }, { OFF, REST } },
+	{ "an unread pack is not started", PARKED, 0, { UNREAD | FAILING, 0 }, { OFF, REST } },
+	{ "a blank one keeps its beat", PARKED, 0, { KEPT_ON | BLANK, 0 }, { ON, REST } },
+	{ "a disabled slot", PARKED, DISABLE | DUAL, { 0, 0 }, { ON, "disabled" } },
+	{ "is switched off first", PARKED, DISABLE, { 0, KEPT_ON | HIGHER_1001 }, { OFF, REST } },
+
+	{ "a start needs no fresh read", PARKED, 0, { OLD_READ | SETTLING, 0 }, { ON, REST } },
+	{ "nor the other slot", PARKED, 0, { 0, MISSING }, { ON, NONE } },
+	{ "nor its reader", PARKED, 0, { 0, UNSEEN | READER_DOWN }, { ON, REST } },
+	{ "nor its tag", PARKED, 0, { 0, UNREAD | FAILING }, { ON, REST } },
+	{ "but a look into it", PARKED, DUAL, { UNSEEN, 0 }, { NONE, OFF } },
+	{ "slot 0 goes first", PARKED, DUAL, { 0, 0 }, { ON, OFF } },
+	{ "unless it is drained", PARKED, DUAL, { DRAINED, 0 }, { OFF, ON } },
+	{ "or out of reach", PARKED, DUAL, { READER_DOWN, 0 }, { OFF, ON } },
+
+	{ "slot 1 joins at the limit", PARKED, DUAL, { KEPT_ON, HIGHER_1000 }, { ON, ON } },
+	{ "not above it", PARKED, DUAL, { KEPT_ON, HIGHER_1001 }, { ON, OFF } },
+	{ "nor below", PARKED, DUAL, { KEPT_ON | HIGHER_1001, 0 }, { ON, OFF } },
+	{ "slot 0 joins at the limit", PARKED, DUAL, { HIGHER_1000, KEPT_ON }, { ON, ON } },
+	{ "and no further", PARKED, DUAL, { HIGHER_1001, KEPT_ON }, { OFF, ON } },
+	{ "may-be-live is enough", PARKED, 0, { HIGHER_1001, LIVE }, { OFF, REST } },
+	{ "own tag settling", PARKED, DUAL, { KEPT_ON, SETTLING }, { ON, OFF } },
+	{ "own tag unconfirmed", PARKED, DUAL, { KEPT_ON, UNCONFIRMED }, { ON, OFF } },
+	{ "other tag unconfirmed", PARKED, DUAL, { KEPT_ON | UNCONFIRMED, 0 }, { ON, OFF } },
+	{ "own read old", PARKED, DUAL, { KEPT_ON, OLD_READ }, { ON, OFF } },
+	{ "other read old", PARKED, DUAL, { KEPT_ON | OLD_READ, 0 }, { ON, OFF } },
+	{ "own read a glitch", PARKED, DUAL, { KEPT_ON, GLITCH }, { ON, OFF } },
+	{ "other read a glitch", PARKED, DUAL, { KEPT_ON | GLITCH, 0 }, { ON, OFF } },
+	{ "other pack blank", PARKED, DUAL, { KEPT_ON | BLANK, 0 }, { ON, OFF } },
+	{ "old frame says active", PARKED, DUAL, { KEPT_ON, STALE_ALIVE | HAD_OFF }, { ON, OFF } },
+	{ "and goes on saying so", PARKED, DUAL, { KEPT_ON, ACTIVE | UNCONFIRMED }, { ON, OFF } },
+	{ "limit 0", PARKED, DUAL | ANY_DELTA, { KEPT_ON, HIGHER_1001 | SETTLING }, { ON, ON } },
+	{ "drift stops neither", PARKED, DUAL, { KEPT_ON, KEPT_ON | HIGHER_1001 }, { ON, ON } },
+	{ "both found running", PARKED, DUAL, { ACTIVE, ACTIVE | HIGHER_1001 }, { ON, ON } },
+	{ "both perhaps running", PARKED, DUAL, { STALE_ALIVE, STALE_ALIVE }, { NONE, NONE } },
+	{ "tripped, matching", PARKED, DUAL, { KEPT_ON, HAD_ON | TRIPPED }, { ON, ON } },
+	{ "tripped, apart", PARKED, DUAL, { KEPT_ON | HIGHER_1001, HAD_ON | TRIPPED }, { ON, OFF } },
+
+	{ "riding: a start", RIDE, 0, { 0, 0 }, { ON, REST } },
+	{ "riding: no join", RIDE, DUAL, { KEPT_ON, 0 }, { ON, OFF } },
+	{ "riding: none at limit 0", RIDE, DUAL | ANY_DELTA, { KEPT_ON, 0 }, { ON, OFF } },
+	{ "riding: no rejoin", RIDE, DUAL, { KEPT_ON, HAD_ON | TRIPPED }, { ON, OFF } },
+	{ "riding: a lone restart", RIDE, 0, { HAD_ON | TRIPPED, 0 }, { ON, REST } },
+	{ "riding: not with a fired fuse", RIDE, 0, { HAD_ON | TRIPPED | FUSE, 0 }, { OFF, REST } },
+	{ "riding: open is ignored", RIDE_OPEN, 0, { KEPT_ON, HAD_OFF }, { ON, REST } },
+	{ "riding: also after a reload", RIDE_OPEN, 0, { STALE_ALIVE, 0 }, { ON, REST } },
+	{ "riding: open from before", RIDE_OPEN, 0, { HAD_OFF | HAD_OPEN, 0 }, { OFF_OPEN, REST_OPEN } },
+	{ "riding: kept active", RIDE_OPEN, 0, { KEPT_ON | HAD_OPEN, 0 }, { ON_OPEN, REST_OPEN } },
+	{ "riding: role lost", RIDE, 0, { KEPT_ON, KEPT_ON }, { ON, ON } },
+	{ "riding: disabled", RIDE, DISABLE, { KEPT_ON, KEPT_ON }, { ON, ON } },
+	{ "riding: fuse bit", RIDE, 0, { KEPT_ON | FUSE, 0 }, { ON, REST } },
+	{ "riding: no data", RIDE, DUAL, { KEPT_ON | BLANK, KEPT_ON | FAILING }, { ON, ON } },
+	{ "riding: drained", RIDE, 0, { KEPT_ON | DRAINED, 0 }, { OFF, REST } },
+	{ "riding: perhaps drained", RIDE, 0, { STALE_ALIVE | DRAINED, 0 }, { NONE, REST } },
+	{ "riding: empty slots", RIDE, 0, { EMPTY | HAD_ON, EMPTY | HAD_OFF }, { NONE, NONE } },
+	{ "riding: an unread tag", RIDE, 0, { KEPT_ON, UNREAD | HAD_OFF }, { ON, NONE } },
+	{ "riding: perhaps idle", RIDE, 0, { KEPT_ON, SETTLING | HAD_OFF }, { ON, NONE } },
+	{ "riding: perhaps running", RIDE, DUAL, { KEPT_ON, STALE_ALIVE }, { ON, NONE } },
+	{ "riding: never confirmed", RIDE, DUAL, { KEPT_ON, ACTIVE | UNCONFIRMED }, { ON, NONE } },
+	{ "riding: but alone", RIDE, 0, { EMPTY, ACTIVE | UNCONFIRMED }, { NONE, ON } },
+	{ "riding: ran a while ago", RIDE, DUAL, { KEPT_ON, ACTIVE | OLD_READ }, { ON, NONE } },
+	{ "riding: found running", RIDE, 0, { KEPT_ON, ACTIVE | HIGHER_1001 }, { ON, ON } },
+
+	{ "no Redis: no start", NO_REDIS, 0, { 0, 0 }, { NONE, NONE } },
+	{ "no Redis: adopted", NO_REDIS, 0, { KEPT_ON, HAD_OFF }, { "on closed 20", "off closed 20" } },
+	{ "no Redis: found running", NO_REDIS, 0, { ACTIVE, ACTIVE }, { ON, ON } },
+	{ "no Redis: perhaps running", NO_REDIS, 0, { STALE_ALIVE, 0 }, { NONE, NONE } },
+	{ "no state yet", "", "open", 0, { KEPT_ON, 0 }, { "on closed 20", NONE } },
+	{ "no seatbox yet", "parked", "", 0, { 0, 0 }, { NONE, NONE } },
+};
+
+/* clang-format on */
+
+static void test_row(void **state)
+{
+	const struct row *row = *state;
+
+	bench.config.ignore_seatbox = row->options & IGNORE;
+	bench.config.disable_battery1 = row->options & DISABLE;
+	bench.inputs.settings.dual_battery = row->options & DUAL;
+	bench.inputs.settings.keep_active = row->options & KEEP;
+	if (row->options & ANY_DELTA)
+		bench.inputs.settings.max_voltage_delta_mv = 0;
+
+	bench_start(row->slots[0], row->slots[1]);
+	if (row->vehicle)
+		bench_vehicle(row->vehicle, row->seatbox);
+
+	assert_request(0, row->requests[0]);
+	assert_request(1, row->requests[1]);
+}
+
+int main(void)
+{
+	struct CMUnitTest tests[ARRAY_SIZE(rows)];
+
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
+		tests[i] = (struct CMUnitTest){ rows[i].name, test_row, bench_setup, bench_teardown,
+						(void *)&rows[i] };
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

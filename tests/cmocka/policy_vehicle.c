@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The policy for one pack over time: the vehicle's inputs, leases, and a driver that fails. */
+#include <errno.h>
+#include <string.h>
+
+#include "support/core_bench.h"
+
+static void start_running(const char *state)
+{
+	bench_start(0, EMPTY);
+	bench_vehicle(state, "closed");
+	bench_slot(0, ACTIVE);
+}
+
+static void test_open_takes_effect_after_the_ride(void **state)
+{
+	start_running(RIDING);
+	bench_vehicle(NULL, "open");
+	bench_wait(600000);
+	assert_request(0, "on closed 10");
+	bench_vehicle("parked", NULL);
+	assert_request(0, "off open 10");
+}
+
+static void test_open_from_before_the_ride_stands_until_closed(void **state)
+{
+	bench_start(0, EMPTY);
+	bench_vehicle("parked", "open");
+	bench_vehicle(RIDING, NULL);
+	assert_request(0, "off open 10");
+	bench_vehicle(NULL, "closed");
+	assert_request(0, "on closed 10");
+}
+
+static void test_pack_that_missed_its_off_is_kept_once_riding(void **state)
+{
+	start_running("parked");
+	bench_vehicle(NULL, "open");
+	bench_vehicle(RIDING, NULL);
+	assert_request(0, "none");
+	assert_int_equal(bench.refreshes[0], 1);
+
+	bench_wait(50);
+	bench_slot(0, ACTIVE);
+	assert_request(0, "on closed 10");
+}
+
+static void test_missing_fields_are_awaited_from_the_first_contact(void **state)
+{
+	bench_start(0, EMPTY);
+	bench_wait(60000);
+	bench_vehicle("", "");
+	bench_wait(4999);
+	assert_request(0, "none");
+	bench_wait(1);
+	assert_request(0, "on closed 40");
+	assert_int_equal(bench_logged("incomplete"), 1);
+}
+
+static void test_old_off_is_withdrawn_if_redis_stays_away(void **state)
+{
+	bench_start(ACTIVE | HAD_OFF | HAD_OPEN, EMPTY);
+	bench_wait(999);
+	assert_request(0, "off open 20");
+	bench_wait(1);
+	assert_request(0, "none");
+}
+
+static void play_aux(const uint32_t *voltages, const char *expected)
+{
+	char power[16] = "";
+
+	bench_start(0, EMPTY);
+	bench.inputs.has_aux_voltage = true;
+	for (size_t i = 0; expected[i]; i++) {
+		bench.inputs.aux_voltage_mv = voltages[i];
+		bench_vehicle("parked", "open");
+		power[i] = bench.slots[0].request.power ? '1' : '0';
+	}
+	assert_string_equal(power, expected);
+}
+
+static void test_aux_battery_has_hysteresis(void **state)
+{
+	play_aux((uint32_t[]){ 12000, 11500, 11499, 11999, 12000, 11999 }, "001100");
+}
+
+static void test_first_aux_reading_must_pass_the_exit(void **state)
+{
+	play_aux((uint32_t[]){ 11999, 11999, 12000 }, "110");
+}
+
+static void test_aux_thresholds_apply_live(void **state)
+{
+	play_aux((uint32_t[]){ 12100 }, "0");
+	bench.inputs.settings.aux_low_enter_mv = 12200;
+	bench_vehicle(NULL, NULL);
+	assert_request(0, "on open 10");
+	bench.inputs.settings.aux_low_enter_mv = 11500;
+	bench_vehicle(NULL, NULL);
+	assert_request(0, "off open 10");
+}
+
+static void test_drive_start_beats_once(void **state)
+{
+	start_running("parked");
+	bench_slot(1, 0);
+	strcpy(bench.inputs.drive_start_status, "waiting-battery");
+	bench_vehicle(NULL, NULL);
+	bench_vehicle(NULL, NULL);
+	assert_int_equal(bench.refreshes[0], 1);
+	assert_int_equal(bench.refreshes[1], 0);
+}
+
+static void test_drive_start_leaves_a_drained_pack_alone(void **state)
+{
+	bench_start(DRAINED, EMPTY);
+	strcpy(bench.inputs.drive_start_status, "waiting-battery");
+	bench_vehicle("parked", "closed");
+	bench_wait(3600000);
+	assert_int_equal(bench.refreshes[0], 0);
+	assert_int_equal(bench.orders[0], 1);
+}
+
+static void test_intervals_are_kept_in_the_drivers_range(void **state)
+{
+	bench.config.standby_interval_ms = 0;
+	bench.config.inactive_interval_ms = UINT32_MAX;
+	start_running("stand-by");
+	assert_request(0, "on closed 1");
+	assert_request(1, "off closed 86400");
+}
+
+static void test_steady_state_needs_no_timer_and_no_log(void **state)
+{
+	start_running("stand-by");
+	bench_wait(2000);
+	bench.wakeups = 0;
+	bench.log[0] = '\0';
+	for (int beat = 0; beat < 100; beat++) {
+		bench_wait(beat ? 40000 : 38000);
+		bench_slot(0, ACTIVE);
+		assert_int_equal(bench.lease_end[0], bench.now + 80000);
+	}
+	assert_int_equal(bench.wakeups, 0);
+	assert_string_equal(bench.log, "");
+
+	bench_vehicle(NULL, "open");
+	assert_int_equal(core_deadline(bench.core), NEVER);
+}
+
+static void test_lease_is_renewed_without_events_or_redis(void **state)
+{
+	bench_start(KEPT_ON, EMPTY);
+	for (int i = 0; i < 600; i++) {
+		bench_wait(1000);
+		assert_true(bench.lease_end[0] >= bench.now + 20000);
+	}
+}
+
+static void test_new_pack_is_asked_for_by_its_number(void **state)
+{
+	start_running("parked");
+	bench_slot(0, OTHER_PACK | FUSE);
+	assert_request(0, "off closed 10");
+	bench_slot(0, 0);
+	assert_request(0, "on closed 10");
+}
+
+static void test_vanished_pack_gets_on_again(void **state)
+{
+	start_running(RIDING);
+	bench_slot(0, EMPTY);
+	assert_request(0, "none");
+	bench_slot(0, NEW_NUMBER | UNREAD);
+	assert_request(0, "none");
+	bench_slot(0, NEW_NUMBER | ACTIVE | SETTLING);
+	assert_request(0, "on closed 10");
+}
+
+static void test_unknown_state_word_does_not_end_a_run(void **state)
+{
+	bench.inputs.settings.dual_battery = true;
+	bench_start(KEPT_ON, KEPT_ON);
+	bench_vehicle(RIDING, "closed");
+	bench.slots[1].sample.state = UNU_BATTERY_STATE_UNKNOWN;
+	bench.slots[1].conditions = UNU_BATTERY_COND_WRONG_STATE;
+	bench_send(1);
+	bench_wait(120000);
+	assert_request(1, "on closed 10");
+}
+
+static void test_disabled_reader_is_enabled_again(void **state)
+{
+	start_running(RIDING);
+	bench.slots[1] = (struct slot_state){ .reader = UNU_BATTERY_READER_DISABLED };
+	bench_send(1);
+	assert_request(1, "none");
+}
+
+static void test_failed_orders_are_repeated_ever_more_slowly(void **state)
+{
+	bench_start(0, MISSING);
+	bench.error = -EPERM;
+	bench_vehicle("parked", "closed");
+	bench_wait(100);
+	assert_int_equal(bench.orders[0], 2);
+	bench_wait(60000);
+	assert_in_range(bench.orders[0], 10, 20);
+
+	bench.error = 0;
+	bench_wait(6400);
+	assert_request(0, "on closed 10");
+}
+
+static void test_order_without_effect_is_not_sent_in_a_loop(void **state)
+{
+	bench_start(0, MISSING);
+	bench.ignores_orders = true;
+	bench_vehicle("parked", "open");
+	bench_wait(3000);
+	assert_int_equal(bench.orders[0], 4);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		bench_test(test_open_takes_effect_after_the_ride),
+		bench_test(test_open_from_before_the_ride_stands_until_closed),
+		bench_test(test_pack_that_missed_its_off_is_kept_once_riding),
+		bench_test(test_missing_fields_are_awaited_from_the_first_contact),
+		bench_test(test_old_off_is_withdrawn_if_redis_stays_away),
+		bench_test(test_aux_battery_has_hysteresis),
+		bench_test(test_first_aux_reading_must_pass_the_exit),
+		bench_test(test_aux_thresholds_apply_live),
+		bench_test(test_drive_start_beats_once),
+		bench_test(test_drive_start_leaves_a_drained_pack_alone),
+		bench_test(test_intervals_are_kept_in_the_drivers_range),
+		bench_test(test_steady_state_needs_no_timer_and_no_log),
+		bench_test(test_lease_is_renewed_without_events_or_redis),
+		bench_test(test_new_pack_is_asked_for_by_its_number),
+		bench_test(test_vanished_pack_gets_on_again),
+		bench_test(test_unknown_state_word_does_not_end_a_run),
+		bench_test(test_disabled_reader_is_enabled_again),
+		bench_test(test_failed_orders_are_repeated_ever_more_slowly),
+		bench_test(test_order_without_effect_is_not_sent_in_a_loop),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Faults from condition to event, and what they and the driver's gaps do to the fields. */
+#include <stdio.h>
+
+#include "support/core_bench.h"
+
+static void start(const char *state, unsigned int traits, uint64_t held)
+{
+	bench_start(traits, EMPTY);
+	bench_vehicle(state, "closed");
+	bench_adopt(0, held);
+}
+
+static void assert_event_after(uint64_t duration_ms, unsigned int traits, int code)
+{
+	char expected[8];
+
+	bench.events[0][0] = '\0';
+	bench_slot(0, traits);
+	if (duration_ms) {
+		bench_wait(duration_ms - 1);
+		bench_slot(0, traits);
+		assert_events(0, "");
+		bench_wait(1);
+	}
+	snprintf(expected, sizeof(expected), " %d", code);
+	assert_events(0, expected);
+}
+
+static void test_each_code_has_its_times(void **state)
+{
+	static const struct {
+		unsigned int traits;
+		int code;
+		uint64_t set_ms, clear_ms;
+		const char *present, *description;
+	} rows[] = {
+		{ FUSE, 6, 0, 0, "false", "Critical temperature level" },
+		{ WRONG, 32, 5000, 10000, "true", "Battery not responding to commands" },
+		{ BLANK, 33, 0, 0, "false", "Battery data unavailable" },
+		{ FAILING, 34, 5000, 10000, "false", "Battery communication failed" },
+		{ READER_DOWN, 35, 30000, 0, "false", "NFC reader malfunction" },
+		{ MISSING, 35, 30000, 0, "false", "NFC reader malfunction" },
+		{ UNSEEN, 35, 30000, 0, "false", "NFC reader malfunction" },
+		{ TRIPPED, 36, 0, 0, "true", "Battery switched off unexpectedly" },
+	};
+
+	start("parked", 0, 0);
+	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
+		assert_event_after(rows[i].set_ms, rows[i].traits, rows[i].code);
+		assert_string_equal(bench.last_event.description, rows[i].description);
+		assert_int_equal(core_report(bench.core, 0)->faults, FAULT_BIT(rows[i].code));
+		assert_field(0, PRESENT, rows[i].present);
+
+		assert_event_after(rows[i].clear_ms, 0, -rows[i].code);
+		assert_null(bench.last_event.description);
+		assert_int_equal(core_report(bench.core, 0)->faults, 0);
+		assert_field(0, PRESENT, "true");
+	}
+	assert_events(1, "");
+}
+
+static void test_each_bit_of_the_mask_is_a_code(void **state)
+{
+	start("parked", 0, 0);
+	for (int bit = 0; bit < 16; bit++) {
+		bench.slots[0].sample.fault_mask = BIT(bit);
+		bench_send(0);
+		assert_int_equal(bench.last_event.code, bit + 1);
+		assert_non_null(bench.last_event.description);
+		assert_int_equal(core_report(bench.core, 0)->faults, FAULT_BIT(bit + 1));
+		assert_field(0, PRESENT, bit == 5 ? "false" : "true");
+	}
+	assert_null(fault_description(0));
+	assert_null(fault_description(17));
+	assert_null(fault_description(37));
+}
+
+static void test_a_break_restarts_a_debounce(void **state)
+{
+	start("parked", WRONG, 0);
+	bench_wait(4999);
+	bench_slot(0, 0);
+	assert_event_after(5000, WRONG, 32);
+
+	bench_slot(0, 0);
+	bench_wait(9999);
+	bench_slot(0, WRONG);
+	assert_event_after(10000, 0, -32);
+}
+
+static void test_switch_off_carries_its_details(void **state)
+{
+	static const char *const expected[][2] = {
+		{ "state", "idle" },	     { "voltage-mv", "51000" },
+		{ "current-ma", "-40" },     { "charge", "41" },
+		{ "bms-fault-code", "0" },   { "serial-number", "T-UNU21060400010" },
+		{ "vehicle-state", RIDING },
+	};
+
+	start(RIDING, KEPT_ON, 0);
+	bench_slot(0, TRIPPED);
+	assert_int_equal(bench.last_event.detail_count, ARRAY_SIZE(expected));
+	for (size_t i = 0; i < ARRAY_SIZE(expected); i++) {
+		assert_string_equal(bench.last_event.details[i].name, expected[i][0]);
+		assert_string_equal(bench.last_event.details[i].value, expected[i][1]);
+	}
+	bench_slot(0, ACTIVE);
+	assert_int_equal(bench.last_event.detail_count, 0);
+}
+
+static void test_removal_clears_all_but_35(void **state)
+{
+	start("parked", FUSE | WRONG | FAILING | READER_DOWN, 0);
+	bench_wait(30000);
+	bench_slot(0, EMPTY | READER_DOWN);
+	assert_events(0, " 6 32 34 35 -6 -32 -34");
+}
+
+static void test_swap_ends_one_packs_fault_and_starts_the_others(void **state)
+{
+	start("parked", FUSE, 0);
+	bench_slot(0, FUSE | OTHER_PACK);
+	assert_events(0, " 6 -6 6");
+}
+
+static void test_first_sample_is_no_removal(void **state)
+{
+	start("parked", UNREAD | FAILING, 0);
+	bench_wait(5000);
+	assert_event_after(10000, NEW_NUMBER, -34);
+}
+
+static void test_zeros_hide_a_running_pack_late_in_a_ride(void **state)
+{
+	start(RIDING, KEPT_ON, 0);
+	bench_slot(0, ACTIVE | BLANK);
+	assert_events(0, " 33");
+	bench_wait(14999);
+	assert_field(0, STATE, "active");
+	bench_wait(1);
+	assert_field(0, PRESENT, "false");
+}
+
+static void test_zeros_stay_hidden_when_a_ride_begins(void **state)
+{
+	start("parked", KEPT_ON, 0);
+	bench_slot(0, ACTIVE | BLANK);
+	bench_vehicle(RIDING, NULL);
+	assert_field(0, PRESENT, "false");
+}
+
+static void test_restart_does_not_renew_the_grace_for_zeros(void **state)
+{
+	start(RIDING, KEPT_ON | BLANK | OLD_READ, FAULT_BIT(33));
+	assert_field(0, PRESENT, "true");
+	bench_wait(5000);
+	assert_field(0, PRESENT, "false");
+	assert_events(0, "");
+}
+
+static void test_reload_shows_in_no_field_and_no_fault(void **state)
+{
+	static const unsigned int stages[] = { MISSING, UNSEEN, UNREAD | NEW_NUMBER };
+
+	start(RIDING, KEPT_ON | WRONG, FAULT_BIT(32));
+	for (size_t i = 0; i < ARRAY_SIZE(stages); i++) {
+		bench_slot(0, stages[i]);
+		bench_wait(stages[i] == MISSING ? 25000 : 500);
+		assert_field(0, STATE, "active");
+	}
+	bench_slot(0, ACTIVE | WRONG | NEW_NUMBER | HIGHER_1000);
+	assert_field(0, VOLTAGE, "52000");
+	assert_events(0, "");
+}
+
+static void test_lost_driver_ends_in_35_alone(void **state)
+{
+	start("parked", WRONG, FAULT_BIT(32));
+	bench_slot(0, MISSING);
+	bench_wait(30000);
+	assert_events(0, " -32 35");
+
+	bench_slot(0, UNSEEN);
+	assert_events(0, " -32 35");
+	bench_slot(0, UNREAD);
+	assert_events(0, " -32 35 -35");
+	assert_field(0, PRESENT, "false");
+}
+
+static void test_nothing_is_said_of_a_slot_before_it_is_known(void **state)
+{
+	start("parked", MISSING, FAULT_BIT(3));
+	bench_wait(29999);
+	assert_false(core_report(bench.core, 0)->known);
+	assert_true(core_report(bench.core, 1)->known);
+	bench_wait(1);
+	assert_true(core_report(bench.core, 0)->known);
+	assert_events(0, " -3 35");
+}
+
+static void test_leftovers_are_adopted_or_cleared(void **state)
+{
+	uint64_t standing = FAULT_BIT(6) | FAULT_BIT(34);
+
+	start("parked", FUSE | FAILING | TRIPPED,
+	      standing | FAULT_BIT(32) | FAULT_BIT(35) | FAULT_BIT(63));
+	assert_events(0, " -32 -35 -63 36");
+	assert_int_equal(core_report(bench.core, 0)->faults, standing | FAULT_BIT(36));
+	bench_adopt(0, FAULT_BIT(1));
+	bench_wait(60000);
+	assert_events(0, " -32 -35 -63 36");
+}
+
+static void test_events_do_not_wait_long_for_redis(void **state)
+{
+	bench_start(FUSE, EMPTY);
+	bench_slot(0, 0);
+	bench_wait(1999);
+	assert_events(0, "");
+	bench_wait(1);
+	assert_events(0, " 6 -6");
+}
+
+static void test_disabled_slot_is_absent_and_faultless(void **state)
+{
+	bench.config.disable_battery1 = true;
+	bench_start(0, FUSE);
+	bench_adopt(1, FAULT_BIT(35));
+	bench_wait(60000);
+	assert_true(core_report(bench.core, 1)->known);
+	assert_field(1, PRESENT, "false");
+	assert_events(1, " -35");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		bench_test(test_each_code_has_its_times),
+		bench_test(test_each_bit_of_the_mask_is_a_code),
+		bench_test(test_a_break_restarts_a_debounce),
+		bench_test(test_switch_off_carries_its_details),
+		bench_test(test_removal_clears_all_but_35),
+		bench_test(test_swap_ends_one_packs_fault_and_starts_the_others),
+		bench_test(test_first_sample_is_no_removal),
+		bench_test(test_zeros_hide_a_running_pack_late_in_a_ride),
+		bench_test(test_zeros_stay_hidden_when_a_ride_begins),
+		bench_test(test_restart_does_not_renew_the_grace_for_zeros),
+		bench_test(test_reload_shows_in_no_field_and_no_fault),
+		bench_test(test_lost_driver_ends_in_35_alone),
+		bench_test(test_nothing_is_said_of_a_slot_before_it_is_known),
+		bench_test(test_leftovers_are_adopted_or_cleared),
+		bench_test(test_events_do_not_wait_long_for_redis),
+		bench_test(test_disabled_slot_is_absent_and_faultless),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "core_bench.h"
+
+#include <stdio.h>
+#include <string.h>
+
+struct bench bench;
+
+int bench_setup(void **state)
+{
+	bench = (struct bench){
+		.now = 500000,
+		.config = { .standby_interval_ms = 40000, .inactive_interval_ms = 1800000 },
+		.inputs.settings = SETTINGS_DEFAULT,
+	};
+	return 0;
+}
+
+int bench_teardown(void **state)
+{
+	core_free(bench.core);
+	return 0;
+}
+
+static const struct slot_state *current_state(unsigned int n)
+{
+	struct slot_state *state = &bench.slots[n];
+
+	state->generation++;
+	state->sample.age_ms = state->has_sample ? bench.now - state->sample.time_ms : 0;
+	state->lease_ms = state->request.power ? bench.lease_end[n] - bench.now : 0;
+	return state;
+}
+
+static void carry_out(const struct order *order)
+{
+	struct slot_state *state = &bench.slots[order->battery];
+
+	if (order->kind == ORDER_REFRESH) {
+		bench.refreshes[order->battery]++;
+		return;
+	}
+
+	bench.orders[order->battery]++;
+	if (bench.error || bench.ignores_orders)
+		return;
+
+	state->has_request = order->kind == ORDER_REQUEST;
+	state->request = order->request;
+	bench.lease_end[order->battery] =
+		bench.now + MAX(2 * order->request.interval_ms, UNU_BATTERY_LEASE_MIN_MS);
+	if (order->kind == ORDER_DISABLE)
+		*state = (struct slot_state){ .reader = UNU_BATTERY_READER_DISABLED };
+	else if (state->reader == UNU_BATTERY_READER_DISABLED)
+		state->reader = UNU_BATTERY_READER_STARTING;
+}
+
+#define append(buffer, ...) \
+	snprintf((buffer) + strlen(buffer), sizeof(buffer) - strlen(buffer), __VA_ARGS__)
+
+static void decide(void)
+{
+	struct order order;
+	struct note note;
+
+	for (int count = 0; core_next_order(bench.core, bench.now, &order); count++) {
+		assert_in_range(count, 0, 10);
+		carry_out(&order);
+		core_order_done(bench.core, &order, bench.error, current_state(order.battery),
+				bench.now);
+	}
+	while (core_next_note(bench.core, &note))
+		if (note.level <= LEVEL_INFO)
+			append(bench.log, "%s\n", note.text);
+	for (unsigned int n = 0; n < SLOT_COUNT; n++)
+		while (core_next_fault_event(bench.core, n, &bench.last_event))
+			append(bench.events[n], " %d", bench.last_event.code);
+	assert_true(core_deadline(bench.core) > bench.now);
+}
+
+static struct slot_sample sample_with(unsigned int traits)
+{
+	struct slot_sample sample = {
+		.time_ms = bench.now - (traits & OLD_READ ? 10001 : 0),
+		.state = traits & ACTIVE ? UNU_BATTERY_STATE_ACTIVE : UNU_BATTERY_STATE_IDLE,
+		.has_readings = true,
+		.voltage_mv = 51000,
+		.current_ma = -40,
+		.charge = 41,
+		.fault_mask = traits & FUSE ? BIT(5) : 0,
+		.serial = "T-UNU21060400010",
+	};
+
+	if (traits & (HIGHER_1000 | HIGHER_1001))
+		sample.voltage_mv += traits & HIGHER_1000 ? 1000 : 1001;
+	if (!(traits & (SETTLING | UNCONFIRMED)))
+		sample.flags |= UNU_BATTERY_SAMPLE_F_CONFIRMED;
+	if (traits & SETTLING)
+		sample.flags |= UNU_BATTERY_SAMPLE_F_SETTLING;
+	if (traits & GLITCH)
+		sample.flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
+	if (traits & DRAINED)
+		sample.flags |= UNU_BATTERY_SAMPLE_F_DRAINED;
+	return sample;
+}
+
+static void describe(unsigned int n, unsigned int traits)
+{
+	struct slot_state *state = &bench.slots[n];
+
+	*state = (struct slot_state){
+		.generation = state->generation,
+		.reader = UNU_BATTERY_READER_READY,
+		.step = traits & UNSEEN ? UNU_BATTERY_STEP_UNKNOWN : UNU_BATTERY_STEP_SEARCHING,
+		.flags = traits & (ACTIVE | LIVE) ? UNU_BATTERY_F_MAY_BE_LIVE : 0,
+		.conditions = (traits & READER_DOWN ? UNU_BATTERY_COND_READER_DOWN : 0) |
+			      (traits & BLANK ? UNU_BATTERY_COND_BLANK : 0) |
+			      (traits & FAILING ? UNU_BATTERY_COND_TAG_FAILING : 0) |
+			      (traits & WRONG ? UNU_BATTERY_COND_WRONG_STATE : 0) |
+			      (traits & TRIPPED ? UNU_BATTERY_COND_SWITCHED_OFF : 0),
+		.has_request = state->has_request && !(traits & MISSING),
+		.request = state->request,
+	};
+
+	if (!(traits & (MISSING | UNSEEN | EMPTY))) {
+		state->step = UNU_BATTERY_STEP_HEARTBEAT;
+		state->pack = traits & (NEW_NUMBER | OTHER_PACK) ? 8 : 7;
+		state->uid_len = 7;
+		state->uid[0] = n + (traits & OTHER_PACK ? SLOT_COUNT : 0);
+		state->has_sample = !(traits & UNREAD);
+		if (state->has_sample)
+			state->sample = sample_with(traits);
+	}
+
+	if (traits & (HAD_ON | HAD_OFF)) {
+		state->has_request = true;
+		state->request = (struct slot_request){ traits & HAD_ON, traits & HAD_OPEN, 20000,
+							traits & HAD_ON ? 7 : 0 };
+		bench.lease_end[n] = bench.now + 30000;
+	}
+}
+
+void bench_start(unsigned int slot0, unsigned int slot1)
+{
+	unsigned int traits[] = { slot0, slot1 };
+
+	bench.core = core_new(&bench.config, bench.now);
+	for (unsigned int n = 0; n < SLOT_COUNT; n++) {
+		describe(n, traits[n]);
+		if (!(traits[n] & MISSING))
+			core_set_slot(bench.core, n, current_state(n), bench.now);
+	}
+	decide();
+}
+
+void bench_vehicle(const char *state, const char *seatbox)
+{
+	if (state)
+		snprintf(bench.inputs.vehicle_state, VEHICLE_TEXT_SIZE, "%s", state);
+	if (seatbox)
+		snprintf(bench.inputs.seatbox_lock, VEHICLE_TEXT_SIZE, "%s", seatbox);
+	bench.inputs.redis_reached = true;
+	core_set_inputs(bench.core, &bench.inputs, bench.now);
+	decide();
+}
+
+void bench_send(unsigned int n)
+{
+	core_set_slot(bench.core, n, current_state(n), bench.now);
+	decide();
+}
+
+void bench_slot(unsigned int n, unsigned int traits)
+{
+	describe(n, traits);
+	core_set_slot(bench.core, n, traits & MISSING ? NULL : current_state(n), bench.now);
+	decide();
+}
+
+void bench_adopt(unsigned int n, uint64_t held)
+{
+	core_adopt_faults(bench.core, n, held, bench.now);
+	decide();
+}
+
+void bench_wait(uint64_t duration_ms)
+{
+	uint64_t end = bench.now + duration_ms;
+
+	while (core_deadline(bench.core) <= end) {
+		bench.now = core_deadline(bench.core);
+		bench.wakeups++;
+		decide();
+	}
+	bench.now = end;
+}
+
+const char *bench_request(unsigned int n)
+{
+	const struct slot_state *state = &bench.slots[n];
+	static char text[32];
+
+	if (state->reader == UNU_BATTERY_READER_DISABLED)
+		return "disabled";
+	if (!state->has_request)
+		return "none";
+	if (state->request.power && state->request.pack != state->pack)
+		return "on for another pack";
+	snprintf(text, sizeof(text), "%s %s %u", state->request.power ? "on" : "off",
+		 state->request.seatbox_open ? "open" : "closed",
+		 state->request.interval_ms / MSEC_PER_SEC);
+	return text;
+}
+
+const char *bench_field(unsigned int n, enum field field)
+{
+	return core_report(bench.core, n)->fields.text[field];
+}
+
+unsigned int bench_logged(const char *text)
+{
+	unsigned int count = 0;
+
+	for (const char *at = strstr(bench.log, text); at; at = strstr(at + 1, text))
+		count++;
+	return count;
+}

@@ -1,0 +1,91 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The core on a bench: a test writes the slots' states, and the driver only records requests. */
+#ifndef SUPPORT_CORE_BENCH_H
+#define SUPPORT_CORE_BENCH_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+#include "core/core.h"
+
+#define RIDING "ready-to-drive"
+
+/* A slot in short. With no trait it holds an idle, confirmed pack that has just been read. */
+enum trait {
+	MISSING = BIT(0), /* the driver has no such slot */
+	UNSEEN = BIT(1),
+	EMPTY = BIT(2),
+	UNREAD = BIT(3),
+	ACTIVE = BIT(4),
+	LIVE = BIT(5), /* though it read idle */
+	SETTLING = BIT(6),
+	UNCONFIRMED = BIT(7),
+	OLD_READ = BIT(8),
+	GLITCH = BIT(9),
+	DRAINED = BIT(10),
+	FUSE = BIT(11),
+	READER_DOWN = BIT(12),
+	BLANK = BIT(13),
+	FAILING = BIT(14),
+	WRONG = BIT(15),
+	TRIPPED = BIT(16),
+	HIGHER_1000 = BIT(17), /* mV above 51000 */
+	HIGHER_1001 = BIT(18),
+	NEW_NUMBER = BIT(19),
+	OTHER_PACK = BIT(20),
+	/* What an earlier run left standing. */
+	HAD_ON = BIT(21),
+	HAD_OFF = BIT(22),
+	HAD_OPEN = BIT(23),
+};
+
+#define KEPT_ON (ACTIVE | HAD_ON)
+
+struct bench {
+	struct core *core;
+	uint64_t now;
+	struct config config;
+	struct inputs inputs;
+	struct slot_state slots[SLOT_COUNT];
+	uint64_t lease_end[SLOT_COUNT];
+	int error; /* what each order fails with */
+	bool ignores_orders;
+
+	unsigned int orders[SLOT_COUNT], refreshes[SLOT_COUNT], wakeups;
+	char log[4096];		      /* notes at level 3 and below, a line each */
+	char events[SLOT_COUNT][256]; /* as " 32 -32" */
+	struct fault_event last_event;
+};
+
+extern struct bench bench;
+
+/* For cmocka. Afterwards bench.config and bench.inputs are the defaults, and may be changed. */
+int bench_setup(void **state);
+int bench_teardown(void **state);
+
+#define bench_test(function) cmocka_unit_test_setup_teardown(function, bench_setup, bench_teardown)
+
+/* Starts the core, with Redis yet to be reached. */
+void bench_start(unsigned int slot0, unsigned int slot1);
+
+/* These tell the core, and let it decide. A NULL text leaves the field as it is. */
+void bench_vehicle(const char *state, const char *seatbox);
+void bench_slot(unsigned int n, unsigned int traits);
+void bench_send(unsigned int n); /* bench.slots[n] as it is */
+void bench_adopt(unsigned int n, uint64_t held);
+void bench_wait(uint64_t duration_ms);
+
+/* What stands in a slot: "on closed 10", "off open 1800", "none" or "disabled". */
+const char *bench_request(unsigned int n);
+const char *bench_field(unsigned int n, enum field field);
+unsigned int bench_logged(const char *text);
+
+#define assert_request(n, text)	     assert_string_equal(bench_request(n), text)
+#define assert_field(n, field, text) assert_string_equal(bench_field(n, FIELD_##field), text)
+#define assert_events(n, text)	     assert_string_equal(bench.events[n], text)
+
+#endif
