@@ -7,6 +7,7 @@ BRIDGE_SOURCES := $(sort $(wildcard daemon/bridge/*.c daemon/util/*.c)) \
 	daemon/redis/link.c daemon/redis/resolver.c
 
 .PHONY: bridge install-bridge uninstall-bridge
+## bridge: the optional $(BUILD)/battery-bridge
 bridge: $(BUILD)/battery-bridge
 
 $(BUILD)/obj/daemon/bridge/%.o $(BUILD)/cmocka/obj/daemon/bridge/%.o: \
@@ -15,6 +16,7 @@ $(BUILD)/obj/daemon/bridge/%.o $(BUILD)/cmocka/obj/daemon/bridge/%.o: \
 $(BUILD)/battery-bridge: $(BRIDGE_SOURCES:%.c=$(BUILD)/obj/%.o)
 	$(CC) $(CFLAGS) $(DAEMON_LDFLAGS) $(LDFLAGS) -o $@ $^ $(BRIDGE_LIBS) $(LDLIBS)
 
+## install-bridge: install it under DESTDIR and PREFIX
 install-bridge: bridge
 	install -D -m 755 -t $(DESTDIR)$(BINDIR) $(BUILD)/battery-bridge
 	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man8 daemon/bridge/battery-bridge.8

@@ -140,10 +140,11 @@ static int on_silence(sd_event_source *timer, uint64_t usec, void *userdata)
 static int find_supplies(struct usock *u, const struct bridge_options *options)
 {
 	static const char *const packs[] = { "unu-battery-0", "unu-battery-1" };
-	const size_t named = options->supply_count;
+	bool named = options->supply_count;
+	size_t slots = named ? options->supply_count : ARRAY_SIZE(packs);
 
-	u->slots = named ? named : ARRAY_SIZE(packs);
-	for (size_t slot = 0; slot < u->slots; slot++) {
+	u->slots = slots;
+	for (size_t slot = 0; slot < slots; slot++) {
 		const char *name = named ? options->supplies[slot] : packs[slot];
 		int ret = supply_find(&u->supplies[slot], name);
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Fuzzes the BME request parser against a count of what each request is owed. */
-#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "bridge/bme_codec.h"
+#include "fuzz.h"
 
 #define MAX_STREAM 1024
 
@@ -49,12 +49,10 @@ static size_t converse(const uint8_t *data, size_t size, size_t piece, uint8_t *
 		total += len;
 		free(room);
 	}
-	assert(total == bytes_owed(data, size, &nonsense));
-	assert(nonsense == !!session.error);
+	fuzz_assert(total == bytes_owed(data, size, &nonsense));
+	fuzz_assert(nonsense == !!session.error);
 	return total;
 }
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -65,6 +63,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		return 0;
 	len = converse(data + 1, size - 1, size, whole);
 	converse(data + 1, size - 1, data[0] + 1, pieces);
-	assert(memcmp(whole, pieces, len) == 0);
+	fuzz_assert(memcmp(whole, pieces, len) == 0);
 	return 0;
 }

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Fuzzes the usock parser: the input as a raw stream, and as a payload behind good CRCs. */
-#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "bridge/usock_codec.h"
+#include "fuzz.h"
 
 struct transcript {
 	uint64_t digest; /* of every value, in order */
@@ -18,24 +18,22 @@ static void on_value(void *userdata, const struct usock_field *field, const char
 	struct transcript *t = userdata;
 	char number[32];
 
-	assert(field >= usock_fields && field < usock_fields + USOCK_FIELDS);
-	assert(strlen(text) < USOCK_TEXT_SIZE);
+	fuzz_assert(field >= usock_fields && field < usock_fields + USOCK_FIELDS);
+	fuzz_assert(fuzz_is_text(text, USOCK_TEXT_SIZE));
 	if (field->format == USOCK_NUMBER) {
 		snprintf(number, sizeof(number), "%lld", strtoll(text, NULL, 10));
-		assert(strcmp(number, text) == 0);
+		fuzz_assert(strcmp(number, text) == 0);
 	}
 	t->digest = t->digest * 257 + field->key;
-	for (const char *c = text; *c; c++) {
-		assert(*c >= ' ' && *c <= '~');
+	for (const char *c = text; *c; c++)
 		t->digest = t->digest * 257 + *c;
-	}
 	t->last_field = field;
 	snprintf(t->last_text, sizeof(t->last_text), "%s", text);
 }
 
 static void on_problem(void *userdata, const char *what)
 {
-	assert(*what);
+	fuzz_assert(*what);
 }
 
 /* Whatever came before a pause, the frame after it arrives. */
@@ -44,9 +42,9 @@ static void check_recovery(struct usock_parser *parser, const struct transcript 
 	const struct usock_message voltage = { 0x0040, 0x0041, 11400 };
 	uint8_t frame[USOCK_MAX_SENT];
 
-	assert(parser->len == 0);
+	fuzz_assert(parser->len == 0);
 	usock_parse(parser, frame, usock_encode(frame, &voltage));
-	assert(t->last_field == usock_fields && strcmp(t->last_text, "11400") == 0);
+	fuzz_assert(t->last_field == usock_fields && strcmp(t->last_text, "11400") == 0);
 }
 
 static uint64_t digest_of(const uint8_t *data, size_t size, size_t piece)
@@ -56,14 +54,12 @@ static uint64_t digest_of(const uint8_t *data, size_t size, size_t piece)
 
 	for (size_t at = 0; at < size; at += piece) {
 		usock_parse(&parser, data + at, size - at < piece ? size - at : piece);
-		assert(parser.len < sizeof(parser.buffer));
+		fuzz_assert(parser.len < sizeof(parser.buffer));
 	}
 	usock_parse_end(&parser);
 	check_recovery(&parser, &t);
 	return t.digest;
 }
-
-int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
@@ -80,7 +76,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	size--;
 
 	/* How the stream is cut makes no difference. */
-	assert(digest_of(data, size, piece) == digest_of(data, size, size));
+	fuzz_assert(digest_of(data, size, piece) == digest_of(data, size, size));
 
 	if (head + size > sizeof(payload))
 		return 0;
@@ -88,6 +84,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	memcpy(payload, (uint8_t[]){ 0xa1, 0x18, id }, head);
 	memcpy(payload + head, data, size);
 	len = usock_frame(frame, id, payload, head + size);
-	assert(digest_of(frame, len, piece) == digest_of(frame, len, len));
+	fuzz_assert(digest_of(frame, len, piece) == digest_of(frame, len, len));
 	return 0;
 }
