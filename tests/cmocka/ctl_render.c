@@ -12,6 +12,7 @@
 
 #include "ctl/json.h"
 #include "ctl/render.h"
+#include "driver/text.h"
 #include "support/messages.h"
 
 #define NOON_US (12 * 3600 * 1000000ULL + 34000)
@@ -215,28 +216,39 @@ static void test_watch_tells_only_what_changed(void **unused)
 			    "12:00:00.034 0 Cleared     Battery not responding to commands (32)\n");
 }
 
+/* @readable has single quotes and line breaks, which the output has not. */
+static void assert_printed_json(const char *readable)
+{
+	char expected[1024];
+	struct text text = text_start(expected, sizeof(expected));
+
+	for (const char *c = readable; *c; c++) {
+		if (*c != '\n' || !c[1])
+			text_add(&text, "%c", *c == '\'' ? '"' : *c);
+	}
+	assert_string_equal(printed(), expected);
+}
+
 static void test_json(void **unused)
 {
 	struct shown_slot slots[] = { riding, { .slot = 1 } };
 
 	slots[0].state.sample.fault_mask = 0x20;
 	render_status_json(&style, slots, 2);
-	assert_string_equal(
-		printed(),
-		"{\"slots\":[{\"slot\":0,\"reader\":\"ready\",\"step\":\"heartbeat\","
-		"\"present\":true,\"may_be_live\":true,\"request\":{\"power\":true,"
-		"\"seatbox_open\":false,\"interval_ms\":10000,\"pack\":3,\"lease_ms\":58000,"
-		"\"pending\":false},\"pack\":{\"number\":3,\"uid\":\"041122ab\",\"tag_type\":2},"
-		"\"sample\":{\"state\":\"active\",\"charge\":41,\"voltage_mv\":51104,"
-		"\"current_ma\":-40,\"remaining_mah\":13612,\"full_mah\":33000,\"health\":100,"
-		"\"cycles\":87,\"temperatures_c\":[30,31,28,29],\"temperature_state\":\"ideal\","
-		"\"fault_mask\":32,\"serial\":\"T-UNU21060400010\",\"date\":\"2021-06-04\","
-		"\"firmware\":\"2.28\",\"low\":false,\"drained\":false,\"glitch\":false,"
-		"\"confirmed\":true,\"time_ms\":1700000000123,\"age_ms\":3200},"
-		"\"faults\":[{\"code\":6,\"description\":\"Critical temperature level\","
-		"\"critical\":true}]},{\"slot\":1,\"reader\":\"missing\",\"step\":\"unknown\","
-		"\"present\":false,\"may_be_live\":false,\"request\":null,\"pack\":null,"
-		"\"sample\":null,\"faults\":[]}]}\n");
+	assert_printed_json(
+		"{'slots':[{'slot':0,'reader':'ready','step':'heartbeat','present':true,\n"
+		"'may_be_live':true,'request':{'power':true,'seatbox_open':false,\n"
+		"'interval_ms':10000,'pack':3,'lease_ms':58000,'pending':false},\n"
+		"'pack':{'number':3,'uid':'041122ab','tag_type':2},\n"
+		"'sample':{'state':'active','charge':41,'voltage_mv':51104,'current_ma':-40,\n"
+		"'remaining_mah':13612,'full_mah':33000,'health':100,'cycles':87,\n"
+		"'temperatures_c':[30,31,28,29],'temperature_state':'ideal','fault_mask':32,\n"
+		"'serial':'T-UNU21060400010','date':'2021-06-04','firmware':'2.28',\n"
+		"'low':false,'drained':false,'glitch':false,'confirmed':true,\n"
+		"'time_ms':1700000000123,'age_ms':3200},'faults':[{'code':6,\n"
+		"'description':'Critical temperature level','critical':true}]},{'slot':1,\n"
+		"'reader':'missing','step':'unknown','present':false,'may_be_live':false,\n"
+		"'request':null,'pack':null,'sample':null,'faults':[]}]}\n");
 }
 
 static void test_json_escapes(void **unused)

@@ -212,7 +212,7 @@ static void assert_verdict(int type, int flags, int error, const char *words, co
 
 	nlmsg_append(msg, &verdict, type == NLMSG_DONE ? sizeof(int) : sizeof(verdict), 4);
 	if (type == NLMSG_ERROR && !(flags & NLM_F_CAPPED))
-		nlmsg_append(msg, (char[8]){ 0 }, 8, 4);
+		nlmsg_append(msg, &(uint64_t){ 0 }, 8, 4);
 	if (words)
 		nla_put_string(msg, NLMSGERR_ATTR_MSG, words);
 

@@ -243,7 +243,7 @@ int main(int argc, char **argv)
 		words++;
 	}
 	if (!*words)
-		errx(EXIT_MISUSE, "no command; see the top of tests/vm/tools/unu-request.c");
+		errx(EXIT_MISUSE, "no command; the top of the source lists them");
 	if (!strcmp(words[0], "exec") && words[1]) {
 		execvp(words[1], words + 1);
 		err(EXIT_MISUSE, "cannot run %s", words[1]);
