@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# What the driver's netlink family accepts and refuses, with no daemon.
+# shellcheck source=tests/scenarios/lib.sh
+. /tmp/lib.sh
+# shellcheck source=tests/scenarios/lib-netlink.sh
+. /tmp/lib-netlink.sh
+
+OFF='power=0 open=0 interval=10000'
+
+# refused PATTERN WORDS: unu-request must be refused, with an answer that matches.
+refused() {
+	# shellcheck disable=SC2086 # a list of words
+	expect_status 1 unu-request $2
+	expect "$1" value "$REPLY"
+}
+
+# accepted PATTERN WORDS
+accepted() {
+	# shellcheck disable=SC2086 # a list of words
+	expect_status 0 unu-request $2
+	expect "$1" value "$REPLY"
+}
+
+expect_nothing_happened() {
+	expect_not '*request_*' output unu-request get slot=0
+	expect '* reader=1 *' value "$REPLY"
+	stays 2 ARRIVE commands 0
+}
+
+only_root_may_drive() {
+	insert_pack
+	for command in "request power=1 open=0 interval=10000 pack=$PACK" "request $OFF" \
+		release disable refresh; do
+		refused 'EPERM: *CAP_NET_ADMIN*' "--nobody $command slot=0"
+	done
+	expect_nothing_happened
+}
+
+only_root_may_trace() {
+	refused 'EPERM: *CAP_NET_ADMIN*' '--nobody trace'
+	refused 'EPERM: *' '--nobody listen trace'
+	accepted 'slot=0 number=0 *slot=1 number=0 *' trace
+}
+
+anyone_may_read() {
+	insert_pack
+	accepted 'slot=0 *sample_voltage=51104 *' '--nobody get slot=0'
+	accepted 'slot=0 *slot=1 *' '--nobody dump'
+	: >/run/listener
+	unu-request --nobody listen events >/run/listener &
+	await 5 listening first_line /run/listener
+}
+
+unknown_slots_are_refused() {
+	for command in get "request $OFF" release disable refresh; do
+		refused 'ENODEV: *slot*' "$command slot=2"
+	done
+	refused 'ENODEV: *slot*' 'get slot=0xffffffff'
+
+	echo 1-0028 >/sys/bus/i2c/drivers/unu-battery/unbind
+	refused 'ENODEV: *slot*' "request slot=1 $OFF"
+	expect_not '*slot=1*' output unu-request dump
+}
+
+missing_attributes_are_named() {
+	insert_pack
+	for command in get "request $OFF" release disable refresh; do
+		refused 'EINVAL: missing*slot*' "$command"
+	done
+	refused 'EINVAL: missing*request*' 'request slot=0'
+	refused 'EINVAL: missing*power*' 'request slot=0 open=0 interval=10000'
+	refused 'EINVAL: missing*seatbox*' 'request slot=0 power=0 interval=10000'
+	refused 'EINVAL: missing*interval*' 'request slot=0 power=0 open=0'
+	refused 'EINVAL: missing*pack*' 'request slot=0 power=1 open=0 interval=10000'
+	expect_nothing_happened
+}
+
+# The words are those of the kernel's own attribute checks.
+malformed_attributes_are_refused() {
+	insert_pack
+	refused 'E*: *ttribute*' 'get slot=short'
+	refused 'E*: *ttribute*' 'request slot=0 power=short open=0 interval=10000'
+	refused 'EINVAL: Unknown attribute*' "request slot=0 $OFF unknown=1"
+	refused 'EINVAL: Unknown attribute*' "request slot=0 $OFF lease=86400000"
+	expect_nothing_happened
+}
+
+values_out_of_range_are_named() {
+	insert_pack
+	refused 'ERANGE: power*' "request slot=0 power=2 open=0 interval=10000 pack=$PACK"
+	refused 'ERANGE: seatbox*' 'request slot=0 power=0 open=2 interval=10000'
+	for interval in 0 999 86400001 0xffffffff; do
+		refused 'ERANGE: interval*' "request slot=0 power=0 open=0 interval=$interval"
+	done
+	expect_nothing_happened
+
+	for interval in 1000 86400000; do
+		accepted "*request_interval=$interval *" \
+			"request slot=0 power=0 open=0 interval=$interval"
+	done
+}
+
+power_needs_the_pack_that_is_there() {
+	on='request slot=0 power=1 open=0 interval=10000'
+
+	refused 'ESTALE: *pack*' "$on pack=0"
+	insert_pack
+	old=$PACK
+	remove 0
+	await 60 0 supply 0 present
+	refused 'ESTALE: *pack*' "$on pack=$old"
+
+	clear_log 0
+	insert_pack
+	refused 'ESTALE: *pack*' "$on pack=$old"
+	expect_nothing_happened
+
+	accepted "*request_power=1 *request_pack=$PACK *" "$on pack=$PACK"
+	await 5 'ARRIVE CLOSED ON' commands 0
+
+	# A refusal leaves the standing request as it was.
+	refused 'ESTALE: *pack*' "$on pack=$old"
+	accepted "*request_power=1 *request_pack=$PACK *" 'get slot=0'
+}
+
+run_case only_root_may_drive
+run_case only_root_may_trace
+run_case anyone_may_read
+run_case unknown_slots_are_refused
+run_case missing_attributes_are_named
+run_case malformed_attributes_are_refused
+run_case values_out_of_range_are_named
+run_case power_needs_the_pack_that_is_there
