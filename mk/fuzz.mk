@@ -1,9 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # libFuzzer targets, with ASan and UBSan.
 #
-#   make fuzz         each target for FUZZ_SECONDS; make fuzz-NAME for one
-#   make fuzz-smoke   each for FUZZ_RUNS inputs, from its seeds alone and a fixed random seed
-#
 # Any makefile can add a target: FUZZERS += NAME builds tests/fuzz/NAME.c with FUZZ_SRC_NAME,
 # FUZZ_CFLAGS_NAME and the pkg-config packages in FUZZ_LIBS_NAME. tests/fuzz/run describes seeds.
 
@@ -35,7 +32,9 @@ fuzz-packages:
 
 # Expanded late, when every makefile has added its targets.
 .SECONDEXPANSION:
+## fuzz: run each libFuzzer target for FUZZ_SECONDS (fuzz-NAME for one)
 fuzz: $$(addprefix fuzz-,$$(FUZZERS))
+## fuzz-smoke: a short, repeatable pass of each, as in CI
 fuzz-smoke: $$(addprefix smoke-fuzz-,$$(FUZZERS))
 
 fuzz-%: $(BUILD)/fuzz/%
