@@ -85,7 +85,7 @@ void fault_queue_add(struct fault_queue *queue, unsigned int battery,
 
 void fault_queue_settle(struct fault_queue *queue, bool arrived)
 {
-	for (; arrived && queue->sent; queue->sent--)
+	for (; arrived && queue->sent && queue->first; queue->sent--)
 		remove_after(queue, NULL);
 	queue->sent = 0;
 
