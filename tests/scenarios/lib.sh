@@ -11,6 +11,12 @@
 . /rig/helpers.sh
 # shellcheck source=tests/scenarios/lib-redis.sh
 . /tmp/lib-redis.sh
+# shellcheck source=tests/scenarios/lib-pack.sh
+. /tmp/lib-pack.sh
+# shellcheck source=tests/scenarios/lib-timeline.sh
+. /tmp/lib-timeline.sh
+# shellcheck source=tests/scenarios/lib-scooter.sh
+. /tmp/lib-scooter.sh
 
 SIM=/sys/kernel/debug/unu_battery_sim
 DAEMON_LOG=/run/battery-service.log
