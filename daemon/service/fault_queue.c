@@ -10,6 +10,8 @@ static void remove_after(struct fault_queue *queue, struct queued_fault *previou
 	struct queued_fault **place = previous ? &previous->next : &queue->first;
 	struct queued_fault *entry = *place;
 
+	if (!entry)
+		return;
 	*place = entry->next;
 	if (queue->last == entry)
 		queue->last = previous;
@@ -85,7 +87,7 @@ void fault_queue_add(struct fault_queue *queue, unsigned int battery,
 
 void fault_queue_settle(struct fault_queue *queue, bool arrived)
 {
-	for (; arrived && queue->sent && queue->first; queue->sent--)
+	for (; arrived && queue->sent; queue->sent--)
 		remove_after(queue, NULL);
 	queue->sent = 0;
 
