@@ -12,8 +12,10 @@ enum option {
 
 struct row {
 	const char *name;
-	const char *vehicle; /* NULL if Redis is never reached */
-	const char *seatbox;
+	struct {
+		const char *state; /* NULL if Redis is never reached */
+		const char *seatbox;
+	} vehicle;
 	unsigned int options;
 	unsigned int slots[SLOT_COUNT];
 	const char *requests[SLOT_COUNT];
@@ -27,11 +29,26 @@ struct row {
 #define REST_OPEN "off open 1800"
 #define NONE	  "none"
 
-#define PARKED	    "parked", "closed"
-#define OPEN	    "parked", "open"
-#define RIDE	    RIDING, "closed"
-#define RIDE_OPEN   RIDING, "open"
-#define NO_REDIS    NULL, NULL
+#define PARKED                     \
+	{                          \
+		"parked", "closed" \
+	}
+#define OPEN                     \
+	{                        \
+		"parked", "open" \
+	}
+#define RIDE                     \
+	{                        \
+		RIDING, "closed" \
+	}
+#define RIDE_OPEN              \
+	{                      \
+		RIDING, "open" \
+	}
+#define NO_REDIS           \
+	{                  \
+		NULL, NULL \
+	}
 #define STALE_ALIVE (ACTIVE | SETTLING)
 
 /* clang-format off */
@@ -40,15 +57,18 @@ static const struct row rows[] = {
 	{ "slot 1 has not, even alone", PARKED, 0, { EMPTY, 0 }, { OFF, REST } },
 	{ "unless dual", PARKED, DUAL, { EMPTY, 0 }, { OFF, ON } },
 	{ "losing the role stops it", PARKED, 0, { EMPTY, KEPT_ON }, { OFF, REST } },
-	{ "stand-by beats slowly", "stand-by", "closed", 0, { 0, 0 }, { "on closed 40", REST } },
-	{ "other states are parked", "updating", "open", 0, { KEPT_ON, 0 }, { OFF_OPEN, REST_OPEN } },
-	{ "anything but closed is open", "parked", "ajar", 0, { 0, 0 }, { OFF_OPEN, REST_OPEN } },
+	{ "stand-by beats slowly", { "stand-by", "closed" }, 0, { 0, 0 },
+	  { "on closed 40", REST } },
+	{ "other states are parked", { "updating", "open" }, 0, { KEPT_ON, 0 },
+	  { OFF_OPEN, REST_OPEN } },
+	{ "anything but closed is open", { "parked", "ajar" }, 0, { 0, 0 },
+	  { OFF_OPEN, REST_OPEN } },
 	{ "open cuts both", OPEN, DUAL, { KEPT_ON, KEPT_ON }, { OFF_OPEN, OFF_OPEN } },
 	{ "open cuts an unproven pack", OPEN, 0, { STALE_ALIVE, 0 }, { OFF_OPEN, REST_OPEN } },
 	{ "keep-active keeps", OPEN, KEEP, { KEPT_ON, 0 }, { ON_OPEN, REST_OPEN } },
 	{ "keep-active starts", OPEN, KEEP, { 0, 0 }, { ON_OPEN, REST_OPEN } },
 	{ "an ignored seatbox is closed", OPEN, IGNORE, { 0, 0 }, { ON, REST } },
-	{ "and is not awaited", "parked", "", IGNORE, { 0, 0 }, { ON, REST } },
+	{ "and is not awaited", { "parked", "" }, IGNORE, { 0, 0 }, { ON, REST } },
 	{ "a drained pack is not started", PARKED, 0, { DRAINED, 0 }, { OFF, REST } },
 	{ "nor one with a fired fuse", PARKED, 0, { FUSE, 0 }, { OFF, REST } },
 	{ "which is stopped when parked", PARKED, 0, { KEPT_ON | FUSE, 0 }, { OFF, REST } },
@@ -87,7 +107,8 @@ static const struct row rows[] = {
 	{ "both found running", PARKED, DUAL, { ACTIVE, ACTIVE | HIGHER_1001 }, { ON, ON } },
 	{ "both perhaps running", PARKED, DUAL, { STALE_ALIVE, STALE_ALIVE }, { NONE, NONE } },
 	{ "tripped, matching", PARKED, DUAL, { KEPT_ON, HAD_ON | TRIPPED }, { ON, ON } },
-	{ "tripped, apart", PARKED, DUAL, { KEPT_ON | HIGHER_1001, HAD_ON | TRIPPED }, { ON, OFF } },
+	{ "tripped, apart", PARKED, DUAL, { KEPT_ON | HIGHER_1001, HAD_ON | TRIPPED },
+	  { ON, OFF } },
 
 	{ "riding: a start", RIDE, 0, { 0, 0 }, { ON, REST } },
 	{ "riding: no join", RIDE, DUAL, { KEPT_ON, 0 }, { ON, OFF } },
@@ -97,7 +118,8 @@ static const struct row rows[] = {
 	{ "riding: not with a fired fuse", RIDE, 0, { HAD_ON | TRIPPED | FUSE, 0 }, { OFF, REST } },
 	{ "riding: open is ignored", RIDE_OPEN, 0, { KEPT_ON, HAD_OFF }, { ON, REST } },
 	{ "riding: also after a reload", RIDE_OPEN, 0, { STALE_ALIVE, 0 }, { ON, REST } },
-	{ "riding: open from before", RIDE_OPEN, 0, { HAD_OFF | HAD_OPEN, 0 }, { OFF_OPEN, REST_OPEN } },
+	{ "riding: open from before", RIDE_OPEN, 0, { HAD_OFF | HAD_OPEN, 0 },
+	  { OFF_OPEN, REST_OPEN } },
 	{ "riding: kept active", RIDE_OPEN, 0, { KEPT_ON | HAD_OPEN, 0 }, { ON_OPEN, REST_OPEN } },
 	{ "riding: role lost", RIDE, 0, { KEPT_ON, KEPT_ON }, { ON, ON } },
 	{ "riding: disabled", RIDE, DISABLE, { KEPT_ON, KEPT_ON }, { ON, ON } },
@@ -115,11 +137,12 @@ static const struct row rows[] = {
 	{ "riding: found running", RIDE, 0, { KEPT_ON, ACTIVE | HIGHER_1001 }, { ON, ON } },
 
 	{ "no Redis: no start", NO_REDIS, 0, { 0, 0 }, { NONE, NONE } },
-	{ "no Redis: adopted", NO_REDIS, 0, { KEPT_ON, HAD_OFF }, { "on closed 20", "off closed 20" } },
+	{ "no Redis: adopted", NO_REDIS, 0, { KEPT_ON, HAD_OFF },
+	  { "on closed 20", "off closed 20" } },
 	{ "no Redis: found running", NO_REDIS, 0, { ACTIVE, ACTIVE }, { ON, ON } },
 	{ "no Redis: perhaps running", NO_REDIS, 0, { STALE_ALIVE, 0 }, { NONE, NONE } },
-	{ "no state yet", "", "open", 0, { KEPT_ON, 0 }, { "on closed 20", NONE } },
-	{ "no seatbox yet", "parked", "", 0, { 0, 0 }, { NONE, NONE } },
+	{ "no state yet", { "", "open" }, 0, { KEPT_ON, 0 }, { "on closed 20", NONE } },
+	{ "no seatbox yet", { "parked", "" }, 0, { 0, 0 }, { NONE, NONE } },
 };
 
 /* clang-format on */
@@ -136,8 +159,8 @@ static void test_row(void **state)
 		bench.inputs.settings.max_voltage_delta_mv = 0;
 
 	bench_start(row->slots[0], row->slots[1]);
-	if (row->vehicle)
-		bench_vehicle(row->vehicle, row->seatbox);
+	if (row->vehicle.state)
+		bench_vehicle(row->vehicle.state, row->vehicle.seatbox);
 
 	assert_request(0, row->requests[0]);
 	assert_request(1, row->requests[1]);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The policy for one pack over time: the vehicle's inputs, leases, and a driver that fails. */
 #include <errno.h>
-#include <string.h>
+#include <stdio.h>
 
 #include "support/core_bench.h"
 
@@ -101,11 +101,16 @@ static void test_aux_thresholds_apply_live(void **state)
 	assert_request(0, "off open 10");
 }
 
+static void wait_for_battery(void)
+{
+	snprintf(bench.inputs.drive_start_status, VEHICLE_TEXT_SIZE, "waiting-battery");
+}
+
 static void test_drive_start_beats_once(void **state)
 {
 	start_running("parked");
 	bench_slot(1, 0);
-	strcpy(bench.inputs.drive_start_status, "waiting-battery");
+	wait_for_battery();
 	bench_vehicle(NULL, NULL);
 	bench_vehicle(NULL, NULL);
 	assert_int_equal(bench.refreshes[0], 1);
@@ -115,7 +120,7 @@ static void test_drive_start_beats_once(void **state)
 static void test_drive_start_leaves_a_drained_pack_alone(void **state)
 {
 	bench_start(DRAINED, EMPTY);
-	strcpy(bench.inputs.drive_start_status, "waiting-battery");
+	wait_for_battery();
 	bench_vehicle("parked", "closed");
 	bench_wait(3600000);
 	assert_int_equal(bench.refreshes[0], 0);

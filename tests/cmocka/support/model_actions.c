@@ -7,8 +7,11 @@
 #include <string.h>
 
 /* One of the values, by the action's choice. */
-#define PICK(type, choice, ...) \
-	(((type[]){ __VA_ARGS__ })[(choice) % ARRAY_SIZE(((type[]){ __VA_ARGS__ }))])
+#define PICK(type, choice, ...)                        \
+	({                                             \
+		type values[] = { __VA_ARGS__ };       \
+		values[(choice) % ARRAY_SIZE(values)]; \
+	})
 
 /* Two beats in stand-by to confirm a tag, and the reads of a join. */
 #define SETTLE_MS 90000

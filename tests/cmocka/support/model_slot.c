@@ -328,18 +328,18 @@ static void replace_request(struct model_slot *slot, const struct order *order, 
 {
 	struct model_driver *d = &slot->driver;
 	struct slot_state *state = &d->state;
-	const struct slot_request *new = &order->request;
+	const struct slot_request *asked = &order->request;
 	bool has = order->kind == ORDER_REQUEST;
-	bool same_goal = has == state->has_request &&
-			 new->power == state->request.power &&new->seatbox_open ==
-				 state->request.seatbox_open &&new->pack == state->request.pack;
+	bool same_goal = has == state->has_request && asked->power == state->request.power &&
+			 asked->seatbox_open == state->request.seatbox_open &&
+			 asked->pack == state->request.pack;
 
-	if (new->interval_ms < state->request.interval_ms)
-		d->step_at = MIN(d->step_at, now + new->interval_ms);
+	if (asked->interval_ms < state->request.interval_ms)
+		d->step_at = MIN(d->step_at, now + asked->interval_ms);
 	state->has_request = has;
-	state->request = *new;
+	state->request = *asked;
 	d->lease_end =
-		new->power ? now + MAX(2 * new->interval_ms, UNU_BATTERY_LEASE_MIN_MS) : NEVER;
+		asked->power ? now + MAX(2 * asked->interval_ms, UNU_BATTERY_LEASE_MIN_MS) : NEVER;
 	if (!same_goal && state->pack)
 		restart(slot, now);
 }
