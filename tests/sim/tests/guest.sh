@@ -1,70 +1,61 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# Runs in the guest, with the transcripts in /tmp. Prints TAP.
+# The guest's half of tests/sim/check, with the transcripts in /tmp.
+
+# shellcheck source=tests/cases.sh
+. /tmp/cases.sh
 
 SIM=/sys/kernel/debug/unu_battery_sim
 I2C=/sys/bus/i2c
-count=0 failed=0
 
-# report NAME COMMAND...
-report() {
-	name=$1
-	shift
-	count=$((count + 1))
-	if ("$@") >/tmp/output 2>&1; then
-		echo "ok $count - $name"
-	else
-		failed=$((failed + 1))
-		echo "not ok $count - $name"
-		sed 's/^/# /' /tmp/output
-	fi
-}
-
-# A module as it is at boot, with no host on its readers.
 reload() {
-	for driver in "$I2C"/devices/*-*/driver; do
-		device=${driver%/driver}
-		[ ! -e "$driver" ] || echo "${device##*/}" >"$driver/unbind"
-	done
-	rmmod unu_battery_sim && modprobe unu_battery_sim
+	rmmod unu_battery_sim
+	modprobe unu_battery_sim
 }
 
 play() {
-	reload && cd $SIM/slot0 || return
-	set -- "$1" "$I2C"/devices/*-002b
-	bus=${2##*/}
-	set -- "$1" "$(readlink -f "$2")"/../../gpiochip*
-	nci-play "/dev/i2c-${bus%-*}" 0x2b "/dev/${2##*/}" "$1" /tmp/*.nci
+	reload
+	cd $SIM/slot0
+	for chip in /sys/bus/platform/devices/battery-sim-0/gpiochip*; do
+		nci-play /dev/i2c-0 0x2b "/dev/${chip##*/}" "$1" /tmp/*.nci
+	done
 }
 
 counter() {
-	sed -n "s/^$1 //p" $SIM/slot1/stats
+	output sed -n "s/^$1 //p" $SIM/slot1/stats
 }
 
-expect() {
-	test "$@" || { echo "expected $*" && return 1; }
-}
-
-# nxp_reads STALE-IRQ-US
-nxp_reads() {
-	reload && modprobe nxp-nci_i2c && echo 1-0028 >$I2C/drivers/nxp-nci_i2c/bind || return
+# This goes last and leaves nxp-nci bound: its remove() takes its locks in the wrong order.
+mainline_driver() {
+	reload
+	modprobe nxp-nci_i2c
+	echo 1-0028 >$I2C/drivers/nxp-nci_i2c/bind
 	echo 1 >$SIM/slot1/present
-	echo "$1" >$SIM/slot1/stale_irq_us
-	expect "$(nfc-read)" = a0c7d8ff021c2c35e88000001e1e6400 &&
-		expect "$(counter violations)" = 0
-}
+	expect a0c7d8ff021c2c35e88000001e1e6400 output nfc-read
+	expect 0 counter violations
 
-# An edge trigger would give at most one interrupt a packet.
-level_fires_again() {
-	nxp_reads 2000 && expect "$(counter interrupts)" -gt "$(counter packets)"
+	# It asked for a level trigger, so one long high interrupts it again and again.
+	sleep 1
+	counter interrupts
+	before=$REPLY
+	echo 5000 >$SIM/slot1/stale_irq_us
+	echo 600701a1 >$SIM/slot1/inject
+	sleep 1
+	counter interrupts
+	expect_between 2 60 $((REPLY - before)) "interrupts for one packet"
 }
 
 echo 0 >$I2C/drivers_autoprobe
+for driver in "$I2C"/devices/*-*/driver; do
+	device=${driver%/driver}
+	[ ! -e "$driver" ] || echo "${device##*/}" >"$driver/unbind"
+done
+
 sed -n 's/^test //p' /tmp/*.nci >/tmp/names
-while read -r test; do
-	report "$test" play "$test"
+while read -r name; do
+	# shellcheck disable=SC2254 # CASE is a pattern, here for the test's name
+	case $name in
+	$CASE) CASE=play run_case play "$name" ;;
+	esac
 done </tmp/names
-report "mainline's nxp-nci reads a pack" nxp_reads 17
-report "a level interrupt fires again while the line is high" level_fires_again
-echo "1..$count"
-[ $failed = 0 ]
+run_case mainline_driver
