@@ -268,8 +268,9 @@ int decode_family(const struct nlmsghdr *header, struct driver_family *family, s
 	struct named_family named;
 	int r = check_header(header, cause);
 
-	if (!r)
-		r = parse_top(&table, header, &named, found, cause);
+	if (r < 0)
+		return r;
+	r = parse_top(&table, header, &named, found, cause);
 	if (r < 0 || strcmp(named.name, UNU_BATTERY_GENL_NAME) != 0)
 		return r;
 
