@@ -198,12 +198,12 @@ end_case() {
 	local pid
 
 	set +e
-	[ $case_failed = 0 ] || show_evidence >&2
+	[ "$case_failed" = 0 ] || show_evidence >&2
 	[ -z "$DAEMON" ] || kill -KILL "$DAEMON" 2>/dev/null
 	first_line /run/redis.pid
 	jobs -p >/run/jobs
 	while read -r pid; do
 		[ "$pid" = "$REPLY" ] || kill "$pid" 2>/dev/null
 	done </run/jobs
-	exit $case_failed
+	exit "$case_failed"
 }

@@ -33,7 +33,7 @@ sleeps_for_fractions() {
 }
 
 redis_helpers_agree_with_redis_cli() {
-	text=$(printf 'two $words\nand a line')
+	text=$(printf 'two %%s words\nand a line')
 	publish battery:1 serial-number "$text"
 	expect "$text" output redis-cli HGET battery:1 serial-number
 	expect "$text" field 1 serial-number

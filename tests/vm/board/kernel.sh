@@ -99,7 +99,7 @@ build_image() {
 	if [[ -e $linux/vmlinux ]]; then
 		progress "updating the $2 kernel"
 	else
-		progress "building the $2 kernel: about 900 files, once"
+		progress "building the $2 kernel: about 1000 files, once"
 	fi
 	[[ -z $3 ]] || driver=m
 	"$ROOT/scripts/graft" "$linux" >/dev/null
@@ -132,19 +132,22 @@ stage() {
 		--include=Kbuild --exclude='*' "$@" "$TREE/project/")
 }
 
+# Modules need the tree's headers and symbols, but its last build may have had other options.
+ensure_built() {
+	if [[ ! -e $TREE/linux/Module.symvers ]] || grep -qvxFf "$TREE/linux/.config" <<<"$CONFIG"; then
+		progress "building the kernel that modules are compiled against"
+		configure "$CONFIG"
+		kmake Image modules | count_files
+	fi
+}
+
 build_modules() {
 	local extra module
 
 	progress "building the modules of $2"
 	stage "${@:2}"
-	# The last build in this tree may have failed or had other options.
-	if ! grep -qsvxFf "$TREE/linux/.config" <<<"$CONFIG" && [[ -e $TREE/linux/vmlinux ]]; then
-		kmake -s M="$TREE/project/$2" modules
-	else
-		configure "$CONFIG"
-		kmake Image modules | count_files
-		kmake -s M="$TREE/project/$2" modules
-	fi
+	ensure_built
+	kmake -s M="$TREE/project/$2" modules
 	extra=$1/root/lib/modules/$(<"$IMAGE/kernel.release")/extra
 	while read -r module; do
 		install -D -m 644 -t "$extra" "${module%.o}.ko"

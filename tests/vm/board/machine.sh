@@ -10,6 +10,7 @@ default | coverage | sanitize) ;;
 *) bad_usage "the board has no kernel '$KERNEL'" ;;
 esac
 
+# shellcheck disable=SC2034 # lib/boot.sh reads the results
 machine_prepare() {
 	local dir target sleep=off memory=256
 

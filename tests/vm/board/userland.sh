@@ -47,20 +47,20 @@ base_system() {
 }
 
 build_base_system() {
-	local root=$1/root
+	local guest=$1/root
 
-	mkdir -p "$root"/{dev,etc,proc,root,run,sys,usr/bin,var/log}
-	ln -s usr/bin "$root/bin"
-	ln -s usr/bin "$root/sbin"
-	ln -s bin "$root/usr/sbin"
-	ln -s ../run "$root/var/run"
-	cp "$SYSROOT"/bin/busybox "$SYSROOT"/usr/bin/redis-{server,cli} "$root/usr/bin"
-	add_libraries "$root" "$root"/usr/bin/*
-	ln -s busybox "$root/usr/bin/sh"
-	cp "$VM/board/init" "$root/init"
-	printf '%s\n' root:x:0:0::/root:/bin/sh nobody:x:65534:65534::/:/bin/sh >"$root/etc/passwd"
-	printf '%s\n' root:x:0: nogroup:x:65534: >"$root/etc/group"
-	echo '127.0.0.1 localhost' >"$root/etc/hosts"
+	mkdir -p "$guest"/{dev,etc,proc,root,run,sys,usr/bin,var/log}
+	ln -s usr/bin "$guest/bin"
+	ln -s usr/bin "$guest/sbin"
+	ln -s bin "$guest/usr/sbin"
+	ln -s ../run "$guest/var/run"
+	cp "$SYSROOT"/bin/busybox "$SYSROOT"/usr/bin/redis-{server,cli} "$guest/usr/bin"
+	add_libraries "$guest" "$guest"/usr/bin/*
+	ln -s busybox "$guest/usr/bin/sh"
+	cp "$VM/board/init" "$guest/init"
+	printf '%s\n' root:x:0:0::/root:/bin/sh nobody:x:65534:65534::/:/bin/sh >"$guest/etc/passwd"
+	printf '%s\n' root:x:0: nogroup:x:65534: >"$guest/etc/group"
+	echo '127.0.0.1 localhost' >"$guest/etc/hosts"
 	pack "$1"
 }
 

@@ -9,17 +9,17 @@ KERNEL_TROUBLE+='|\] BUG |cut here|unreferenced object|Initramfs unpacking faile
 
 # The last layer of the initramfs: what belongs to this run alone.
 pack_run() {
-	local root=$WORK/root setting
+	local guest=$WORK/root setting
 
-	mkdir -p "$root"/{rig,tmp,out}
-	chmod 1777 "$root/tmp"
-	cp "$VM"/guest/* "$ROOT/tests/cases.sh" "$root/rig/"
-	[[ -z $SCRIPT ]] || cat -- "$SCRIPT" >"$root/rig/script"
-	((${#ADDED[@]} == 0)) || cp -RL -- "${ADDED[@]}" "$root/tmp/"
+	mkdir -p "$guest"/{rig,tmp,out}
+	chmod 1777 "$guest/tmp"
+	cp "$VM"/guest/* "$ROOT/tests/cases.sh" "$guest/rig/"
+	[[ -z $SCRIPT ]] || cat -- "$SCRIPT" >"$guest/rig/script"
+	((${#ADDED[@]} == 0)) || cp -RL -- "${ADDED[@]}" "$guest/tmp/"
 	for setting in "RIG_KERNEL=$KERNEL" "RIG_MODULAR=$MODULAR" "RIG_TIME=$EPOCHSECONDS" \
 		"RIG_OUT=${OUT:+1}" "${SETTINGS[@]}"; do
 		echo "export '${setting//\'/\'\\\'\'}'"
-	done >"$root/rig/env"
+	done >"$guest/rig/env"
 	pack "$WORK"
 	cat "${LAYERS[@]}" "$WORK/cpio" >"$WORK/initramfs"
 }

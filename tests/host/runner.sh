@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+# How tests/run counts, in a project of made-up tests.
+. tests/cases.sh
+
+before_case() {
+	dir=$(mktemp -d)
+	mkdir -p "$dir/tests/host"
+	cp tests/run tests/cases.sh "$dir/tests"
+	echo 'list-cmocka: ;@:' >"$dir/Makefile"
+	export XDG_CACHE_HOME=$dir/cache BUILD=build
+}
+
+after_case() {
+	rm -rf "$dir"
+}
+
+# counts STATUS LAST-LINE TEST-TEXT [ARG...]
+counts() {
+	echo "$3" >"$dir/tests/host/sample.sh"
+	expect_status "$1" "$dir/tests/run" "${@:4}"
+	expect "$2" value "${REPLY##*$'\n'}"
+}
+
+counts_cases() {
+	counts 0 '2 passed, 0 failed' 'echo ok a; echo ok b'
+	counts 1 '1 passed, 2 failed' 'echo ok a; echo not ok b; echo not ok c'
+}
+
+counts_a_crash_silence_or_a_skip_as_failure() {
+	counts 1 '1 passed, 1 failed' 'echo ok a; exit 3'
+	counts 1 '0 passed, 1 failed' 'true'
+	counts 1 '0 passed, 1 failed' 'echo "ok 1 a # SKIP"'
+	TEST_TIMEOUT=1 counts 1 '0 passed, 1 failed' 'sleep 60; echo ok late'
+}
+
+a_case_stops_at_its_first_failure() {
+	local text='. tests/cases.sh; a() { false; true; }; b() { true; }; run_case a; run_case b'
+
+	counts 1 '1 passed, 1 failed' "$text"
+	counts 0 '1 passed, 0 failed' "$text" sample:b
+	counts 2 "*no test is called 'other'*" "$text" other
+}
+
+runs_every_test() {
+	for name in a b c d e; do
+		echo 'echo ok' $name >"$dir/tests/host/$name.sh"
+	done
+	counts 0 '6 passed, 0 failed' 'echo ok last'
+}
+
+run_case counts_cases
+run_case counts_a_crash_silence_or_a_skip_as_failure
+run_case a_case_stops_at_its_first_failure
+run_case runs_every_test
