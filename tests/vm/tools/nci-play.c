@@ -26,8 +26,10 @@
 
 #define check(condition, ...)                                                     \
 	do {                                                                      \
-		if (!(condition))                                                 \
-			error_at_line(1, 0, place.file, place.line, __VA_ARGS__); \
+		if (!(condition)) {                                               \
+			error_at_line(0, 0, place.file, place.line, __VA_ARGS__); \
+			exit(1);                                                  \
+		}                                                                 \
 	} while (0)
 
 static struct place {
