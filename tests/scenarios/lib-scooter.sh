@@ -28,6 +28,7 @@ start_parked() {
 }
 
 # start_riding [FLAG...]
+# shellcheck disable=SC2120 # scenarios may pass flags
 start_riding() {
 	start_parked "$@"
 	vehicle ready-to-drive
@@ -143,4 +144,12 @@ move_redis() {
 	: >/run/redis.changed
 	redis CONFIG SET bind "$1" port "$2"
 	[ "$*" != '127.0.0.1 6379' ] || rm /run/redis.changed
+}
+
+# step FUNCTION [ARG...]: a named part of a case, reported like a case of its own. Steps share the
+# case's set-up, which costs more than most of them do. A step that fails ends the case.
+step() {
+	echo "# $*"
+	"$@"
+	echo "ok $*"
 }

@@ -31,7 +31,8 @@ mark() {
 	MARK=$REPLY
 }
 
-# timeline SLOT: a getter for the log as TIME:WORD items, with "read" where a frame's read began
+# timeline SLOT: a getter for the log as TIME:WORD items, with "read" where a frame's read began.
+# A frame that is read again at once, to verify it, counts as one read.
 timeline() {
 	# shellcheck disable=SC2016 # awk's own variables
 	output awk '
@@ -40,9 +41,9 @@ timeline() {
 				printf "%s:read ", began[done++]
 		}
 		FILENAME ~ /reads$/ {
-			if ($2 == "0300" && block != $2)
+			if ($1 - last_block > 50)
 				began[frames++] = $1
-			block = $2
+			last_block = $1
 			next
 		}
 		{ catch_up($1); printf "%s:%s ", $1, $2 }
