@@ -30,3 +30,4 @@ module:
 ## install-module: install it under DESTDIR
 install-module: module
 	+$(KBUILD) INSTALL_MOD_PATH=$(abspath $(DESTDIR)) modules_install
+	$(if $(DESTDIR),,depmod "$$(sed -n 's/.*"\(.*\)"/\1/p' $(KDIR)/include/generated/utsrelease.h)")

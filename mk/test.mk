@@ -9,7 +9,7 @@ test:
 
 ## test-sanitize: the scenarios on a kernel with KASAN, UBSAN and kmemleak
 test-sanitize:
-	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),scenarios sim)
+	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),scenarios sim 'vm-run:sanitizer*')
 
 list-cmocka:
 	@echo $(CMOCKA_TESTS)

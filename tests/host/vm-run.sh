@@ -3,8 +3,6 @@
 # What tests/vm/run promises to its caller.
 . tests/cases.sh
 
-export UNU_VM_KERNEL=default
-
 before_case() {
 	dir=$(mktemp -d)
 }
@@ -63,6 +61,16 @@ fails_if_the_guest_never_ends() {
 	expect '*did not end within 3 s*' output cat "$dir/stderr"
 }
 
+sanitizer_finds_an_overflow() {
+	guest 125 --module tests/vm/trouble <<<'modprobe trouble kind=overflow'
+	expect '*KASAN: slab-out-of-bounds*' output cat "$dir/stderr"
+}
+
+sanitizer_finds_a_leak() {
+	guest 125 --module tests/vm/trouble <<<'modprobe trouble kind=leak'
+	expect '*unreferenced object*(size 128)*' output cat "$dir/stderr"
+}
+
 # refuses PATTERN ARG...
 refuses() {
 	expect_status 2 tests/vm/run "${@:2}"
@@ -85,3 +93,7 @@ run_case fails_on_a_lockdep_report_with_the_console_off
 run_case fails_if_the_guest_stops_early
 run_case fails_if_the_guest_never_ends
 run_case names_a_bad_argument
+if [[ ${UNU_VM_KERNEL-} == sanitize ]]; then
+	run_case sanitizer_finds_an_overflow
+	run_case sanitizer_finds_a_leak
+fi
