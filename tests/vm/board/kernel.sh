@@ -57,7 +57,7 @@ count_files() {
 	while read -r line; do
 		[[ $line != CC* ]] || count=$((count + 1))
 		if ((SECONDS >= next)); then
-			progress "  $count files compiled"
+			progress "  files compiled: $count"
 			next=$((SECONDS + 20))
 		fi
 	done

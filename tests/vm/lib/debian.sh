@@ -29,7 +29,8 @@ ask_apt() {
 # unpack_package DIR PACKAGE=VERSION
 unpack_package() {
 	mkdir -p "$1"
-	(cd "$1" && apt-get -q -o APT::Sandbox::User="$(id -un)" download "$2")
+	(cd "$1" && apt-get -q -o APT::Sandbox::User="$(id -un)" download "$2") ||
+		die "cannot fetch $2; if the archive has moved on, run apt-get update"
 	dpkg -x "$1"/*.deb "$1"
 	rm "$1"/*.deb
 }
