@@ -88,9 +88,22 @@ void unu_link_power_off(struct unu_link *link)
 	gpiod_set_value_cansleep(link->enable, 0);
 }
 
-bool unu_link_has_packet(struct unu_link *link)
+static bool line_is_high(struct unu_link *link)
 {
 	return gpiod_get_value_cansleep(link->interrupt) > 0;
+}
+
+bool unu_link_has_packet(struct unu_link *link)
+{
+	bool may_be_stale = ktime_get_boottime() < ktime_add_us(link->last_read, IRQ_FALL_US);
+
+	if (!line_is_high(link))
+		return false;
+	if (!may_be_stale)
+		return true;
+
+	usleep_range(IRQ_FALL_US, 2 * IRQ_FALL_US);
+	return line_is_high(link);
 }
 
 /* Adapters do not agree on how to report a NACK. */
@@ -124,9 +137,9 @@ int unu_link_read(struct unu_link *link, u8 *packet)
 	if (err)
 		return err == -EAGAIN ? -EPROTO : err;
 
+	link->last_read = ktime_get_boottime();
 	len = UNU_NCI_HEADER_LEN + packet[2];
 	unu_diag_trace(link->diag, false, packet, len);
-	usleep_range(IRQ_FALL_US, 2 * IRQ_FALL_US);
 	return len;
 }
 

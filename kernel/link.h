@@ -24,6 +24,7 @@ struct unu_link {
 	struct gpio_desc *interrupt;
 	int irq;
 	wait_queue_head_t wait;
+	ktime_t last_read;
 	bool irq_fired;
 	bool kicked;
 };

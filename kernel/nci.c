@@ -6,9 +6,13 @@
 
 #include "nci.h"
 
-/* A chip in standby wakes on a NACKed write. Three attempts have been needed. */
-#define WRITE_ATTEMPTS 10
-#define RETRY_US       1000
+/*
+ * A chip in standby wakes on a NACKed write, and three attempts have been needed.
+ * How long it takes is not known, so the pauses start short and add up to 10 ms.
+ */
+#define WRITE_ATTEMPTS 14
+#define RETRY_FIRST_US 50U
+#define RETRY_US       1000U
 /* A line that is high with nothing to read for this many retries is stuck, not stale. */
 #define EMPTY_READS 50
 /* More packets than a sane chip has waiting. */
@@ -31,9 +35,9 @@ int unu_nci_fail(struct unu_nci *nci, int error, const char *cause)
 	return nci->error;
 }
 
-static void pause_before_retry(void)
+static void pause_before_retry(unsigned int us)
 {
-	usleep_range(RETRY_US, RETRY_US + RETRY_US / 10);
+	usleep_range(us, us + us / 10);
 }
 
 static int dispatch(struct unu_nci *nci, const struct unu_nci_message *message)
@@ -61,7 +65,7 @@ static int read_packet(struct unu_nci *nci)
 		unu_diag_count(nci->link->diag, UNU_BATTERY_STAT_EMPTY_INTERRUPTS);
 		if (++nci->empty_reads >= EMPTY_READS)
 			return unu_nci_fail(nci, -EIO, "interrupt line stuck high");
-		pause_before_retry();
+		pause_before_retry(RETRY_US);
 		return 0;
 	}
 	if (len < 0)
@@ -116,7 +120,7 @@ static int send_packet(struct unu_nci *nci, enum unu_nci_type type, u16 opcode, 
 			return err ? unu_nci_fail(nci, err, "I2C write failed") : 0;
 
 		unu_diag_count(nci->link->diag, UNU_BATTERY_STAT_RETRIES);
-		pause_before_retry();
+		pause_before_retry(min(RETRY_FIRST_US << attempt, RETRY_US));
 	}
 	return unu_nci_fail(nci, -ENXIO, "no acknowledge on I2C");
 }

@@ -52,14 +52,15 @@ static u32 conditions(const struct unu_slot *slot)
 
 static bool is_news(const struct unu_status *old, const struct unu_status *new)
 {
-	return old->reader != new->reader || old->step != new->step || old->flags != new->flags ||
+	return old->reader != new->reader || old->flags != new->flags ||
 	       old->conditions != new->conditions || old->pack != new->pack ||
 	       old->sample.read_at != new->sample.read_at ||
 	       old->sample.flags != new->sample.flags ||
 	       !unu_request_equal(&old->request, &new->request);
 }
 
-static void publish(struct unu_slot *slot)
+/* In a hurry, a change of step alone waits for the next call: a command is about to go out. */
+static void publish(struct unu_slot *slot, bool hurry)
 {
 	const struct unu_pack *pack = &slot->pack;
 	bool pending = unu_sequencer_pending(&slot->sequencer, pack, &slot->request);
@@ -76,14 +77,16 @@ static void publish(struct unu_slot *slot)
 		.request = slot->request,
 		.lease_ends = slot->lease_ends,
 	};
-	bool news = is_news(&slot->status, &status);
 
 	lockdep_assert_held(&slot->lock);
 
-	status.generation = news ? unu_slot_next_generation() : slot->status.generation;
+	slot->status.lease_ends = slot->lease_ends;
+	if (!is_news(&slot->status, &status) && (hurry || status.step == slot->status.step))
+		return;
+
+	status.generation = unu_slot_next_generation();
 	slot->status = status;
-	if (news)
-		slot->on_change(slot, &status);
+	slot->on_change(slot, &status);
 }
 
 void unu_slot_init(struct unu_slot *slot, unsigned int index, struct unu_link *link,
@@ -111,7 +114,8 @@ void unu_slot_get_status(struct unu_slot *slot, struct unu_status *status)
 	mutex_unlock(&slot->lock);
 }
 
-static void replace_request(struct unu_slot *slot, const struct unu_request *request, bool disable,
+/* Returns whether the worker has to think again. */
+static bool replace_request(struct unu_slot *slot, const struct unu_request *request, bool disable,
 			    ktime_t now)
 {
 	u32 lease_ms = max_t(u32, 2 * request->interval_ms, UNU_BATTERY_LEASE_MIN_MS);
@@ -120,7 +124,7 @@ static void replace_request(struct unu_slot *slot, const struct unu_request *req
 
 	slot->lease_ends = request->power ? ktime_add_ms(now, lease_ms) : KTIME_MAX;
 	if (unu_request_equal(&slot->request, request) && slot->disabled == disable)
-		return;
+		return false;
 
 	if (slot->request.seatbox_open && !request->seatbox_open) {
 		slot->seatbox_closed_at = now;
@@ -129,43 +133,47 @@ static void replace_request(struct unu_slot *slot, const struct unu_request *req
 	slot->request = *request;
 	slot->disabled = disable;
 	WRITE_ONCE(slot->cancel, true);
-	unu_link_kick(slot->link);
+	return true;
+}
+
+static int set_request(struct unu_slot *slot, const struct unu_request *request, bool disable)
+{
+	bool stale, changed = false;
+
+	mutex_lock(&slot->lock);
+	stale = request->power &&
+		(slot->pack.presence != UNU_PRESENCE_PACK || request->pack != slot->pack.number);
+	if (!stale) {
+		changed = replace_request(slot, request, disable, ktime_get_boottime());
+		publish(slot, false);
+	}
+	mutex_unlock(&slot->lock);
+
+	/* Only now: the worker preempts us, and would run straight into the lock. */
+	if (changed)
+		unu_link_kick(slot->link);
+	return stale ? -ESTALE : 0;
 }
 
 /* Returns -ESTALE if power is asked for a pack that is not there. */
 int unu_slot_request(struct unu_slot *slot, const struct unu_request *request)
 {
-	int err = 0;
-
-	mutex_lock(&slot->lock);
-	if (request->power &&
-	    (slot->pack.presence != UNU_PRESENCE_PACK || request->pack != slot->pack.number)) {
-		err = -ESTALE;
-	} else {
-		replace_request(slot, request, false, ktime_get_boottime());
-		publish(slot);
-	}
-	mutex_unlock(&slot->lock);
-
-	return err;
+	return set_request(slot, request, false);
 }
 
 static const struct unu_request no_request;
 
 void unu_slot_release(struct unu_slot *slot, bool disable)
 {
-	mutex_lock(&slot->lock);
-	replace_request(slot, &no_request, disable, ktime_get_boottime());
-	publish(slot);
-	mutex_unlock(&slot->lock);
+	set_request(slot, &no_request, disable);
 }
 
 void unu_slot_refresh(struct unu_slot *slot)
 {
 	mutex_lock(&slot->lock);
 	unu_sequencer_refresh(&slot->sequencer);
-	unu_link_kick(slot->link);
 	mutex_unlock(&slot->lock);
+	unu_link_kick(slot->link);
 }
 
 /* Returns when something will next run out. */
@@ -250,7 +258,7 @@ void unu_slot_next_job(struct unu_slot *slot, bool at_pack, struct unu_job *job)
 	WRITE_ONCE(slot->cancel, false);
 	unu_link_clear_kick(slot->link);
 	plan_job(slot, at_pack, job, now);
-	publish(slot);
+	publish(slot, job->has_pack && (job->kind == UNU_JOB_POLL || job->kind == UNU_JOB_WRITE));
 	mutex_unlock(&slot->lock);
 }
 
@@ -330,7 +338,7 @@ void unu_slot_reader_works(struct unu_slot *slot)
 	slot->reader_down = false;
 	/* A search keeps the worker from its next job for long. */
 	if (slot->pack.presence == UNU_PRESENCE_EMPTY)
-		publish(slot);
+		publish(slot, false);
 	mutex_unlock(&slot->lock);
 }
 
