@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # These targets install the packages that they lack.
 
-.PHONY: test test-sanitize list-cmocka demo shell
+.PHONY: test test-sanitize coverage list-cmocka demo shell
 
 ## test: KUnit, cmocka and the scenarios; TESTS='NAME...' for a few
 test:
@@ -10,6 +10,10 @@ test:
 ## test-sanitize: the scenarios on a kernel with KASAN, UBSAN and kmemleak
 test-sanitize:
 	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),scenarios sim 'vm-run:sanitizer*')
+
+## coverage: line coverage of kernel/ and daemon/
+coverage:
+	@BUILD=$(BUILD) tests/coverage
 
 list-cmocka:
 	@echo $(CMOCKA_TESTS)
