@@ -167,9 +167,9 @@ static void wait_until(struct unu_link *link, ktime_t deadline, bool interruptib
 {
 	ktime_t left = deadline == KTIME_MAX ? KTIME_MAX : deadline - ktime_get_boottime();
 
-	/* A kernel thread gets no signals. This kind of sleep just keeps it out of the load. */
+	/* Not an interruptible sleep, which would never block again after kthread_stop(). */
 	if (left > 0)
-		wait_event_interruptible_hrtimeout(link->wait, woken(link, interruptible), left);
+		__wait_event_hrtimeout(link->wait, woken(link, interruptible), left, TASK_IDLE);
 }
 
 static bool wait_for_interrupt(struct unu_link *link, ktime_t deadline, bool interruptible)
@@ -189,21 +189,26 @@ static bool wait_for_interrupt(struct unu_link *link, ktime_t deadline, bool int
 /* Returns 0, -ETIMEDOUT, or -EINTR if interruptible and the thread is wanted elsewhere. */
 int unu_link_await_packet(struct unu_link *link, ktime_t deadline, bool interruptible)
 {
-	bool fired = false;
+	unsigned int interrupts = 0;
+
+	/* Otherwise a chip that never stops sending could keep the caller for ever. */
+	if (ktime_get_boottime() >= deadline)
+		return -ETIMEDOUT;
 
 	for (;;) {
 		if (interruptible && interrupted(link))
 			return -EINTR;
-		if (ktime_get_boottime() >= deadline)
-			return -ETIMEDOUT;
 		if (unu_link_has_packet(link))
 			return 0;
+		if (ktime_get_boottime() >= deadline)
+			return -ETIMEDOUT;
 
-		if (fired) {
+		/* The first may only be the GPIO controller's memory of the last packet. */
+		if (interrupts > 1) {
 			unu_diag_count(link->diag, UNU_BATTERY_STAT_EMPTY_INTERRUPTS);
 			usleep_range(FALSE_IRQ_US, 2 * FALSE_IRQ_US);
 		}
-		fired = wait_for_interrupt(link, deadline, interruptible);
+		interrupts += wait_for_interrupt(link, deadline, interruptible);
 	}
 }
 

@@ -49,6 +49,16 @@ void unu_pack_forget(struct unu_pack *pack)
 	reset(pack, UNU_PRESENCE_UNKNOWN);
 }
 
+/* The tag answered as no pack would. Drops it, unless it is known to be one or may be live. */
+bool unu_pack_disown(struct unu_pack *pack)
+{
+	if (unu_pack_sample(pack) || pack->may_be_live)
+		return false;
+
+	reset(pack, UNU_PRESENCE_EMPTY);
+	return true;
+}
+
 /* Returns how long to wait for the tag in the poll that is about to start. */
 ktime_t unu_pack_begin_poll(struct unu_pack *pack, ktime_t now)
 {
@@ -116,8 +126,8 @@ static void track_state(struct unu_pack *pack, enum unu_battery_state state, boo
 			pack->switched_off = true;
 		pack->seen_active = false;
 
-		/* A frame that may be old says nothing about an ON that came after it. */
-		if (!pack->kept_on || !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_SETTLING))
+		/* A frame that may be old says nothing about the commands that came after it. */
+		if (!pack->got_on || !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_SETTLING))
 			pack->may_be_live = false;
 	}
 }
@@ -151,6 +161,7 @@ void unu_pack_begin_write(struct unu_pack *pack, enum unu_command command, ktime
 {
 	if (command == UNU_COMMAND_ON) {
 		mark_live(pack, now);
+		pack->got_on = true;
 		pack->kept_on = true;
 	} else if (command == UNU_COMMAND_OFF || command == UNU_COMMAND_INSERTED) {
 		pack->kept_on = false;

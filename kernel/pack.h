@@ -29,6 +29,7 @@ struct unu_pack {
 
 	bool blank;	   /* the last frame was all zeros */
 	bool seen_active;  /* the last state that could be told was active */
+	bool got_on;	   /* at any time since its tag was found */
 	bool kept_on;	   /* no OFF or INSERTED has followed the last ON */
 	bool switched_off; /* it went off all the same */
 	bool may_be_live;
@@ -52,6 +53,7 @@ static inline bool unu_pack_flagged(const struct unu_pack *pack, u32 sample_flag
 
 void unu_pack_arrived(struct unu_pack *pack, const struct unu_tag_id *id);
 void unu_pack_forget(struct unu_pack *pack);
+bool unu_pack_disown(struct unu_pack *pack);
 
 ktime_t unu_pack_begin_poll(struct unu_pack *pack, ktime_t now);
 void unu_pack_silent(struct unu_pack *pack, bool can_leave, ktime_t now);

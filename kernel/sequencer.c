@@ -99,13 +99,15 @@ static enum unu_step first_step(const struct unu_sequencer *seq, const struct un
 
 	if (seq->goal == UNU_GOAL_WATCH)
 		return UNU_STEP_WATCH;
-	if (seq->goal == UNU_GOAL_DRAINED || (seq->goal == UNU_GOAL_OFF_OPEN && pack->may_be_live))
+	if (seq->goal == UNU_GOAL_DRAINED)
+		return UNU_STEP_CUT_OFF;
+	if (seq->goal == UNU_GOAL_OFF_OPEN &&
+	    (pack->may_be_live || seq->round != UNU_ROUND_JUST_INSERTED))
 		return UNU_STEP_CUT_OFF;
 	if (never_read)
 		return UNU_STEP_WAKE_INSERTED;
 	if (seq->goal == UNU_GOAL_OFF_OPEN)
-		return seq->round == UNU_ROUND_JUST_INSERTED ? UNU_STEP_LOOP_OPENED :
-							       UNU_STEP_CUT_OFF;
+		return UNU_STEP_LOOP_OPENED;
 	if (seq->goal == UNU_GOAL_ON_OPEN && !(pack->kept_on && pack->may_be_live))
 		return UNU_STEP_GREET_OPENED;
 	return UNU_STEP_BEAT_CLOSED;
@@ -273,14 +275,14 @@ static unsigned int loop_pause_ms(const struct unu_sequencer *seq, const struct 
 	return LOOP_FIRST_MS;
 }
 
-/* A write that failed is simply still due, once the gap has passed. */
+/* A write that failed is still due once the gap has passed, but none may stand in ON's way. */
 void unu_sequencer_wrote(struct unu_sequencer *seq, const struct unu_pack *pack, ktime_t now)
 {
 	const struct step *step = &steps[seq->step];
 	unsigned int pause_ms = 0;
 
 	seq->last_write = now;
-	if (pack->failed_writes)
+	if (pack->failed_writes && !(step->action == DO_CLOSED && is_running(seq, pack)))
 		return;
 
 	if (step->shown_as == UNU_BATTERY_STEP_OPEN_LOOP)
@@ -346,6 +348,11 @@ static void after_frame(struct unu_sequencer *seq, const struct unu_pack *pack, 
 {
 	if (state_is_right(seq, pack)) {
 		seq->wrong_state = false;
+		/* Then the frame may be older than the ON, and proves nothing about the OFF. */
+		if (seq->step == UNU_STEP_CUT_READ && pack->may_be_live) {
+			go(seq, UNU_STEP_CUT_OFF, now);
+			return;
+		}
 		seq->pending = false;
 		advance(seq, now);
 		return;

@@ -211,6 +211,7 @@ static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, k
 	struct unu_plan plan = unu_sequencer_plan(&slot->sequencer, pack, &slot->request, now);
 
 	job->has_pack = pack->presence == UNU_PRESENCE_PACK;
+	job->has_sample = unu_pack_sample(pack);
 	job->id = pack->id;
 
 	if (slot->disabled) {
@@ -223,7 +224,7 @@ static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, k
 	} else if (!at_pack) {
 		job->kind = UNU_JOB_POLL;
 		job->deadline = unu_pack_begin_poll(pack, now);
-	} else if (plan.kind == UNU_PLAN_READ) {
+	} else if (plan.kind != UNU_PLAN_WRITE) {
 		job->kind = UNU_JOB_READ;
 	} else {
 		/* Under the lock, so no request can be answered with "not live" while ON is out. */
@@ -262,14 +263,25 @@ void unu_slot_next_job(struct unu_slot *slot, bool at_pack, struct unu_job *job)
 	mutex_unlock(&slot->lock);
 }
 
-void unu_slot_polled(struct unu_slot *slot, bool answered)
+static bool count_failure(unsigned int *failures)
 {
+	return ++*failures % UNU_FAILURE_LIMIT == 0;
+}
+
+bool unu_slot_polled(struct unu_slot *slot, enum unu_poll_result result)
+{
+	bool recover = false;
+
 	mutex_lock(&slot->lock);
-	if (answered)
-		unu_pack_break_silence(&slot->pack);
-	else
+	if (result == UNU_POLL_SILENT)
 		unu_pack_silent(&slot->pack, slot->request.seatbox_open, ktime_get_boottime());
+	else
+		unu_pack_break_silence(&slot->pack);
+	if (result == UNU_POLL_HEARD)
+		recover = count_failure(&slot->pack.failed_reads);
 	mutex_unlock(&slot->lock);
+
+	return recover;
 }
 
 bool unu_slot_wants_second_look(struct unu_slot *slot, const struct unu_frame *frame)
@@ -281,11 +293,6 @@ bool unu_slot_wants_second_look(struct unu_slot *slot, const struct unu_frame *f
 	mutex_unlock(&slot->lock);
 
 	return wanted;
-}
-
-static bool count_failure(unsigned int *failures)
-{
-	return ++*failures % UNU_FAILURE_LIMIT == 0;
 }
 
 /* new_tag is set if the reading is the first of a tag that takes the slot. */
@@ -306,7 +313,7 @@ bool unu_slot_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
 			      ktime_to_ms(ktime_get_real()));
 	else if (reading->err == -ENODATA)
 		unu_pack_read_blank(pack);
-	else
+	else if (reading->err != -EMEDIUMTYPE || !unu_pack_disown(pack))
 		recover = count_failure(&pack->failed_reads);
 
 	unu_sequencer_read(&slot->sequencer, pack, now);

@@ -67,8 +67,15 @@ struct unu_job {
 	ktime_t deadline;
 	u16 poll_pause_ms; /* UNU_JOB_SEARCH; 0 leaves it as it is */
 	bool has_pack;
+	bool has_sample;
 	struct unu_tag_id id;	  /* with has_pack */
 	enum unu_command command; /* UNU_JOB_WRITE */
+};
+
+enum unu_poll_result {
+	UNU_POLL_ACTIVE,
+	UNU_POLL_HEARD, /* among several tags, but it could not be selected */
+	UNU_POLL_SILENT,
 };
 
 /* How a read of the whole record went. */
@@ -89,7 +96,7 @@ void unu_slot_refresh(struct unu_slot *slot);
 
 /* For the worker. Those that return a bool say whether the reader should be power-cycled. */
 void unu_slot_next_job(struct unu_slot *slot, bool at_pack, struct unu_job *job);
-void unu_slot_polled(struct unu_slot *slot, bool answered);
+bool unu_slot_polled(struct unu_slot *slot, enum unu_poll_result result);
 bool unu_slot_wants_second_look(struct unu_slot *slot, const struct unu_frame *frame);
 bool unu_slot_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
 		   const struct unu_reading *reading);

@@ -53,10 +53,12 @@ static int find_tag(struct unu_worker *worker, const struct unu_job *job, bool i
 			dev_info(&worker->slot->link->client->dev, "the reader works again\n");
 		worker->has_polled = true;
 		worker->failures = 0;
+		/* A busy dashboard must not delay an OFF. */
+		sched_set_fifo_low(current);
 		unu_slot_reader_works(worker->slot);
 	}
 
-	return unu_field_await_tag(nci, job->has_pack ? &job->id : NULL, job->deadline,
+	return unu_field_await_tag(nci, job->has_sample ? &job->id : NULL, job->deadline,
 				   interruptible);
 }
 
@@ -79,9 +81,9 @@ static bool was_read(const struct unu_reading *reading)
 }
 
 /*
- * Read an unfamiliar tag, and give it the slot if it is a pack's. One that cannot
- * be read may be a pack that needs waking, but is no reason to give up on another.
- * Returns -EMEDIUMTYPE for a tag that is to be left alone.
+ * Read an unfamiliar tag, and give it the slot if it is a pack's. One that is blank
+ * or cannot be read may be a pack that needs waking, or just as well a stray card,
+ * so it never displaces a pack. Returns -EMEDIUMTYPE for a tag to be left alone.
  */
 static int meet_tag(struct unu_worker *worker, const struct unu_job *job)
 {
@@ -90,10 +92,17 @@ static int meet_tag(struct unu_worker *worker, const struct unu_job *job)
 	struct unu_reading reading;
 
 	read_record(worker, &reading);
-	if (nci->error || reading.err == -ECANCELED || reading.err == -EMEDIUMTYPE)
+	if (nci->error || reading.err == -ECANCELED)
 		return reading.err;
-	if (job->has_pack && !was_read(&reading))
+	if (reading.err == -EMEDIUMTYPE || (reading.err && job->has_pack))
 		return -EMEDIUMTYPE;
+
+	/* Any card fails a first read at the edge of the field. */
+	if (!was_read(&reading) && !unu_tag_id_equal(&id, &worker->last_unread)) {
+		worker->last_unread = id;
+		return 0;
+	}
+	worker->last_unread = (struct unu_tag_id){};
 
 	unu_slot_read(worker->slot, &id, &reading);
 	worker->at_pack = was_read(&reading);
@@ -122,7 +131,11 @@ static void poll_pack(struct unu_worker *worker, const struct unu_job *job)
 	err = find_tag(worker, job, false);
 	if (!err && job->has_pack && unu_tag_id_equal(&nci->rf.active.id, &job->id)) {
 		worker->at_pack = true;
-		unu_slot_polled(worker->slot, true);
+		unu_slot_polled(worker->slot, UNU_POLL_ACTIVE);
+		return;
+	}
+	if (err == -ENOMEDIUM) {
+		worker->tag_failing = unu_slot_polled(worker->slot, UNU_POLL_HEARD);
 		return;
 	}
 
@@ -133,7 +146,7 @@ static void poll_pack(struct unu_worker *worker, const struct unu_job *job)
 	if (err != -ETIMEDOUT)
 		rest(worker, job->deadline, false);
 	if (!nci->error)
-		unu_slot_polled(worker->slot, false);
+		unu_slot_polled(worker->slot, UNU_POLL_SILENT);
 }
 
 static void read_pack(struct unu_worker *worker)
@@ -180,6 +193,8 @@ static void recover(struct unu_worker *worker)
 				     "restarting the reader: %s (%pe, last command %04x)\n",
 				     nci->error_cause, ERR_PTR(nci->error), nci->command);
 
+	/* i2c-imx polls a stuck bus for 500 ms a transfer, which must not hold up the system. */
+	sched_set_normal(current, 0);
 	power_off(worker);
 	worker->tag_failing = false;
 	worker->stay_off_until = unu_ms_from_now(at_once ? 0 : RECOVERY_OFF_MS);
@@ -251,8 +266,6 @@ int unu_worker_start(struct unu_worker *worker, struct unu_slot *slot)
 	if (IS_ERR(worker->task))
 		return dev_err_probe(dev, PTR_ERR(worker->task), "cannot start the thread\n");
 
-	/* A busy dashboard must not delay an OFF. The thread sleeps in every wait. */
-	sched_set_fifo_low(worker->task);
 	return devm_add_action_or_reset(dev, worker_stop, worker->task);
 }
 

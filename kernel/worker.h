@@ -17,8 +17,9 @@ struct unu_worker {
 	/* Only the thread touches the rest. */
 	struct unu_controller controller;
 	bool powered;
-	bool has_polled; /* since it was powered */
-	bool at_pack;	 /* the pack's own tag is active */
+	bool has_polled;	       /* since it was powered */
+	bool at_pack;		       /* the pack's own tag is active */
+	struct unu_tag_id last_unread; /* an unfamiliar tag that failed its first read */
 	bool tag_failing;
 	unsigned int failures; /* of the reader, since it last polled */
 	ktime_t stay_off_until;

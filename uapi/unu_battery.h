@@ -251,9 +251,10 @@ enum unu_battery_state {
 
 /*
  * Set before the first attempt to write ON, and by a frame that says active.
- * Cleared by a later frame that says idle or asleep, by removal, and after
- * 5 minutes with neither an ON nor a frame. A slot without this flag, in a state
- * with no standing request for power, gets no ON until one is requested.
+ * Cleared by a later frame that says idle or asleep (after an ON, only by one that
+ * is not settling), by removal, and after 5 minutes with neither an ON nor a frame.
+ * A slot without this flag, in a state with no standing request for power, gets no
+ * ON until one is requested.
  */
 #define UNU_BATTERY_F_MAY_BE_LIVE 0x01
 /* The request changed, and no read has yet shown the pack in the state asked for. */

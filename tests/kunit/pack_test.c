@@ -100,6 +100,8 @@ static void live_from_on_until_a_fresh_frame_denies_it(struct kunit *test)
 	read_state(pack, UNU_BATTERY_STATE_IDLE, 2000);
 	KUNIT_EXPECT_TRUE_MSG(test, pack->may_be_live, "the frame may be an old one");
 	unu_pack_begin_write(pack, UNU_COMMAND_OFF, MS(3000));
+	read_state(pack, UNU_BATTERY_STATE_IDLE, 3500);
+	KUNIT_EXPECT_TRUE_MSG(test, pack->may_be_live, "the OFF may have been lost");
 	read_state(pack, UNU_BATTERY_STATE_UNKNOWN, 4000);
 	KUNIT_EXPECT_TRUE(test, pack->may_be_live);
 	read_state(pack, UNU_BATTERY_STATE_ASLEEP, 5000);
@@ -136,6 +138,16 @@ static void switching_off_is_unexpected_only_while_kept_on(struct kunit *test)
 	KUNIT_EXPECT_FALSE(test, pack->switched_off);
 }
 
+static void only_an_unread_tag_can_turn_out_foreign(struct kunit *test)
+{
+	struct unu_pack *pack = test->priv;
+
+	KUNIT_EXPECT_FALSE(test, unu_pack_disown(pack));
+	unu_pack_arrived(pack, &tag);
+	KUNIT_EXPECT_TRUE(test, unu_pack_disown(pack));
+	KUNIT_EXPECT_EQ(test, UNU_PRESENCE_EMPTY, pack->presence);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(removal_takes_a_wholly_silent_search),
 	KUNIT_CASE(the_number_follows_the_identity),
@@ -143,6 +155,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(live_from_on_until_a_fresh_frame_denies_it),
 	KUNIT_CASE(live_for_five_minutes_without_news),
 	KUNIT_CASE(switching_off_is_unexpected_only_while_kept_on),
+	KUNIT_CASE(only_an_unread_tag_can_turn_out_foreign),
 	{},
 };
 

@@ -256,12 +256,45 @@ static void an_unreadable_tag_is_woken(struct kunit *test)
 
 static void a_failed_command_is_tried_again(struct kunit *test)
 {
-	struct bench *b = running(test);
+	struct bench *b = test->priv;
 
 	b->writes_fail = true;
-	EXPECT_NEXT(9500, "9000:CLOSED 9400:CLOSED");
+	ask(b, true, false);
+	EXPECT_NEXT(500, "0:CLOSED 400:CLOSED");
 	b->writes_fail = false;
 	EXPECT_NEXT(1500, "300:CLOSED 700:ON 1100:read");
+}
+
+static void a_failed_closed_does_not_hold_up_a_running_pack(struct kunit *test)
+{
+	running(test)->writes_fail = true;
+	EXPECT_NEXT(10000, "9000:CLOSED 9400:ON 9800:ON");
+}
+
+static void opening_sends_off_to_a_pack_that_was_never_read(struct kunit *test)
+{
+	struct bench *b = test->priv;
+
+	b->reads_fail = true;
+	insert(b, UNU_BATTERY_STATE_ACTIVE);
+	EXPECT_NEXT(100, "");
+	ask(b, false, true);
+	EXPECT_NEXT(100, "0:OFF");
+}
+
+static void off_repeats_while_the_frame_may_be_old(struct kunit *test)
+{
+	struct bench *b = test->priv;
+
+	b->deaf = true;
+	insert(b, UNU_BATTERY_STATE_IDLE);
+	ask(b, true, false);
+	EXPECT_NEXT(500, "0:CLOSED 400:ON");
+	ask(b, false, true);
+	EXPECT_NEXT(1000, "300:OFF 700:read 700:OFF");
+	KUNIT_EXPECT_FALSE(test, b->seq.wrong_state);
+	b->frame.voltage_mv++;
+	EXPECT_NEXT(500, "100:read 100:OPENED");
 }
 
 static void a_drained_pack_is_left_alone(struct kunit *test)
@@ -367,6 +400,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(another_pack_inherits_nothing),
 	KUNIT_CASE(an_unreadable_tag_is_woken),
 	KUNIT_CASE(a_failed_command_is_tried_again),
+	KUNIT_CASE(a_failed_closed_does_not_hold_up_a_running_pack),
+	KUNIT_CASE(opening_sends_off_to_a_pack_that_was_never_read),
+	KUNIT_CASE(off_repeats_while_the_frame_may_be_old),
 	KUNIT_CASE(a_drained_pack_is_left_alone),
 	KUNIT_CASE(a_blank_pack_gets_ten_more_tries),
 	KUNIT_CASE(resume_reads_before_all_but_off),
