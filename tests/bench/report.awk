@@ -18,10 +18,10 @@ function read_ms(bytes) { return (bytes + 2) * 0.09 }
 
 BEGIN {
 	activate = write_ms(6) + 2 + 12 + read_ms(26)
-	command = write_ms(9)
+	command = write_ms(9) + 3.5
 	frame = 6 * (write_ms(5) + 3.5 + read_ms(20))
 	deactivate = write_ms(4) + 0.4
-	field = 3 * (12 + read_ms(26) + deactivate) + 2 * (command + 3.5 + read_ms(5)) + frame
+	field = 3 * (12 + read_ms(26) + deactivate) + 2 * (command + read_ms(5)) + frame
 	none = "-"
 
 	row("open", "Seatbox opens, to OFF (ms)", "%.1f", activate + command, 25, 35, 1)

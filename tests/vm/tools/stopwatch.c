@@ -24,6 +24,8 @@
 #define SLOT	      "/sys/kernel/debug/unu_battery_sim/slot0/"
 #define PATIENCE_S    5
 #define COMMAND_DUE_S 1
+/* A command that arrives this soon after the action was under way before the driver could know. */
+#define IN_FLIGHT_MS 4
 
 static double now_ms(void)
 {
@@ -173,6 +175,6 @@ int main(int argc, char **argv)
 
 	start = now_ms();
 	end = act(argv[1], redis, subscriber, present, start);
-	printf("%.1f %.0f\n", end - start, start - find_in_log(NULL, start - 1, false));
+	printf("%.1f %.0f\n", end - start, start - find_in_log(NULL, start + IN_FLIGHT_MS, false));
 	return 0;
 }
