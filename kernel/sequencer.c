@@ -136,6 +136,7 @@ static void follow_request(struct unu_sequencer *seq, const struct unu_pack *pac
 	bool just_sent_closed = same_pack && seq->step == UNU_STEP_BEAT_POWER;
 	bool just_sent_opened = same_pack && seq->step == UNU_STEP_LOOP_INSERTED &&
 				seq->round == UNU_ROUND_JUST_INSERTED;
+	ktime_t beat_started = seq->beat_started;
 
 	seq->request = *request;
 	if (!restart)
@@ -149,8 +150,10 @@ static void follow_request(struct unu_sequencer *seq, const struct unu_pack *pac
 	start(seq, pack, now);
 
 	/* A request for power can only follow a new pack's first command. Do not repeat that. */
-	if (just_sent_closed && seq->step == UNU_STEP_BEAT_CLOSED)
+	if (just_sent_closed && seq->step == UNU_STEP_BEAT_CLOSED) {
 		seq->step = UNU_STEP_BEAT_POWER;
+		seq->beat_started = beat_started;
+	}
 	if (just_sent_opened && seq->step == UNU_STEP_GREET_OPENED)
 		seq->step = UNU_STEP_GREET_INSERTED;
 }

@@ -5,9 +5,6 @@
 
 #include "../../kernel/record.h"
 
-/* A pointer and a length. */
-#define BYTES(...) ((const u8[]){ __VA_ARGS__ }), sizeof((const u8[]){ __VA_ARGS__ })
-
 #define MS(ms) ms_to_ktime(ms)
 
 static inline struct unu_frame healthy_frame(enum unu_battery_state state)

@@ -3,11 +3,9 @@
 #include <kunit/test.h>
 
 #include "../../kernel/nci_packet.c"
-#include "fixtures.h"
 
-#define TYPE2_ACTIVATION                                                                          \
-	BYTES(0x61, 0x05, 0x17, 0x01, 0x01, 0x02, 0x00, 0xff, 0x01, 0x0c, 0x44, 0x00, 0x07, 0x04, \
-	      0x11, 0x22, 0x33, 0x44, 0x55, 0x66, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00)
+#define BYTES(...)	   ((const u8[]){ __VA_ARGS__ })
+#define RECEIVE(chip, ...) receive(chip, BYTES(__VA_ARGS__), sizeof(BYTES(__VA_ARGS__)))
 
 struct chip {
 	struct unu_nci_inbox inbox;
@@ -36,9 +34,9 @@ static void builds_commands_and_data_segments(struct kunit *test)
 
 	KUNIT_EXPECT_EQ(
 		test, 4,
-		unu_nci_build(packet, UNU_NCI_COMMAND, UNU_NCI_NXP_STANDBY, false, BYTES(1)));
+		unu_nci_build(packet, UNU_NCI_COMMAND, UNU_NCI_NXP_STANDBY, false, BYTES(1), 1));
 	KUNIT_EXPECT_MEMEQ(test, packet, "\x2f\x00\x01\x01", 4);
-	unu_nci_build(packet, UNU_NCI_DATA, UNU_NCI_RF_CONNECTION, true, BYTES(0x30));
+	unu_nci_build(packet, UNU_NCI_DATA, UNU_NCI_RF_CONNECTION, true, BYTES(0x30), 1);
 	KUNIT_EXPECT_MEMEQ(test, packet, "\x10\x00\x01\x30", 4);
 }
 
@@ -53,11 +51,11 @@ static void joins_segments_around_a_notification(struct kunit *test)
 {
 	struct chip *chip = test->priv;
 
-	KUNIT_ASSERT_EQ(test, 0, receive(chip, BYTES(0x10, 0x00, 0x02, 'a', 'b')));
+	KUNIT_ASSERT_EQ(test, 0, RECEIVE(chip, 0x10, 0x00, 0x02, 'a', 'b'));
 	KUNIT_EXPECT_NULL(test, chip->message);
-	KUNIT_ASSERT_EQ(test, 0, receive(chip, BYTES(0x60, 0x06, 0x03, 0x01, 0x00, 0x01)));
+	KUNIT_ASSERT_EQ(test, 0, RECEIVE(chip, 0x60, 0x06, 0x03, 0x01, 0x00, 0x01));
 	KUNIT_EXPECT_EQ(test, 1, chip->rf.credits);
-	KUNIT_ASSERT_EQ(test, 0, receive(chip, BYTES(0x00, 0x00, 0x01, 'c')));
+	KUNIT_ASSERT_EQ(test, 0, RECEIVE(chip, 0x00, 0x00, 0x01, 'c'));
 	KUNIT_ASSERT_NOT_NULL(test, chip->message);
 	KUNIT_EXPECT_EQ(test, 3, chip->message->len);
 	KUNIT_EXPECT_MEMEQ(test, chip->message->payload, "abc", 3);
@@ -67,16 +65,16 @@ static void refuses_nonsense(struct kunit *test)
 {
 	struct chip *chip = test->priv;
 
-	KUNIT_EXPECT_EQ(test, -EPROTO, receive(chip, BYTES(0x40, 0x00)));
-	KUNIT_EXPECT_EQ(test, -EPROTO, receive(chip, BYTES(0x40, 0x00, 0x02, 0x00)));
-	KUNIT_EXPECT_EQ(test, -EPROTO, receive(chip, BYTES(0x20, 0x00, 0x01, 0x00)));
-	KUNIT_EXPECT_EQ(test, -EPROTO, receive(chip, BYTES(0x40, 0x00, 0x00)));
-	KUNIT_EXPECT_EQ(test, -EPROTO, receive(chip, BYTES(0x60, 0x06, 0x03, 0x02, 0x00, 0x01)));
-	KUNIT_EXPECT_EQ(test, -EPROTO, receive(chip, BYTES(0x61, 0x05, 0x02, 0x01, 0x01)));
+	KUNIT_EXPECT_EQ(test, -EPROTO, RECEIVE(chip, 0x40, 0x00));
+	KUNIT_EXPECT_EQ(test, -EPROTO, RECEIVE(chip, 0x40, 0x00, 0x02, 0x00));
+	KUNIT_EXPECT_EQ(test, -EPROTO, RECEIVE(chip, 0x20, 0x00, 0x01, 0x00));
+	KUNIT_EXPECT_EQ(test, -EPROTO, RECEIVE(chip, 0x40, 0x00, 0x00));
+	KUNIT_EXPECT_EQ(test, -EPROTO, RECEIVE(chip, 0x60, 0x06, 0x03, 0x02, 0x00, 0x01));
+	KUNIT_EXPECT_EQ(test, -EPROTO, RECEIVE(chip, 0x61, 0x05, 0x02, 0x01, 0x01));
 	KUNIT_EXPECT_EQ(test, UNU_RF_IDLE, chip->rf.state);
 
-	KUNIT_EXPECT_EQ(test, 0, receive(chip, BYTES(0x50, 0x01, 0x01, 0x00)));
-	KUNIT_EXPECT_EQ(test, -EPROTO, receive(chip, BYTES(0x40, 0x02, 0x01, 0x00)));
+	KUNIT_EXPECT_EQ(test, 0, RECEIVE(chip, 0x50, 0x01, 0x01, 0x00));
+	KUNIT_EXPECT_EQ(test, -EPROTO, RECEIVE(chip, 0x40, 0x02, 0x01, 0x00));
 }
 
 static void refuses_an_endless_message(struct kunit *test)
@@ -89,9 +87,12 @@ static void refuses_an_endless_message(struct kunit *test)
 
 static void follows_a_captured_activation(struct kunit *test)
 {
+	static const u8 packet[] = { 0x61, 0x05, 0x17, 0x01, 0x01, 0x02, 0x00, 0xff, 0x01,
+				     0x0c, 0x44, 0x00, 0x07, 0x04, 0x11, 0x22, 0x33, 0x44,
+				     0x55, 0x66, 0x01, 0x00, 0x00, 0x00, 0x00, 0x00 };
 	struct chip *chip = test->priv;
 
-	KUNIT_ASSERT_EQ(test, 0, receive(chip, TYPE2_ACTIVATION));
+	KUNIT_ASSERT_EQ(test, 0, receive(chip, packet, sizeof(packet)));
 	KUNIT_EXPECT_EQ(test, UNU_RF_ACTIVE, chip->rf.state);
 	KUNIT_EXPECT_EQ(test, UNU_TAG_TYPE2, chip->rf.active.id.type);
 	KUNIT_EXPECT_EQ(test, 7, chip->rf.active.id.uid_len);
@@ -99,9 +100,9 @@ static void follows_a_captured_activation(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, 1, chip->rf.credits);
 	KUNIT_EXPECT_EQ(test, 255, chip->rf.max_payload);
 
-	receive(chip, BYTES(0x61, 0x06, 0x02, 0x01, 0x00));
+	RECEIVE(chip, 0x61, 0x06, 0x02, 0x01, 0x00);
 	KUNIT_EXPECT_EQ(test, UNU_RF_AWAITING_SELECT, chip->rf.state);
-	receive(chip, BYTES(0x61, 0x06, 0x02, 0x00, 0x00));
+	RECEIVE(chip, 0x61, 0x06, 0x02, 0x00, 0x00);
 	KUNIT_EXPECT_EQ(test, UNU_RF_IDLE, chip->rf.state);
 }
 
@@ -140,8 +141,7 @@ static void lists_several_targets(struct kunit *test)
 
 static void reports_a_reboot(struct kunit *test)
 {
-	KUNIT_EXPECT_EQ(test, -ECONNRESET,
-			receive(test->priv, BYTES(0x60, 0x00, 0x02, 0xa0, 0x00)));
+	KUNIT_EXPECT_EQ(test, -ECONNRESET, RECEIVE(test->priv, 0x60, 0x00, 0x02, 0xa0, 0x00));
 }
 
 static void parses_settings(struct kunit *test)
@@ -149,22 +149,23 @@ static void parses_settings(struct kunit *test)
 	struct chip *chip = test->priv;
 	const u8 *value;
 
-	receive(chip, BYTES(0x40, 0x03, 0x06, 0x00, 0x01, 0xa0, 0x03, 0x01, 0x08));
-	KUNIT_ASSERT_EQ(test, 1, unu_nci_parse_parameter(chip->message, BYTES(0xa0, 0x03), &value));
+	RECEIVE(chip, 0x40, 0x03, 0x06, 0x00, 0x01, 0xa0, 0x03, 0x01, 0x08);
+	KUNIT_ASSERT_EQ(test, 1,
+			unu_nci_parse_parameter(chip->message, BYTES(0xa0, 0x03), 2, &value));
 	KUNIT_EXPECT_EQ(test, 0x08, *value);
 	KUNIT_EXPECT_EQ(test, -EPROTO,
-			unu_nci_parse_parameter(chip->message, BYTES(0xa0, 0x40), &value));
+			unu_nci_parse_parameter(chip->message, BYTES(0xa0, 0x40), 2, &value));
 
-	receive(chip, BYTES(0x4f, 0x14, 0x04, 0x00, 0x02, 0x23, 0x00));
+	RECEIVE(chip, 0x4f, 0x14, 0x04, 0x00, 0x02, 0x23, 0x00);
 	KUNIT_ASSERT_EQ(test, 2, unu_nci_parse_rf_entry(chip->message, &value));
 	KUNIT_EXPECT_EQ(test, 0x23, *value);
-	receive(chip, BYTES(0x4f, 0x14, 0x01, 0x09));
+	RECEIVE(chip, 0x4f, 0x14, 0x01, 0x09);
 	KUNIT_EXPECT_EQ(test, 0, unu_nci_parse_rf_entry(chip->message, &value));
 
 	/* A payload misread as zeros or 0xff must not pass for a setting that differs. */
-	receive(chip, BYTES(0x4f, 0x14, 0x04, 0x00, 0x00, 0x00, 0x00));
+	RECEIVE(chip, 0x4f, 0x14, 0x04, 0x00, 0x00, 0x00, 0x00);
 	KUNIT_EXPECT_EQ(test, -EPROTO, unu_nci_parse_rf_entry(chip->message, &value));
-	receive(chip, BYTES(0x4f, 0x14, 0x04, 0xff, 0xff, 0xff, 0xff));
+	RECEIVE(chip, 0x4f, 0x14, 0x04, 0xff, 0xff, 0xff, 0xff);
 	KUNIT_EXPECT_EQ(test, -EPROTO, unu_nci_parse_rf_entry(chip->message, &value));
 }
 

@@ -157,14 +157,22 @@ static void a_new_interval_moves_the_beat_and_a_refresh_starts_one(struct kunit 
 	EXPECT_NEXT(2000, "0:CLOSED 400:ON 800:read");
 }
 
+static void power_asked_for_in_mid_beat_keeps_the_rhythm(struct kunit *test)
+{
+	ask(test->priv, false, false);
+	EXPECT_NEXT(100, "0:CLOSED");
+	ask(test->priv, true, false);
+	EXPECT_NEXT(10400, "300:ON 700:read 9900:CLOSED 10300:ON");
+}
+
 static void a_wrong_state_is_insisted_on_for_40_s(struct kunit *test)
 {
 	struct bench *b = test->priv;
 
 	b->deaf = true;
 	ask(b, true, false);
-	EXPECT_NEXT(2100, "0:CLOSED 400:ON 800:read 800:INSERTED 1200:CLOSED 1600:ON 2000:read "
-			  "2000:INSERTED");
+	EXPECT_NEXT(1200, "0:CLOSED 400:ON 800:read 800:INSERTED");
+	EXPECT_NEXT(900, "0:CLOSED 400:ON 800:read 800:INSERTED");
 	KUNIT_EXPECT_TRUE(test, b->seq.wrong_state);
 	run(test, 42900);
 	EXPECT_NEXT(10000, "5800:read 5800:INSERTED 6200:CLOSED 6600:ON 7000:read");
@@ -184,8 +192,8 @@ static void opening_sends_off_first(struct kunit *test)
 	b->deaf = true;
 	EXPECT_NEXT(800, "0:OFF 400:read 400:OFF");
 	b->deaf = false;
-	EXPECT_NEXT(6000, "0:read 0:OFF 400:read 400:OPENED 2400:INSERTED 3400:read 3400:OPENED "
-			  "4400:INSERTED 5400:read 5400:OPENED");
+	EXPECT_NEXT(3000, "0:read 0:OFF 400:read 400:OPENED 2400:INSERTED");
+	EXPECT_NEXT(3000, "400:read 400:OPENED 1400:INSERTED 2400:read 2400:OPENED");
 	KUNIT_EXPECT_FALSE(test, unu_sequencer_pending(&b->seq, &b->pack, &b->request));
 }
 
@@ -248,8 +256,8 @@ static void an_unreadable_tag_is_woken(struct kunit *test)
 	ask(b, false, false);
 	b->reads_fail = true;
 	insert(b, UNU_BATTERY_STATE_IDLE);
-	EXPECT_NEXT(5550, "0:INSERTED 100:read 300:read 700:read 1500:read 2300:read 3100:read "
-			  "3900:read 4700:read 5500:read 5500:INSERTED");
+	EXPECT_NEXT(3000, "0:INSERTED 100:read 300:read 700:read 1500:read 2300:read");
+	EXPECT_NEXT(2550, "100:read 900:read 1700:read 2500:read 2500:INSERTED");
 	b->reads_fail = false;
 	EXPECT_NEXT(1500, "50:read 350:CLOSED 750:OFF 1150:read");
 }
@@ -391,6 +399,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_new_tag_is_read_until_it_settles),
 	KUNIT_CASE(beats_for_a_day_without_drift),
 	KUNIT_CASE(a_new_interval_moves_the_beat_and_a_refresh_starts_one),
+	KUNIT_CASE(power_asked_for_in_mid_beat_keeps_the_rhythm),
 	KUNIT_CASE(a_wrong_state_is_insisted_on_for_40_s),
 	KUNIT_CASE(opening_sends_off_first),
 	KUNIT_CASE(a_sleeping_pack_gets_a_longer_first_pause),

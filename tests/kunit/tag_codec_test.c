@@ -3,7 +3,6 @@
 #include <kunit/test.h>
 
 #include "../../kernel/tag_codec.c"
-#include "fixtures.h"
 
 static void encodes_both_types(struct kunit *test)
 {
