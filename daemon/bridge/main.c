@@ -10,6 +10,7 @@
 
 #include "bridge/bridge.h"
 #include "bridge/fail.h"
+#include "util/loop.h"
 #include "util/parse.h"
 #include "util/version.h"
 
@@ -162,17 +163,6 @@ static void parse_flags(const struct command *command, int argc, char **argv,
 		misuse("%s needs --supply", command->name);
 }
 
-/* Without a handler, sd-event ends the loop with 0. */
-static int exit_on(sd_event *event, int number)
-{
-	sigset_t set;
-
-	sigemptyset(&set);
-	sigaddset(&set, number);
-	sigprocmask(SIG_BLOCK, &set, NULL);
-	return sd_event_add_signal(event, NULL, number, NULL, NULL);
-}
-
 int main(int argc, char **argv)
 {
 	const struct command *command = find_command(argv[1]);
@@ -188,11 +178,7 @@ int main(int argc, char **argv)
 	log_open();
 	signal(SIGPIPE, SIG_IGN);
 
-	ret = sd_event_new(&event);
-	if (ret >= 0)
-		ret = exit_on(event, SIGTERM);
-	if (ret >= 0)
-		ret = exit_on(event, SIGINT);
+	ret = loop_new(&event);
 	ret = ret < 0 ? fail_with(ret, "cannot start") : command->run(event, &options);
 	sd_event_unref(event);
 	return ret ? EXIT_FAILURE : EXIT_SUCCESS;

@@ -6,6 +6,7 @@
 #include "service/instance_lock.h"
 #include "service/manager.h"
 #include "util/log.h"
+#include "util/loop.h"
 #include "util/version.h"
 
 #define EXIT_USAGE 2
@@ -34,28 +35,13 @@ static void announce(const struct options *options)
 				 battery, options->device[battery]);
 }
 
-/* Without a handler, sd-event leaves its loop on the signal. */
-static int exit_on_signal(sd_event *event, int signal)
-{
-	sigset_t set;
-
-	sigemptyset(&set);
-	sigaddset(&set, signal);
-	sigprocmask(SIG_BLOCK, &set, NULL);
-	return sd_event_add_signal(event, NULL, signal, NULL, NULL);
-}
-
 static int run(const struct options *options)
 {
 	sd_event *event CLEANUP(sd_event_unrefp) = NULL;
 	struct manager *manager CLEANUP(manager_freep) = NULL;
 	int err;
 
-	err = sd_event_new(&event);
-	if (err >= 0)
-		err = exit_on_signal(event, SIGTERM);
-	if (err >= 0)
-		err = exit_on_signal(event, SIGINT);
+	err = loop_new(&event);
 	if (err >= 0)
 		err = sd_event_set_watchdog(event, 1);
 	if (err >= 0)

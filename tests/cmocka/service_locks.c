@@ -126,6 +126,7 @@ static void hanging_peers_are_given_up(void **state)
 	int inhibitor CLEANUP(closep) = listen_at("inhibitor");
 	uint64_t before = clock_now_ms(), usec;
 
+	assert_true(bus >= 0 && inhibitor >= 0);
 	sleep_locks_hold(&locks);
 	assert_true(locks.inhibitor_fd >= 0 && locks.bus);
 	sd_event_source_get_time(locks.timer, &usec);
