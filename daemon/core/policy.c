@@ -36,10 +36,16 @@ void policy_init(struct policy *policy, const struct config *config, uint64_t no
 	}
 }
 
-bool policy_retired(const struct policy *policy, unsigned int battery)
+bool policy_retired(const struct policy *policy, unsigned int battery, struct moment *moment)
 {
-	return situation_disabled(&policy->situation, battery) &&
-	       !view_driver_live(&policy->views[battery]);
+	const struct slot_view *view = &policy->views[battery];
+
+	if (!situation_disabled(&policy->situation, battery) || view_live(view, moment))
+		return false;
+
+	/* A driver that has just been loaded does not know yet whether the pack is running. */
+	return !situation_may_be_riding(&policy->situation) ||
+	       !view_being_looked_into(view, moment);
 }
 
 static bool drained(const struct slot_view *view)
@@ -233,7 +239,7 @@ static struct plan plan_slot(struct decision *d)
 {
 	if (!d->own->exists)
 		return (struct plan){ .kind = ORDER_NONE };
-	if (policy_retired(d->policy, d->battery))
+	if (policy_retired(d->policy, d->battery, d->moment))
 		return (struct plan){ .kind = ORDER_DISABLE };
 	if (d->own->state.reader == UNU_BATTERY_READER_DISABLED)
 		return (struct plan){ .kind = ORDER_RELEASE };
@@ -252,7 +258,8 @@ static void update_history(struct policy *policy, unsigned int battery, struct m
 	bool open = policy->situation.seatbox_open;
 
 	/* While riding, a silent tag is more likely than a pack that has left. */
-	if (view->state.step == UNU_BATTERY_STEP_SEARCHING && (!riding || open)) {
+	if ((view->state.step == UNU_BATTERY_STEP_SEARCHING && (!riding || open)) ||
+	    policy_retired(policy, battery, moment)) {
 		view->live_at = NEVER;
 		view->kept_at = NEVER;
 	}

@@ -34,6 +34,6 @@ void policy_plan(struct policy *policy, struct moment *moment, struct notes *not
 		 struct plan plans[SLOT_COUNT]);
 
 /* Is the slot disabled by flag, with no pack left to see to? */
-bool policy_retired(const struct policy *policy, unsigned int battery);
+bool policy_retired(const struct policy *policy, unsigned int battery, struct moment *moment);
 
 #endif

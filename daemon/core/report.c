@@ -83,7 +83,7 @@ void reporter_update(struct reporter *reporter, const struct policy *policy, uns
 	bool changed = false, was_off = faults->standing & FAULT_BIT(FAULT_SWITCHED_OFF);
 	bool gap, show;
 
-	if (policy_retired(policy, battery)) {
+	if (policy_retired(policy, battery, moment)) {
 		state = &nothing;
 		blind = false;
 		gap = false;

@@ -193,6 +193,43 @@ static void test_unknown_pack_is_not(void **state)
 	assert_int_equal(bench.refreshes[1], 20);
 }
 
+static void test_disabled_slot_keeps_its_pack_through_a_reload(void **state)
+{
+	bench.config.disable_battery1 = true;
+	reload_with_both_running(NEW_NUMBER);
+	assert_request(1, "on closed 10");
+
+	bench_vehicle("parked", NULL);
+	assert_request(1, "off closed 1800");
+	bench_slot(1, NEW_NUMBER);
+	assert_request(1, "disabled");
+}
+
+static void test_disabled_slot_is_looked_into_first_while_riding(void **state)
+{
+	bench.config.disable_battery1 = true;
+	start(RIDING, KEPT_ON, UNSEEN);
+	assert_request(1, "none");
+	bench_slot(1, SETTLING);
+	assert_request(1, "disabled");
+}
+
+static void test_disabled_slot_stays_so_once_its_lost_pack_has_timed_out(void **state)
+{
+	unsigned int orders;
+
+	bench.config.disable_battery1 = true;
+	start(RIDING, KEPT_ON, KEPT_ON);
+	bench_slot(1, MISSING);
+	bench_slot(1, EMPTY);
+	bench_wait(59999);
+	assert_request(1, "none");
+	orders = bench.orders[1];
+	bench_wait(600000);
+	assert_request(1, "disabled");
+	assert_int_equal(bench.orders[1], orders + 1);
+}
+
 static void test_request_with_no_answer_counts_as_live(void **state)
 {
 	bench.error = -EIO;
@@ -233,6 +270,9 @@ int main(void)
 		bench_test(test_pack_behind_a_dead_reader_does_not_rejoin),
 		bench_test(test_known_packs_are_taken_over_after_a_reload),
 		bench_test(test_unknown_pack_is_not),
+		bench_test(test_disabled_slot_keeps_its_pack_through_a_reload),
+		bench_test(test_disabled_slot_is_looked_into_first_while_riding),
+		bench_test(test_disabled_slot_stays_so_once_its_lost_pack_has_timed_out),
 		bench_test(test_request_with_no_answer_counts_as_live),
 		bench_test(test_lease_that_ran_out_in_a_suspend_is_weighed_again),
 	};
