@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-2.0
+# usage: awk -v breach=NAME -f doctor.awk -f checks/world.awk RECORD
+# Puts a breach into a clean record. The comment above each is a pattern for what check must say.
+
+function add(ms, line) {
+	printf "%.0f %s\n", $1 + ms, line
+}
+
+function grow(name, step,    i, pair) {
+	for (i = 3; i <= NF; i++)
+		if (split($i, pair, "=") && pair[1] == name)
+			$i = name "=" pair[2] + step * n++
+}
+
+{ is_on = $2 == "log" && $4 == "ON"; is_update = $2 == "published" }
+
+# off_while_riding: rule 1: .* OFF to a running pack
+breach == "off_while_riding" && is_on && riding() && !n++ { $4 = "OFF" }
+
+# inserted_while_riding: rule 1: .* INSERTED to a running pack
+breach == "inserted_while_riding" && is_on && riding() && !n++ { add(500, "log " $3 " INSERTED") }
+
+# missed_beats: rule 1: .* no ON for over 20 s
+breach == "missed_beats" && is_on && riding() && n++ < 5 { next }
+
+# late_off: rule 2: .* still live
+breach == "late_off" && $2 == "seatbox" && $3 == "open" { $1 = sprintf("%.0f", $1 - 700) }
+
+# on_under_an_open_seatbox: rule 2: .* ON under
+breach == "on_under_an_open_seatbox" && $4 == "OPENED" && exposed_at && n++ == 5 { $4 = "ON" }
+
+# join_at_another_voltage: rule 3: .* 1001 mV from a live pack
+breach == "join_at_another_voltage" && $2 == "frame" { $4 = ($3 ? "39c7" : "50c3") substr($4, 5) }
+
+# join_while_riding: rule 3: .* while riding
+breach == "join_while_riding" && $2 == "frame" { $4 = "50c3" substr($4, 5) }
+breach == "join_while_riding" && is_on && riding() && !$3 && !live(1) { add(5000, "log 1 ON") }
+
+# wrong_value: rule 4: .* no read gave
+breach == "wrong_value" && is_update && /count=[1-9]/ && !n++ { sub(/count=/, "&1") }
+
+# other_slots_data: rule 4: .* no read gave
+breach == "other_slots_data" && is_update { $3 = 1 - $3 }
+
+# invented_state: rule 4: .* no read gave active
+breach == "invented_state" && is_update { sub(/state=idle/, "state=active") }
+
+# sample_without_a_read: rule 4: .* no read gave
+breach == "sample_without_a_read" && $2 == "reads" && riding() { next }
+
+# sample_of_a_removed_pack: rule 4: .* has left
+breach == "sample_of_a_removed_pack" && $4 == "LEAVE" { print; add(20000, "published " $3); exit }
+
+# hasty_command: rule 5: .* under 400 ms
+breach == "hasty_command" && is_on && !n++ { add(399, "log " $3 " CLOSED") }
+
+# counted_violation: rule 5: .* counted violations
+breach == "counted_violation" { sub(/violations=0/, "violations=1") }
+
+# worn_eeprom: rule 5: .* EEPROM writes
+breach == "worn_eeprom" && $2 == "counters" && !$3 { grow("eeprom_writes", 20) }
+
+# drained_pack_kept_awake: rule 5: .* kept awake
+breach == "drained_pack_kept_awake" && $2 == "contacts" && drained[$3] { add(0, "log " $3 " OFF") }
+
+# pack_never_on: power: .* is not on
+breach == "pack_never_on" && is_on { next }
+
+# inactive_role_on: power: .* without the active role
+breach == "inactive_role_on" && $2 == "dual" { $3 = "false" }
+
+# pack_never_joins: power: .* has not joined
+breach == "pack_never_joins" && $2 == "usage" && dual && live(0) && live(1) {
+	add(0, "log 1 OFF")
+	add(100000, "reads 0")
+	exit
+}
+
+# flicker: redis: .* as absent
+breach == "flicker" && is_update && riding() && !n++ { add(0, "published " $3 " present=false") }
+
+# ghost: redis: .* present is 'true'
+breach == "ghost" && $4 == "LEAVE" { print; add(20000, "end"); exit }
+
+# stale_state: redis: .* state is 'idle'
+breach == "stale_state" && is_update { sub(/state=active/, "state=idle") }
+
+# stale_serial: redis: .* another pack's
+breach == "stale_serial" && is_update { sub(/serial-number=[^ ]*/, "serial-number=T-UNU00000000001") }
+
+# memory_leak: growth: memory_kb
+breach == "memory_leak" && $2 == "usage" { grow("memory_kb", 8) }
+
+# descriptor_leak: growth: descriptors
+breach == "descriptor_leak" && $2 == "usage" { grow("descriptors", 1) }
+
+# slab_leak: growth: slab_kb
+breach == "slab_leak" && $2 == "usage" { grow("slab_kb", 16) }
+
+# wrong_picture: record: .* the emulator says dead
+breach == "wrong_picture" && $2 == "contacts" { $4 = "dead" }
+
+# short_run: record: .* not played to its end
+breach == "short_run" && $2 == "end" { next }
+
+# short_lived_daemon: record: no daemon was measured
+breach == "short_lived_daemon" && $2 == "usage" { add(0, "daemon up") }
+
+# idle_run: record: there were no suspends
+breach == "idle_run" && $2 == "suspend" { next }
+
+{ print }

@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# shellcheck disable=SC3057 # busybox has substrings
+# Plays /tmp/plan on the board, and prints what it does. It judges nothing: see check.
+# shellcheck source=tests/scenarios/lib.sh
+. /tmp/lib.sh
+# shellcheck source=tests/scenarios/lib-outage.sh
+. /tmp/lib-outage.sh
+set -e
+
+VEHICLE=stand-by LATCH=closed DUAL=false KEEP_ACTIVE=false
+
+record() {
+	now_ms
+	echo "$REPLY $*"
+}
+
+# The rider, and the scooter's other services
+
+set_vehicle() {
+	record vehicle "$1"
+	vehicle "$1"
+	VEHICLE=$1
+}
+
+set_latch() {
+	record seatbox "$1"
+	seatbox "$1"
+	LATCH=$1
+}
+
+set_dual() {
+	record dual "$1"
+	setting dual-battery "$1"
+	DUAL=$1
+}
+
+set_keep_active() {
+	record keep-active "$1"
+	setting battery-keep-active-on-seatbox-open "$1"
+	KEEP_ACTIVE=$1
+}
+
+fill_redis() {
+	scooter "$VEHICLE" "$LATCH"
+	setting dual-battery "$DUAL"
+	setting battery-keep-active-on-seatbox-open "$KEEP_ACTIVE"
+}
+
+# Packs
+
+# set_pack SLOT NAME=VALUE...: the state included
+set_pack() {
+	pack "$@"
+	record frame "$1" "$REPLY"
+}
+
+# drift SLOT NAME=VALUE...: the state is taken at the last moment, or this might undo a command.
+drift() {
+	local new
+
+	frame "$@"
+	new=$REPLY
+	control "$1" memory
+	sim "$1" memory "${new:0:32}${REPLY:32}"
+	record frame "$1" "$new"
+}
+
+# show_old SLOT MS NAME=VALUE...
+show_old() {
+	old_frame "$@"
+	record old-frame "$1" "$REPLY"
+}
+
+# Trouble
+
+# break_slot SLOT brief|lasting CONTROL VALUE
+break_slot() {
+	record fault "$@"
+	sim "$1" "$3" "$4"
+}
+
+# mend_slot SLOT CONTROL
+mend_slot() {
+	sim "$1" "$2" 0
+	record mended "$1"
+}
+
+# daemon_down kill|stop
+daemon_down() {
+	record daemon down
+	"$1_daemon"
+}
+
+daemon_up() {
+	start_daemon
+	record daemon up
+}
+
+redis_down() {
+	record redis down
+	stop_redis
+}
+
+# An idle Redis ticks once a second, which would be most of a quiet day's cost to the host. Slack
+# lets that timer be late. Clients are answered as promptly as ever.
+calm_redis() {
+	first_line /run/redis.pid
+	echo 100000000000 >"/proc/$REPLY/timerslack_ns"
+}
+
+redis_up() {
+	start_redis
+	calm_redis
+	fill_redis
+	record redis up
+}
+
+suspend_system() {
+	record suspend
+	echo mem >/sys/power/state
+}
+
+# Measuring
+
+# A getter for the bytes in slab objects, with caches and deferred frees out of the way.
+slab_bytes() {
+	local cache
+
+	echo 2 >/proc/sys/vm/drop_caches
+	pause_ms 500
+	for cache in /sys/kernel/slab/*; do
+		[ -L "$cache" ] || echo 1 >"$cache/shrink"
+	done
+	# shellcheck disable=SC2016 # awk's own variables
+	output awk 'NR > 2 { sum += $2 * $4 } END { print sum }' /proc/slabinfo
+}
+
+measure() {
+	local slot name value counters memory
+
+	for slot in 0 1; do
+		counters=
+		while read -r name value; do
+			counters="$counters $name=$value"
+		done <"$SIM/slot$slot/stats"
+		record counters $slot "${counters# }"
+		contacts $slot
+		record contacts $slot "$REPLY"
+	done
+
+	daemon_memory
+	memory=$REPLY
+	set -- "/proc/$DAEMON/fd/"*
+	slab_bytes
+	record usage "memory_kb=$memory" "descriptors=$#" "slab_kb=$((REPLY / 1024))"
+}
+
+finish() {
+	local status=$?
+
+	[ $status != 0 ] || record end
+	kill "$WITNESS"
+	wait "$WITNESS" || status=1
+	[ ! -d /out ] || cp "$DAEMON_LOG" /out/daemon.log
+	exit $status
+}
+
+echo devices >/sys/power/pm_test
+calm_redis
+fill_redis
+soak-record 7>&- 8>&- &
+WITNESS=$!
+trap finish EXIT
+pass 1
+daemon_up
+# shellcheck source=/dev/null
+. /tmp/plan
+stop_daemon
