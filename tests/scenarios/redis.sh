@@ -1,0 +1,211 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# How updates reach Redis, and the settings that come from it.
+# shellcheck source=tests/scenarios/lib.sh
+. /tmp/lib.sh
+
+# Prints each breach of the rules for an update in the record, and then the number of updates.
+audit() {
+	# shellcheck disable=SC2016 # awk's own variables
+	output awk -F '" "|"\r$' '
+		{ command = $1; sub(/.*"/, "", command) }
+		command == "MULTI" { inside = 1; stage = 0 }
+		command == "EXEC" {
+			for (name in due)
+				print "not announced:", name
+			split("", due)
+			inside = 0
+		}
+		$2 !~ /^(battery|events):/ || command !~ /^(HSET|SADD|SREM|XADD|PUBLISH)$/ { next }
+		!inside { print "outside a transaction:", $0 }
+		command == "HSET" {
+			updates++
+			stage = 1
+			if (NF != 2 + 2 * 21 + 1)
+				print "not 21 fields:", $0
+			for (i = 3; i < NF; i += 2) {
+				name = $2 " " $i
+				if (!(name in last) || last[name] != "=" $(i + 1))
+					due[name]
+				last[name] = "=" $(i + 1)
+			}
+		}
+		command ~ /^S/ && stage != 1 { print "the set is not between fields and news:", $0 }
+		command == "PUBLISH" && $3 != "fault" {
+			stage = 2
+			if (!(($2 " " $3) in due))
+				print "announced, but not changed:", $2, $3
+			delete due[$2 " " $3]
+		}
+		END { print updates, "updates" }' $MONITOR
+}
+
+an_update_is_one_transaction_that_announces_what_changed_and_nothing_else() {
+	stop_redis
+	start_redis --rename-command CONFIG ''
+	expect_status 1 redis-cli -e CONFIG GET hz
+	record_redis
+	start_with_pack parked open
+	insert 1
+	for change in voltage=50000 'faults=3 temp1=50' 'faults=0x20' 'faults=0 low=1 cycles=88'; do
+		# shellcheck disable=SC2086 # a list of values
+		pack 0 $change
+		pass 3
+	done
+	remove 1
+	seatbox closed
+	pass 25
+	expect '[1-9][0-9] updates' audit
+	expect 'false true false true' published 0 present
+	expect '*idle active' published 0 state
+	expect 'false true false' published 1 present
+	expect '1 2 *6* -6' fault_events 0
+}
+
+# after_a_moment live|dead SLOT
+after_a_moment() {
+	pass 5
+	expect "$1" contacts "$2"
+}
+
+dual_battery_applies_live_in_any_case_and_with_blanks() {
+	insert 1
+	scooter parked closed
+	start_daemon
+	after_a_moment dead 1
+	for step in 'true:live' 'false:dead' '  TRUE	:live' ' False :dead'; do
+		setting dual-battery "${step%:*}"
+		after_a_moment "${step#*:}" 1
+	done
+}
+
+keep_active_applies_live() {
+	setting battery-keep-active-on-seatbox-open ' True'
+	after_a_moment live 0
+	setting battery-keep-active-on-seatbox-open 'FALSE '
+	after_a_moment dead 0
+}
+
+a_flag_is_only_the_default_of_its_setting() {
+	setting dual-battery false
+	setting battery-keep-active-on-seatbox-open false
+	insert 1
+	start_with_pack parked open -battery1-active -keep-active-on-seatbox-open
+	expect_kept_off 0
+	remove 0
+	pass 2
+	seatbox closed
+	pass 5
+	expect_kept_off 1
+}
+
+the_auxiliary_thresholds_apply_live() {
+	setting battery-aux-low-keep-active-exit-mv ' 13000 '
+	after_a_moment dead 0
+	setting battery-aux-low-keep-active-enter-mv 12301
+	after_a_moment live 0
+	setting battery-aux-low-keep-active-enter-mv 11000
+	after_a_moment live 0
+	setting battery-aux-low-keep-active-exit-mv 12300
+	after_a_moment dead 0
+}
+
+# refused KEY VALUE...: each is logged once with its key, however often it is announced.
+refused() {
+	key=$1
+	shift
+	for bad; do
+		: >$DAEMON_LOG
+		setting "$key" "$bad"
+		pause_ms 200
+		setting "$key" "$bad"
+		redis PUBLISH settings scooter.dual-battery
+		pause_ms 200
+		expect 1 logged "scooter.$key"
+		expect 1 logged ''
+	done
+}
+
+a_bad_switch_is_logged_once_and_the_old_value_stands() {
+	setting dual-battery true
+	setting battery-keep-active-on-seatbox-open true
+	insert 1
+	scooter parked open
+	start_daemon
+	after_a_moment live 1
+	mark
+	refused dual-battery '' maybe -1 'false true'
+	refused battery-keep-active-on-seatbox-open '' 2 '%s%n'
+	pass 10
+	expect_kept_on 1
+}
+
+a_bad_number_is_logged_once_and_the_old_value_stands() {
+	setting max-voltage-delta 500
+	setting dual-battery true
+	publish aux-battery voltage 12300
+	pack 1 voltage=51804
+	insert 1
+	start_parked
+	stir 1
+	pass 10
+	for key in max-voltage-delta battery-aux-low-keep-active-enter-mv \
+		battery-aux-low-keep-active-exit-mv; do
+		refused $key '' -1 4294968296 99999999999999999999 1000mV 1e3 many
+	done
+	pass 12
+	expect_kept_off 1
+	seatbox open
+	after_a_moment dead 0
+}
+
+a_key_of_the_wrong_type_is_logged_once_and_changes_nothing() {
+	setting battery-keep-active-on-seatbox-open true
+	publish aux-battery voltage 12300
+	start_with_pack parked open
+	mark
+	for pair in settings:scooter.dual-battery aux-battery:voltage vehicle:state; do
+		key=${pair%:*}
+		: >$DAEMON_LOG
+		redis SET "$key" text
+		for _ in 1 2 3; do
+			redis PUBLISH "$key" "${pair#*:}"
+			pass 1
+		done
+		expect 1 logged "$key"
+		expect 1 logged ''
+	done
+	pass 10
+	expect_kept_on 0
+
+	redis DEL settings
+	setting battery-keep-active-on-seatbox-open false
+	after_a_moment dead 0
+}
+
+a_bad_auxiliary_voltage_is_not_a_low_one() {
+	mark
+	for bad in '' -5 low; do
+		: >$DAEMON_LOG
+		publish aux-battery voltage "$bad"
+		pass 3
+		expect 1 logged 'voltage*aux-battery'
+	done
+	expect_kept_off 0
+}
+
+under_an_open_seatbox() {
+	publish aux-battery voltage 12300
+	start_with_pack parked open
+	step keep_active_applies_live
+	step a_bad_auxiliary_voltage_is_not_a_low_one
+	step the_auxiliary_thresholds_apply_live
+}
+
+run_case under_an_open_seatbox
+run_case dual_battery_applies_live_in_any_case_and_with_blanks
+run_case a_flag_is_only_the_default_of_its_setting
+run_case a_bad_switch_is_logged_once_and_the_old_value_stands
+run_case a_bad_number_is_logged_once_and_the_old_value_stands
+run_case a_key_of_the_wrong_type_is_logged_once_and_changes_nothing
+run_case an_update_is_one_transaction_that_announces_what_changed_and_nothing_else
