@@ -313,7 +313,8 @@ leftovers_of_an_earlier_run_are_cleared_at_start() {
 }
 
 the_stream_keeps_about_1000_entries() {
-	redis EVAL "for i = 1, 1500 do redis.call('XADD', KEYS[1], '*', 'code', i) end" 1 events:faults
+	redis EVAL "for i = 1, 1500 do redis.call('XADD', KEYS[1], '*', 'code', i) end" \
+		1 events:faults
 	pack 0 faults=1
 	start_parked
 	expect_last_event 'group battery:0 code 1 *'

@@ -11,7 +11,8 @@ little_endian() {
 
 	REPLY=
 	while [ $bit -lt $(($1 * 8)) ]; do
-		REPLY=$REPLY${HEX_DIGITS:$(($2 >> bit + 4 & 15)):1}${HEX_DIGITS:$(($2 >> bit & 15)):1}
+		REPLY=$REPLY${HEX_DIGITS:$(($2 >> bit + 4 & 15)):1}
+		REPLY=$REPLY${HEX_DIGITS:$(($2 >> bit & 15)):1}
 		bit=$((bit + 8))
 	done
 }
