@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# vm: --kernel module
+# The driver comes late, is reloaded, or loses a reader.
+# shellcheck source=tests/scenarios/lib.sh
+. /tmp/lib.sh
+# shellcheck source=tests/scenarios/lib-outage.sh
+. /tmp/lib-outage.sh
+
+READERS=/sys/bus/i2c/drivers/unu-battery
+
+reload() {
+	rmmod unu_battery
+	modprobe unu_battery
+}
+
+loaded_after_the_daemon() {
+	rmmod unu_battery
+	start_with_pack parked closed
+	expect_absent 0
+	expect '' faults 0
+	expect 1 logged 'not loaded'
+	pass 27
+	expect 35 faults 0
+	expect 35 faults 1
+
+	modprobe unu_battery
+	await 3 active field 0 state
+	expect '35 -35' fault_events 0
+	expect '35 -35' fault_events 1
+}
+
+reloaded_while_parked() {
+	start_parked
+	rmmod unu_battery
+	seatbox open
+	modprobe unu_battery
+	await 2 dead contacts 0
+
+	rmmod unu_battery
+	another_pack 0 voltage=53000
+	seatbox closed
+	modprobe unu_battery
+	await 1 53000 field 0 voltage
+	await 3 active field 0 state
+}
+
+# reloaded_mid_ride LATCH: just before a beat, where the gap is longest
+reloaded_mid_ride() {
+	start_riding
+	seatbox "$1"
+	record_redis
+	mark
+	pass 5
+	reload
+	pass 70
+	expect_unbroken 0 20000
+	expect_no_flicker 0
+}
+
+# expect_both_outlast_a_reload: the readings change, as they do under load.
+expect_both_outlast_a_reload() {
+	mark
+	pack 1 voltage=49000
+	reload
+	pass 2
+	stir 0
+	stir 1
+	pass 70
+	expect_unbroken 0 20000
+	expect_unbroken 1 20000
+}
+
+reloaded_mid_ride_with_two_packs() {
+	start_dual
+	vehicle ready-to-drive
+	record_redis
+	expect_both_outlast_a_reload
+	expect_no_flicker 0
+	expect_no_flicker 1
+}
+
+reloaded_mid_ride_with_a_disabled_slot_still_running() {
+	start_dual
+	vehicle ready-to-drive
+	stop_daemon
+	start_daemon -disable-battery1
+	pass 2
+	expect_both_outlast_a_reload
+
+	vehicle parked
+	await 3 dead contacts 1
+	await 3 off control 1 chip_state
+	expect_absent 1
+	expect live contacts 0
+}
+
+# Returns within 2 ms of the start of a transaction with the tag.
+await_transaction() {
+	local tries=1000
+
+	until is tag-active control 0 chip_state; do
+		[ $((tries -= 1)) -gt 0 ] || fail 'the tag was never activated'
+		pause_ms 2
+	done
+}
+
+# A newly bound reader reads its pack at once, which takes some 40 ms. The readers, who never
+# sleep, run only from then until the next bind.
+unbound_in_mid_transaction_while_being_read() {
+	local reader offset way answered gone
+
+	start_riding
+	record_redis
+	batteryctl trace --slot 0 >/dev/null 7>&- 8>&- &
+	read-driver >/run/ways 7>&- 8>&- &
+	reader=$!
+	pause_ms 300
+	kill -STOP $reader
+	mark
+	echo 0-002b >$READERS/unbind
+	echo 0-002b >$READERS/bind
+	for offset in 0 2 4 7 10 14 18 23 28 34; do
+		await_transaction
+		kill -CONT $reader
+		pause_ms $offset
+		echo 0-002b >$READERS/unbind
+		expect off control 0 chip_state
+		pause_ms 10
+		echo 0-002b >$READERS/bind
+		kill -STOP $reader
+	done
+	kill $reader
+	kill -CONT $reader
+	wait $reader || fail 'a reader met an error'
+
+	expect 5 output grep -c . /run/ways
+	while read -r way answered gone; do
+		[ "$answered" -gt 0 ] && [ "$gone" -gt 0 ] && continue
+		fail "$way: the slot answered $answered times, and was gone $gone times"
+	done </run/ways
+	stir 0
+	pass 25
+	expect_unbroken 0 20000
+	expect_no_flicker 0
+}
+
+run_case loaded_after_the_daemon
+run_case reloaded_while_parked
+run_case reloaded_mid_ride closed
+run_case reloaded_mid_ride open
+run_case reloaded_mid_ride_with_two_packs
+run_case reloaded_mid_ride_with_a_disabled_slot_still_running
+run_case unbound_in_mid_transaction_while_being_read

@@ -1,0 +1,202 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# Redis is absent, restarted, frozen, loading or out of memory. Each outage mid-ride is longer than
+# the lease, and the pack changes during it.
+# shellcheck source=tests/scenarios/lib.sh
+. /tmp/lib.sh
+# shellcheck source=tests/scenarios/lib-outage.sh
+. /tmp/lib-outage.sh
+
+SHORT_CIRCUIT=0x2000
+ALL_BUT_THE_FUSE=0xffdf
+
+# Fault 1 comes and goes, and fault 14 stays.
+ride_through_the_outage() {
+	mark
+	pack 0 faults=1
+	pass 30
+	pack 0 faults=$SHORT_CIRCUIT voltage=50000
+	pass 45
+	expect_unbroken 0 10000
+}
+
+expect_true_within_2_s() {
+	await 2 50000 field 0 voltage
+	expect 21 redis HLEN battery:0
+	expect_fields 0 present=true state=active fault-code=$((SHORT_CIRCUIT))
+	expect 14 faults 0
+	expect '1 -1 14' sorted_events
+	expect_absent 1
+}
+
+# A getter. The clearing of 1 and the start of 14 come from one frame, in either order.
+sorted_events() {
+	fault_events 0
+	[ "$REPLY" != '1 14 -1' ] || REPLY='1 -1 14'
+}
+
+# The inputs are followed again, and until now the ride has gone on.
+expect_obeys_again() {
+	expect_unbroken 0 10000
+	scooter parked open
+	await 2 dead contacts 0
+}
+
+absent_at_start_it_starts_no_pack() {
+	scooter parked closed
+	move_redis 127.0.0.1 6380
+	insert 0
+	start_daemon
+	pass 20
+	expect_kept_off 0
+	expect 1 logged 'no Redis'
+	move_redis 127.0.0.1 6379
+	await 2 true field 0 present
+	await 2 active field 0 state
+}
+
+absent_at_start_it_keeps_a_running_pack() {
+	start_riding
+	kill_daemon
+	move_redis 127.0.0.1 6380
+	start_daemon
+	ride_through_the_outage
+	move_redis 127.0.0.1 6379
+	expect_true_within_2_s
+	expect_obeys_again
+}
+
+# The new server knows no vehicle state, so the ride and its open latch stand.
+restarted_empty() {
+	start_riding
+	seatbox open
+	pass 1
+	stop_redis
+	ride_through_the_outage
+	start_redis
+	expect_true_within_2_s
+	seatbox open
+	pass 11
+	expect_obeys_again
+}
+
+frozen() {
+	start_riding
+	signal_redis STOP
+	ride_through_the_outage
+	signal_redis CONT
+	expect_true_within_2_s
+	expect_obeys_again
+}
+
+# The dump takes 80 s to load, and holds the battery as it was before the outage.
+loading() {
+	start_riding
+	redis CONFIG SET rdbcompression no
+	redis EVAL "for i = 1, 400 do redis.call('SET', i, string.rep('x', 1024)) end" 0
+	redis SAVE
+	stop_redis
+	start_redis --key-load-delay 200000 --loading-process-events-interval-bytes 1024
+	ride_through_the_outage
+	expect 1 is_loading
+	while is 1 is_loading; do
+		pause_ms 200
+	done
+	expect_true_within_2_s
+	expect_obeys_again
+}
+
+# A getter: 1 or 0
+is_loading() {
+	redis INFO persistence
+	REPLY=${REPLY#*loading:}
+	REPLY=${REPLY%%"$CR"*}
+}
+
+# force_vehicle FIELD VALUE: as a writer would that is let past the memory limit
+force_vehicle() {
+	redis EVAL "#!lua flags=allow-oom
+		redis.call('HSET', 'vehicle', ARGV[1], ARGV[2])
+		redis.call('PUBLISH', 'vehicle', ARGV[1])" 0 "$1" "$2"
+}
+
+out_of_memory() {
+	start_riding
+	redis CONFIG SET maxmemory 1
+	ride_through_the_outage
+	expect 51104 field 0 voltage
+	expect 1 logged OOM
+
+	force_vehicle state parked
+	force_vehicle seatbox:lock open
+	await 2 dead contacts 0
+	force_vehicle seatbox:lock closed
+	await 3 live contacts 0
+	pass 1
+	redis CONFIG SET maxmemory 0
+	expect_true_within_2_s
+}
+
+# flood COUNT: 15 faults come or go at each of that many reads of the open loop.
+flood() {
+	local count=$1 sick well
+
+	frame 0 faults=$ALL_BUT_THE_FUSE
+	sick=$REPLY
+	frame 0 faults=0
+	well=$REPLY
+	while [ $((count -= 2)) -ge 0 ]; do
+		sim 0 memory "$sick"
+		pause_ms 2200
+		sim 0 memory "$well"
+		pause_ms 2200
+	done
+}
+
+# Getters for fault codes, as the daemon logged them and as the stream has them
+logged_codes() {
+	output sed -n 's/.*fault \([0-9]*\) cleared$/-\1/p; s/.*fault \([0-9]*\):.*/\1/p' "$DAEMON_LOG"
+}
+
+stream_codes() {
+	redis EVAL "local codes = {}
+		for i, entry in ipairs(redis.call('XRANGE', 'events:faults', '-', '+')) do
+			codes[i] = entry[2][4]
+		end
+		return table.concat(codes, ' ')" 0
+}
+
+the_last_1000_fault_events_are_kept() {
+	local full
+
+	start_with_pack parked open
+	pass 5
+	move_redis 127.0.0.1 6380
+	redis CLIENT KILL TYPE normal
+	flood 68
+	daemon_memory
+	full=$REPLY
+	flood 32
+	daemon_memory
+	expect_between 0 $((full + 4)) "$REPLY" 'kB of memory with the queue full'
+	expect 1 output grep -c 'dropping the oldest' "$DAEMON_LOG"
+
+	move_redis 127.0.0.1 6379
+	await 2 1000 redis XLEN events:faults
+	expect 1 output grep -c ' 500 fault events were lost' "$DAEMON_LOG"
+	expect '' faults 0
+	logged_codes
+	# shellcheck disable=SC2086 # a list of numbers
+	set -- $REPLY
+	expect 1500 value $#
+	shift 500
+	expect "$*" stream_codes
+}
+
+run_case absent_at_start_it_starts_no_pack
+run_case absent_at_start_it_keeps_a_running_pack
+run_case frozen
+run_case out_of_memory
+run_case the_last_1000_fault_events_are_kept
+run_case restarted_empty
+run_case loading
