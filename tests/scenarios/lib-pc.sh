@@ -4,8 +4,6 @@
 
 # shellcheck source=tests/scenarios/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenarios/lib-pack.sh
-. /tmp/lib-pack.sh
 
 # The clock is the host's, however busy that is. So no wait here says how fast the product is.
 PATIENCE=90

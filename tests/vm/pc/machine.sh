@@ -43,6 +43,7 @@ machine_prepare() {
 	LAYERS+=("$WORK/files/cpio")
 	SETTINGS+=("RIG_BARE=$BARE")
 
+	# shellcheck disable=SC2034 # a result
 	QEMU=(qemu-system-x86_64 -accel tcg -smp 2 -m 1536 -kernel "$IMAGE/vmlinuz" "${disks[@]}")
 	# A busy host holds the guest's processors up, which is no fault of its timer or its kernel.
 	CMDLINE='console=ttyS0 no_timer_check nosoftlockup tsc=reliable mitigations=off'

@@ -17,6 +17,7 @@ make_disk() {
 system_disk() {
 	apt_versions busybox-static "${GUEST_PACKAGES[@]}"
 	cached pc-system "$(key "$VERSIONS" "$(recipe build_system make_disk)")" build_system
+	# shellcheck disable=SC2034 # the result
 	SYSTEM=$ENTRY
 }
 

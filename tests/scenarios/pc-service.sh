@@ -1,0 +1,219 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=dash
+# vm: --machine pc --kernel 6.1
+# battery-service.service as its package installs it, under systemd, journald and logind.
+# shellcheck source=tests/scenarios/lib-pc.sh
+. /tmp/lib-pc.sh
+
+CAP_NET_ADMIN=0000000000001000
+
+# journal MATCH...: a getter for the messages of the unit's present run
+journal() {
+	unit InvocationID
+	output journalctl -q -o cat "_SYSTEMD_INVOCATION_ID=$REPLY" "$@"
+}
+
+machine_starts_as_promised() {
+	expect '6.1.*' output uname -r
+	expect running output systemctl is-system-running
+	# shellcheck disable=SC2016 # dpkg expands it
+	expect 'ii ii ii ' output dpkg-query -W -f '${db:Status-Abbrev}' \
+		unu-battery-dkms battery-service battery-bridge
+	expect enabled unit UnitFileState
+	expect inactive unit ActiveState
+	expect 0 redis DBSIZE
+	expect 0 supply 0 present
+	expect 0 supply 1 present
+}
+
+unit_is_sound_and_confined() {
+	expect_status 0 systemd-analyze verify --man=no battery-service.service
+	expect '' value "$REPLY"
+	expect_status 0 systemd-analyze security --threshold=25 battery-service.service
+	echo "$REPLY" | tail -n 1
+
+	start_unit
+	unit MainPID
+	expect "*CapPrm:?$CAP_NET_ADMIN?CapEff:?$CAP_NET_ADMIN?CapBnd:?$CAP_NET_ADMIN*NoNewPrivs:?1*" \
+		output cat "/proc/$REPLY/status"
+}
+
+status_line_follows_the_packs() {
+	expect notify unit Type
+	run_a_pack
+	eventually 'battery:0 active, 41 %; battery:1 absent' unit StatusText
+	insert 1
+	eventually 'battery:0 active, 41 %; battery:1 idle, 41 %' unit StatusText
+}
+
+is_ordered_after_redis_but_needs_neither_it_nor_the_driver() {
+	for server in redis redis-server valkey valkey-server; do
+		# systemd lists an alias under the name of the unit behind it.
+		expect "*$(systemctl show --value -p Id $server.service)*" unit After
+	done
+	for server in redis valkey; do
+		expect_not "*$server*" unit Requires,Requisite,Wants,BindsTo,PartOf
+	done
+
+	at_end systemctl start redis-server
+	at_end modprobe unu_battery
+	stop_redis
+	rmmod unu_battery
+	start_unit
+	expect '*waiting for the driver; waiting for Redis' unit StatusText
+	expect_status 3 systemctl is-active redis-server
+	unit MainPID
+	pid=$REPLY
+
+	start_redis
+	modprobe unu_battery
+	run_a_pack
+	stop_redis
+	eventually 'battery:0 active*waiting for Redis' unit StatusText
+	expect "$pid" unit MainPID
+}
+
+# expect_replacement PID: a new daemon takes over, and the pack never notices.
+expect_replacement() {
+	wait_until $PATIENCE ended "$1"
+	eventually active unit ActiveState
+	expect_not "$1" unit MainPID
+	eventually 'battery:0 active*' unit StatusText
+	expect live contacts 0
+	expect_not '*OFF*' commands 0
+	expect_not '*INSERTED*' commands 0
+}
+
+restarts_after_a_crash_and_after_a_clean_exit() {
+	run_a_pack
+	clear_log 0
+	for signal in KILL TERM; do
+		unit MainPID
+		pid=$REPLY
+		kill -$signal "$pid"
+		expect_replacement "$pid"
+	done
+	expect 2 unit NRestarts
+}
+
+watchdog_is_fed_and_replaces_a_hung_daemon() {
+	run_a_pack
+	clear_log 0
+	unit MainPID
+	pid=$REPLY
+	unit WatchdogTimestampMonotonic
+	wait_until $PATIENCE is_not "$REPLY" unit WatchdogTimestampMonotonic
+	expect "$pid" unit MainPID
+
+	kill -STOP "$pid"
+	expect_replacement "$pid"
+	expect '*Watchdog timeout*' output journalctl -q -o cat -u battery-service
+}
+
+journal_has_priorities_and_slots() {
+	at_end rm /etc/default/battery-service
+	echo 'BATTERY_SERVICE_FLAGS="-log1 4 -test-main-power"' >/etc/default/battery-service
+	insert 1
+	run_a_pack
+	eventually '*Pack T-UNU21060400010 found*' journal SLOT=0 PRIORITY=6
+	eventually '*Pack T-UNU21060400011 found*' journal SLOT=1 PRIORITY=6
+	eventually '*-test-main-power has no effect*' journal PRIORITY=4
+	eventually 'battery:1: *' journal SLOT=1 PRIORITY=7
+	expect '' journal SLOT=0 PRIORITY=7
+	expect_not '*battery:1*' journal SLOT=0
+
+	pack 0 faults=32
+	publish vehicle drive-start-status waiting-battery
+	eventually '*Critical temperature level*' journal SLOT=0 PRIORITY=3
+}
+
+second_daemon_is_refused() {
+	start_unit
+	unit MainPID
+	pid=$REPLY
+	expect_status 1 battery-service
+	expect "*already running: process $pid *" value "$REPLY"
+	expect "$pid" unit MainPID
+
+	# The other way round, the unit keeps trying until it has the field to itself.
+	systemctl stop battery-service
+	start_daemon
+	eventually '*battery-service*' daemon_log
+	expect_status 1 systemctl start battery-service
+	eventually "*already running: process $DAEMON *" \
+		output journalctl -q -o cat -u battery-service
+	stop_daemon
+	eventually active unit ActiveState
+}
+
+# The socket appears only after the sandbox was set up, as when the power manager starts late.
+reaches_the_power_manager_from_the_sandbox() {
+	run_a_pack
+	: >/run/inhibitor
+	socat UNIX-LISTEN:/tmp/suspend_inhibitor,fork \
+		SYSTEM:'echo held >>/run/inhibitor; printf x; cat; echo released >>/run/inhibitor' \
+		7>&- 8>&- &
+	wait_until $PATIENCE test -S /tmp/suspend_inhibitor
+	seatbox open
+	eventually 'held?released' output cat /run/inhibitor
+}
+
+# A getter for the locks that logind holds.
+sleep_locks() {
+	output busctl call org.freedesktop.login1 /org/freedesktop/login1 \
+		org.freedesktop.login1.Manager ListInhibitors
+}
+
+# A pack that does not obey keeps the request open, so that there is time to see the lock.
+holds_a_delay_lock_while_switching() {
+	run_a_pack
+	eventually 'a(ssssuu) 0' sleep_locks
+	unit MainPID
+	pid=$REPLY
+	sim 0 obey 0
+	seatbox open
+	eventually "* 1 \"sleep\" \"battery-service\" \"*\" \"delay\" 0 $pid" sleep_locks
+	eventually 'a(ssssuu) 0' sleep_locks
+	expect live contacts 0
+}
+
+# works_while_hanging UNIT. A daemon that waited for an answer would lose sd-bus's 25 s.
+works_while_hanging() {
+	run_a_pack
+	frozen=$(systemctl show --value -p MainPID "$1")
+	at_end kill -CONT "$frozen"
+	kill -STOP "$frozen"
+	seatbox open
+	await 20 idle field 0 state
+	seatbox closed
+	await 20 active field 0 state
+	kill -CONT "$frozen"
+	eventually 'a(ssssuu) 0' sleep_locks
+	expect 0 unit NRestarts
+}
+
+works_without_logind() {
+	at_end systemctl unmask --runtime systemd-logind
+	systemctl mask --runtime --now systemd-logind
+	run_a_pack
+	seatbox open
+	eventually idle field 0 state
+	expect 0 unit NRestarts
+	expect '' journal -p warning
+	expect_status 3 systemctl is-active systemd-logind
+}
+
+run_case machine_starts_as_promised
+run_case pack_reaches_redis
+run_case unit_is_sound_and_confined
+run_case status_line_follows_the_packs
+run_case is_ordered_after_redis_but_needs_neither_it_nor_the_driver
+run_case restarts_after_a_crash_and_after_a_clean_exit
+run_case watchdog_is_fed_and_replaces_a_hung_daemon
+run_case journal_has_priorities_and_slots
+run_case second_daemon_is_refused
+run_case reaches_the_power_manager_from_the_sandbox
+run_case holds_a_delay_lock_while_switching
+run_case works_while_hanging systemd-logind
+run_case works_while_hanging dbus
+run_case works_without_logind
