@@ -4,16 +4,8 @@
 # shellcheck source=tests/scenarios/lib.sh
 . /tmp/lib.sh
 
-# Returns 500 ms after a command of the open loop, when the next may follow at once.
-between_commands() {
-	mark
-	await 3 '*OPENED' commands 0
-	last_time 0 OPENED
-	pause_until $((REPLY + 500))
-}
-
 closing_the_seatbox_starts_the_heartbeat() {
-	between_commands
+	after_next_opened 500
 	mark
 	seatbox closed
 	pass 2
@@ -70,7 +62,7 @@ the_inactive_role_gets_closed_and_off_every_30_minutes() {
 a_wrong_state_brings_inserted_for_40_s_and_then_one_try_a_beat() {
 	sim 0 obey 0
 	start_with_pack parked open
-	between_commands
+	after_next_opened 500
 	mark
 	seatbox closed
 	pass 39
@@ -255,7 +247,7 @@ changes_its_mind() {
 }
 
 a_change_of_request_takes_effect_from_any_step() {
-	between_commands
+	after_next_opened 500
 	# After CLOSED, after ON, and while the pack is being read.
 	for ms in 200 650 890; do
 		changes_its_mind closed $ms open OFF OPENED

@@ -161,3 +161,11 @@ packet_times() {
 				printf "%.0f ", mark + since
 		}' /run/packets
 }
+
+# after_next_opened MS: returns that long after the open loop's next OPENED in slot 0.
+after_next_opened() {
+	mark
+	await 3 '*OPENED' commands 0
+	last_time 0 OPENED
+	pause_until $((REPLY + $1))
+}

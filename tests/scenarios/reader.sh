@@ -97,25 +97,17 @@ discovery_restarts_every_10_s_and_every_60_s_after_a_minute_closed() {
 	expect_discovery_every 60 3
 }
 
-# Returns just before the open loop's next command.
-before_next_command() {
-	mark
-	await 3 '*OPENED' commands 0
-	last_time 0 OPENED
-	pause_until $((REPLY + 950))
-}
-
 with_the_seatbox_open_a_silent_tag_is_gone_after_300_ms_of_search() {
 	start_with_pack parked open
 	record_redis
-	before_next_command
+	after_next_opened 950
 	remove 0
 	pause_ms 250
 	insert 0
 	pass 3
 	expect true published 0 present
 
-	before_next_command
+	after_next_opened 950
 	remove 0
 	pause_ms 340
 	expect true field 0 present
