@@ -171,7 +171,7 @@ code_33_hides_a_pack_under_a_rider_only_after_15_s() {
 	expect_only 0 CLOSED ON
 }
 
-# The arguments are the control that makes it fail, and what then first gets through again.
+# The arguments are the control that makes it fail, and the log of what gets through again.
 code_34_is_set_after_5_s_and_cleared_after_10_s() {
 	start_parked
 	sim 0 "$1" 100000
@@ -196,8 +196,8 @@ code_34_is_set_after_5_s_and_cleared_after_10_s() {
 	sim 0 "$1" 0
 	pass 18
 	expect '34 -34' fault_events 0
-	first_time 0 "$2"
-	expect_event_after -34 10000 "$REPLY"
+	control 0 "$2"
+	expect_event_after -34 10000 "${REPLY% *}"
 	expect active field 0 state
 }
 
@@ -330,8 +330,8 @@ run_case a_wrong_state_for_under_5_s_is_no_fault
 run_case an_ignored_off_is_code_32_too
 run_case code_33_is_set_and_cleared_at_once
 run_case code_33_hides_a_pack_under_a_rider_only_after_15_s
-run_case code_34_is_set_after_5_s_and_cleared_after_10_s busy_reads read
-run_case code_34_is_set_after_5_s_and_cleared_after_10_s busy_writes CLOSED
+run_case code_34_is_set_after_5_s_and_cleared_after_10_s busy_reads reads
+run_case code_34_is_set_after_5_s_and_cleared_after_10_s busy_writes log
 run_case code_35_is_set_after_30_s_and_cleared_at_once
 run_case a_slot_that_the_driver_lacks_is_code_35
 run_case code_36_tells_of_a_pack_that_switched_off_by_itself idle
