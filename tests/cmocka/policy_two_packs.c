@@ -197,7 +197,8 @@ static void test_disabled_slot_keeps_its_pack_through_a_reload(void **state)
 {
 	bench.config.disable_battery1 = true;
 	reload_with_both_running(NEW_NUMBER);
-	assert_request(1, "on closed 10");
+	assert_int_equal(bench_logged("Reader switched off"), 0);
+	assert_request(1, ON);
 
 	bench_vehicle("parked", NULL);
 	assert_request(1, "off closed 1800");
