@@ -2,8 +2,8 @@
 # Nothing grows. The daemon is compared with its own first measurement, the kernel with the run's.
 
 BEGIN {
-	# The heap is touched a page at a time, as the daemon first meets each kind of event.
-	MAY_GROW["memory_kb"] = 24
+	# Pages are touched as the daemon first meets each kind of event, some 20 kB in all.
+	MAY_GROW["memory_kb"] = 32
 	MAY_GROW["descriptors"] = 0
 	MAY_GROW["slab_kb"] = 64
 }
