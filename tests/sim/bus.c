@@ -50,6 +50,8 @@ static bool acknowledges(struct sim *sim, const struct i2c_msg *msg)
 		return false;
 	if (read && !sim->pins.level)
 		sim->stats[STAT_READS_WHILE_LOW]++;
+	if (read && !sim->outbox.len)
+		sim->stats[STAT_EMPTY_READS]++;
 	if (!sim->pins.enabled || sim->nci.state == CHIP_BOOTING || sim->knobs.wedge ||
 	    standby_refuses(sim))
 		return false;
@@ -64,8 +66,9 @@ static bool acknowledges(struct sim *sim, const struct i2c_msg *msg)
 
 static void finish_read(struct sim *sim, struct i2c_msg *msg, bool offered)
 {
-	bool zeros = sim_take(&sim->knobs.zero_reads);
-	bool ones = !zeros && sim_take(&sim->knobs.ff_reads);
+	bool noisy = sim->outbox.taken || !sim->knobs.noisy_payloads;
+	bool zeros = noisy && sim_take(&sim->knobs.zero_reads);
+	bool ones = noisy && !zeros && sim_take(&sim->knobs.ff_reads);
 
 	/* Noise in place of a header leaves the packet waiting; in place of a payload, it is lost. */
 	if (offered && (sim->outbox.taken || !(zeros || ones)))
@@ -125,6 +128,22 @@ static const struct i2c_algorithm algorithm = {
 	.master_xfer = transfer,
 	.functionality = functionality,
 };
+
+static int shut_down(struct device *dev, void *unused)
+{
+	if (!i2c_verify_client(dev))
+		return 0;
+	device_lock(dev);
+	dev->bus->shutdown(dev);
+	device_unlock(dev);
+	return 0;
+}
+
+/* What the kernel does to the reader's driver before a power-off or a reboot. */
+void sim_bus_shut_down_host(struct sim *sim)
+{
+	device_for_each_child(&sim->bus.adapter.dev, NULL, shut_down);
+}
 
 static void put_node(void *node)
 {

@@ -11,6 +11,9 @@
 
 #define LONGEST_WRITE 8192
 
+#define POWER_OFF_ORDERLY 1
+#define POWER_OFF_SUDDEN  2
+
 /* A number in struct sim_knobs or, if it has show or store, a file of text or hex digits. */
 struct control {
 	const char *name;
@@ -20,6 +23,7 @@ struct control {
 	bool (*valid)(u32 value);
 	void (*changed)(struct sim *sim);
 	void (*written)(struct sim *sim);
+	void (*afterwards)(struct sim *sim); /* outside the lock, so it cannot be held back */
 	void (*show)(struct sim *sim, struct seq_file *out);
 	int (*store)(struct sim *sim, const u8 *bytes, unsigned int len);
 	unsigned int size; /* the bytes that store takes; 0 for any number */
@@ -50,6 +54,19 @@ static void factory_reset(struct sim *sim)
 {
 	if (sim_take(&sim->knobs.factory_reset))
 		sim_eeprom_factory_reset(sim);
+}
+
+static void drop_held(struct sim *sim)
+{
+	sim->held_count = 0;
+}
+
+static void power_off(struct sim *sim)
+{
+	if (sim->knobs.power_off == POWER_OFF_ORDERLY)
+		sim_bus_shut_down_host(sim);
+	if (sim->knobs.power_off)
+		sim_pins_cut_power(sim);
 }
 
 static void show_memory(struct sim *sim, struct seq_file *out)
@@ -106,6 +123,9 @@ static void show_stats(struct sim *sim, struct seq_file *out)
 		[STAT_MALFORMED_PACKETS] = "malformed",
 		[STAT_INTERRUPTS] = "interrupts",
 		[STAT_NACKS] = "nacks",
+		[STAT_TORN] = "torn",
+		[STAT_EMPTY_READS] = "empty_reads",
+		[STAT_LATE_CREDITS] = "late_credits",
 	};
 	unsigned int i;
 
@@ -138,6 +158,11 @@ static const struct control controls[] = {
 	{ .name = "stats", .show = show_stats },
 	{ .name = "chip_state", .show = show_chip_state },
 	{ .name = "eeprom", .show = sim_eeprom_show },
+
+	/* The moment, and the host */
+	{ COUNT(hold), .written = drop_held },
+	{ COUNT(sleep_ms) },
+	{ NUMBER(power_off, POWER_OFF_SUDDEN), .afterwards = power_off },
 
 	/* The pack */
 	{ SWITCH(present), .changed = sim_tag_moved },
@@ -185,13 +210,14 @@ static const struct control controls[] = {
 	{ NUMBER(empty_read, EMPTY_ONES) },
 	{ COUNT(zero_reads) },
 	{ COUNT(ff_reads) },
+	{ SWITCH(noisy_payloads) },
 	{ COUNT(stale_irq_us), .initial = 17 },
 	{ NUMBER(stuck_irq, STUCK_LOW) },
 };
 
-static u32 *knob(const struct control_file *file)
+static u32 *knob(struct sim *sim, const struct control *control)
 {
-	return (void *)&file->sim->knobs + file->control->offset;
+	return (void *)&sim->knobs + control->offset;
 }
 
 static int control_show(struct seq_file *out, void *unused)
@@ -202,30 +228,80 @@ static int control_show(struct seq_file *out, void *unused)
 	if (file->control->show)
 		file->control->show(file->sim, out);
 	else if (file->control->max)
-		seq_printf(out, "%u\n", *knob(file));
+		seq_printf(out, "%u\n", *knob(file->sim, file->control));
 	sim_unlock(file->sim, flags);
 	return 0;
+}
+
+/* With @bytes, @value is how many there are. */
+static int apply(struct sim *sim, const struct control *control, u32 value, const u8 *bytes)
+{
+	u32 was;
+
+	if (control->store)
+		return control->store(sim, bytes, value);
+
+	was = *knob(sim, control);
+	*knob(sim, control) = value;
+	if (control->changed && value != was)
+		control->changed(sim);
+	if (control->written)
+		control->written(sim);
+	return 0;
+}
+
+static int hold_back(struct sim *sim, const struct control *control, u32 value, const u8 *bytes)
+{
+	struct sim_change *change = sim->held + sim->held_count;
+
+	if (sim->held_count == ARRAY_SIZE(sim->held) || control->afterwards ||
+	    (bytes && value > sizeof(change->bytes)))
+		return -EBUSY;
+	change->control = control;
+	change->value = value;
+	if (bytes)
+		memcpy(change->bytes, bytes, value);
+	sim->held_count++;
+	return 0;
+}
+
+void sim_controls_release(struct sim *sim)
+{
+	const struct sim_change *change;
+
+	sim->knobs.hold = 0;
+	for (change = sim->held; change < sim->held + sim->held_count; change++)
+		apply(sim, change->control, change->value, change->bytes);
+	drop_held(sim);
+}
+
+static int submit(const struct control_file *file, u32 value, const u8 *bytes)
+{
+	const struct control *control = file->control;
+	struct sim *sim = file->sim;
+	unsigned long flags = sim_lock(sim);
+	int err;
+
+	if (sim->knobs.hold && control->written != drop_held)
+		err = hold_back(sim, control, value, bytes);
+	else
+		err = apply(sim, control, value, bytes);
+	sim_unlock(sim, flags);
+
+	if (!err && control->afterwards)
+		control->afterwards(sim);
+	return err;
 }
 
 static int write_number(const struct control_file *file, char *text)
 {
 	const struct control *control = file->control;
-	unsigned long flags;
-	u32 value, was;
+	u32 value;
 
 	if (kstrtou32(strim(text), 0, &value) || value > control->max ||
 	    (control->valid && !control->valid(value)))
 		return -EINVAL;
-
-	flags = sim_lock(file->sim);
-	was = *knob(file);
-	*knob(file) = value;
-	if (control->changed && value != was)
-		control->changed(file->sim);
-	if (control->written)
-		control->written(file->sim);
-	sim_unlock(file->sim, flags);
-	return 0;
+	return submit(file, value, NULL);
 }
 
 /* Turns pairs of hex digits, with any blanks between them, into bytes in place. */
@@ -244,15 +320,10 @@ static int write_bytes(const struct control_file *file, char *text)
 {
 	const struct control *control = file->control;
 	int len = parse_hex(text);
-	unsigned long flags;
-	int err;
 
 	if (len <= 0 || !control->store || (control->size && len != control->size))
 		return -EINVAL;
-	flags = sim_lock(file->sim);
-	err = control->store(file->sim, text, len);
-	sim_unlock(file->sim, flags);
-	return err;
+	return submit(file, len, text);
 }
 
 static ssize_t control_write(struct file *filp, const char __user *buf, size_t len, loff_t *pos)
@@ -311,7 +382,7 @@ int sim_controls_init(struct sim *sim, struct dentry *root)
 		files[i].sim = sim;
 		files[i].control = control;
 		if (control->max)
-			*knob(&files[i]) = control->initial;
+			*knob(sim, control) = control->initial;
 		debugfs_create_file(control->name, mode, dir, &files[i], &control_fops);
 	}
 	debugfs_create_file("log", 0644, dir, &sim->log, &sim_journal_fops);

@@ -2,6 +2,7 @@
 /* Makes a slot for each "unu,battery-sim" node or, with none, two slots and their readers. */
 
 #include <linux/debugfs.h>
+#include <linux/delay.h>
 #include <linux/gpio/machine.h>
 #include <linux/module.h>
 #include <linux/of.h>
@@ -143,8 +144,14 @@ static int sim_probe(struct platform_device *pdev)
 static int sim_suspend(struct device *dev)
 {
 	struct sim *sim = dev_get_drvdata(dev);
+	unsigned long flags = sim_lock(sim);
+
+	sim_controls_release(sim);
+	sim_unlock(sim, flags);
 
 	i2c_mark_adapter_suspended(&sim->bus.adapter);
+	if (sim->knobs.sleep_ms)
+		msleep(sim->knobs.sleep_ms);
 	return 0;
 }
 

@@ -47,6 +47,8 @@ void sim_nci_power_lost(struct sim *sim)
 {
 	if (sim_pending(sim, EV_COMMAND_DONE) && sim_eeprom_writes_rf_entry(&sim->nci.command))
 		sim_violation(sim, "enable dropped during an RF-entry write");
+	if (sim->referee.response_due || sim_pending(sim, EV_TAG_ANSWER) || sim->outbox.taken)
+		sim->stats[STAT_TORN]++;
 	restart(sim, CHIP_OFF);
 	sim_cancel(sim, EV_BOOTED);
 	sim_outbox_clear(sim);

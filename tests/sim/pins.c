@@ -154,6 +154,11 @@ static void line_release(struct gpio_chip *gpio, unsigned int line)
 	line_set(gpio, line, 1);
 }
 
+void sim_pins_cut_power(struct sim *sim)
+{
+	line_release(&sim->pins.gpio, LINE_ENABLE);
+}
+
 static int line_input(struct gpio_chip *gpio, unsigned int line)
 {
 	line_release(gpio, line);

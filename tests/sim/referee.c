@@ -75,4 +75,6 @@ void sim_count_packet(struct sim *sim)
 		sim->knobs.present = 0;
 		sim_tag_moved(sim);
 	}
+	if (sim_take(&sim->knobs.hold) && !sim->knobs.hold)
+		sim_controls_release(sim);
 }

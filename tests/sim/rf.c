@@ -203,8 +203,10 @@ void sim_rf_transmit(struct sim *sim, const struct sim_message *data)
 	sim->rf.request = *data;
 	sim_cancel(sim, EV_TAG_TIMEOUT);
 	sim_after(sim, EV_TAG_ANSWER, EXCHANGE_TIME);
-	if (sim->knobs.late_credit)
+	if (sim->knobs.late_credit) {
 		sim_after(sim, EV_CREDIT, EXCHANGE_TIME);
+		sim->stats[STAT_LATE_CREDITS]++;
+	}
 }
 
 void sim_rf_tag_answer(struct sim *sim)

@@ -152,6 +152,9 @@ enum sim_stat {
 	STAT_MALFORMED_PACKETS,
 	STAT_INTERRUPTS,
 	STAT_NACKS,
+	STAT_TORN,
+	STAT_EMPTY_READS,
+	STAT_LATE_CREDITS,
 	STAT_COUNT,
 };
 
@@ -162,6 +165,14 @@ struct sim_knobs {
 	u32 truncate, segment_size, late_credit, reboot, lose_rf_entries, factory_reset;
 	u32 late_activation, missed_polls, failed_selects, two_tags, foreign, pull_after;
 	u32 needs_select, busy_writes, mute, unpowered, lost_commands, lost_offs;
+	u32 hold, noisy_payloads, sleep_ms, power_off;
+};
+
+/* A write to a control. */
+struct sim_change {
+	const struct control *control;
+	u32 value; /* the number, or how many bytes there are */
+	u8 bytes[PACK_MEMORY];
 };
 
 /* A message's payload, put together from its segments. */
@@ -304,6 +315,8 @@ struct sim {
 	ktime_t timer_due;
 
 	struct sim_knobs knobs;
+	struct sim_change held[4];
+	unsigned int held_count;
 	u64 stats[STAT_COUNT];
 	struct sim_pins pins;
 	struct sim_bus bus;
@@ -352,9 +365,11 @@ int sim_pins_init(struct sim *sim, const char *label);
 void sim_pins_update(struct sim *sim);
 bool sim_pins_irq_due(const struct sim *sim);
 bool sim_pins_claim_irq(struct sim *sim);
+void sim_pins_cut_power(struct sim *sim);
 
 /* bus.c */
 int sim_bus_init(struct sim *sim);
+void sim_bus_shut_down_host(struct sim *sim);
 
 /* outbox.c */
 #define sim_send_bytes(sim, id, ...) \
@@ -440,5 +455,6 @@ void sim_journal_add(struct sim_journal *journal, const char *text);
 
 /* controls.c */
 int sim_controls_init(struct sim *sim, struct dentry *root);
+void sim_controls_release(struct sim *sim);
 
 #endif
