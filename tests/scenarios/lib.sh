@@ -96,11 +96,18 @@ command_times() {
 	done <"$SIM/slot$1/log"
 }
 
+# The emulator's counters of what no host may ever do
 expect_no_violations() {
-	local slot
+	local slot name count
 
 	for slot in "$SIM"/slot*; do
-		expect 0 counter "${slot##*slot}" violations
+		while read -r name count; do
+			case $name in
+			violations | foreign_writes | stray_writes | *_rf_writes | malformed)
+				[ "$count" = 0 ] || fail "${slot##*/} counted $count $name"
+				;;
+			esac
+		done <"$slot/stats"
 	done
 }
 
