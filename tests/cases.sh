@@ -34,8 +34,13 @@ run_case() {
 	fi
 }
 
+# during WORDS: from here on, a failure says which turn of a loop it was in.
+during() {
+	DURING=" ($*)"
+}
+
 fail() {
-	printf 'FAILED: %s\n' "$*" >&2
+	printf 'FAILED: %s\n' "$*${DURING-}" >&2
 	exit 1
 }
 
