@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # These targets install the packages that they lack.
 
-.PHONY: test test-sanitize coverage list-cmocka demo shell
+.PHONY: test test-install test-sanitize coverage list-cmocka demo shell
 
 ## test: KUnit, cmocka and the scenarios; TESTS='NAME...' for a few
 test:
@@ -14,6 +14,10 @@ test-sanitize:
 ## coverage: line coverage of kernel/ and daemon/
 coverage:
 	@BUILD=$(BUILD) tests/coverage
+
+## test-install: the packages and make install, each compiled on a fresh virtual pc
+test-install:
+	@BUILD=$(BUILD) tests/run install
 
 list-cmocka:
 	@echo $(CMOCKA_TESTS)
