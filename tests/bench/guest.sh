@@ -52,8 +52,8 @@ seatbox_cycles() {
 		eeprom_writes 0 && before0=$REPLY
 		eeprom_writes 1 && before1=$REPLY
 
-		# Densest just after the beat, when the driver is busy reading.
-		time_action open ON $((405 + 8000 * round * round / rounds / rounds))
+		# The log has whole milliseconds, so the rounds are spread over one of those too.
+		time_action open ON "$((405 + 8000 * round * round / rounds / rounds)).$((round * 3 % 10))"
 		echo "open $ELAPSED"
 		time_action close OFF $((2500 + LOOP_MS * round / rounds))
 		echo "close $ELAPSED"
