@@ -44,10 +44,15 @@ link_source() {
 }
 
 # The caller's make variables are meant for the host, and the fixed stamps spare a relink.
+# On ARM, KASAN keeps the red zones of a module's globals after an unload, and would report the
+# next module that is loaded there.
 kmake() {
+	local flags=()
+
+	[[ $CONFIG != *CONFIG_KASAN=y* ]] || flags=(CFLAGS_MODULE=--param=asan-globals=0)
 	env -i PATH="$PATH:/usr/sbin:/sbin" KBUILD_BUILD_TIMESTAMP=@0 KBUILD_BUILD_VERSION=1 \
 		KBUILD_BUILD_USER=unu KBUILD_BUILD_HOST=rig make -C "$TREE/linux" \
-		--no-print-directory -j"$(nproc)" ARCH=arm CROSS_COMPILE=$CROSS "$@"
+		--no-print-directory -j"$(nproc)" ARCH=arm CROSS_COMPILE=$CROSS "${flags[@]}" "$@"
 }
 
 # Turns kbuild's line for each file into a line every 20 s.
