@@ -80,10 +80,12 @@ swaps() {
 	local round=0
 
 	seatbox open
+	pause_ms 4000
 	remove 0
 	await 5 false field 0 present
 	while [ $round -lt "$ROUNDS" ]; do
-		time_action insert LEAVE $((4000 + POLL_MS * round / ROUNDS))
+		# The search began a fixed time after the last command, OPENED or INSERTED.
+		time_action insert '*ED' $((5000 + POLL_MS * round / ROUNDS))
 		echo "insert $ELAPSED"
 		time_action remove ARRIVE $((3000 + LOOP_MS * round / ROUNDS))
 		echo "remove $ELAPSED"
