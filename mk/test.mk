@@ -7,9 +7,9 @@
 test:
 	@BUILD=$(BUILD) tests/run $(TESTS)
 
-## test-sanitize: the scenarios on a kernel with KASAN, UBSAN and kmemleak
+## test-sanitize: the board's scenarios on a kernel with KASAN, UBSAN and kmemleak
 test-sanitize:
-	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),scenarios sim 'vm-run:sanitizer*')
+	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),board 'vm-run:sanitizer*')
 
 ## coverage: line coverage of kernel/ and daemon/
 coverage:
