@@ -46,16 +46,16 @@ daemon_starts() {
 
 # Twice the rounds, so that enough of the closings come after 400 ms without a command.
 seatbox_cycles() {
-	local round=0 rounds=$((2 * ROUNDS)) before0 before1
+	local round=0 cycles=$((2 * ROUNDS)) before0 before1
 
-	while [ $round -lt $rounds ]; do
+	while [ $round -lt $cycles ]; do
 		eeprom_writes 0 && before0=$REPLY
 		eeprom_writes 1 && before1=$REPLY
 
 		# The log has whole milliseconds, so the rounds are spread over one of those too.
-		time_action open ON "$((405 + 8000 * round * round / rounds / rounds)).$((round * 3 % 10))"
+		time_action open ON "$((405 + 8000 * round * round / cycles / cycles)).$((round * 3 % 10))"
 		echo "open $ELAPSED"
-		time_action close OFF $((2500 + LOOP_MS * round / rounds))
+		time_action close OFF $((2500 + LOOP_MS * round / cycles))
 		echo "close $ELAPSED"
 		[ "$QUIET_FOR" -lt 400 ] || echo "close_quiet $ELAPSED"
 
