@@ -110,6 +110,9 @@ static int get_property(struct power_supply *psy, enum power_supply_property pro
 	unu_slot_get_status(supply->slot, &status);
 	if (property == POWER_SUPPLY_PROP_PRESENT)
 		return answer(val, true, is_present(&status));
+	/* upower ignores for good a device whose charge it cannot read at first sight. */
+	if (property == POWER_SUPPLY_PROP_CAPACITY_LEVEL && !is_present(&status))
+		return answer(val, true, POWER_SUPPLY_CAPACITY_LEVEL_UNKNOWN);
 	if (!is_present(&status))
 		return -ENODEV;
 
