@@ -24,6 +24,13 @@ bool gate_voltages_match(const struct situation *situation,
 	       MAX(a->voltage_mv, b->voltage_mv) - MIN(a->voltage_mv, b->voltage_mv) <= limit;
 }
 
+static bool stays_unconfirmed(const struct slot_view *view)
+{
+	return view->state.has_sample &&
+	       !view_sample_is(view,
+			       UNU_BATTERY_SAMPLE_F_CONFIRMED | UNU_BATTERY_SAMPLE_F_SETTLING);
+}
+
 enum gate_verdict gate_weigh(struct gate *gate, const struct situation *situation,
 			     const struct slot_view views[SLOT_COUNT], unsigned int battery,
 			     uint64_t now, struct notes *notes)
@@ -53,8 +60,18 @@ enum gate_verdict gate_weigh(struct gate *gate, const struct situation *situatio
 	if (!match && gate->refused_for_voltage)
 		return GATE_REFUSED;
 
-	if (limit && !(gate_can_weigh(&views[0], now) && gate_can_weigh(&views[1], now)))
+	if (limit && !(gate_can_weigh(&views[0], now) && gate_can_weigh(&views[1], now))) {
+		if (!gate->refused &&
+		    (stays_unconfirmed(&views[0]) || stays_unconfirmed(&views[1]))) {
+			notes_add(
+				notes, LEVEL_WARNING, (int)battery,
+				"Stays off: a tag's readings have not changed yet, and may be old (%" PRIu32
+				" mV beside %" PRIu32 " mV)",
+				own_mv, other_mv);
+			gate->refused = true;
+		}
 		return GATE_NEEDS_READS;
+	}
 
 	gate->refused = !match;
 	gate->refused_for_voltage = !match;

@@ -9,6 +9,9 @@
 /* A healthy slot has its first ON long before this. */
 #define FIRST_ON_MS 5000
 
+/* From a beat's start to its read. */
+#define BEAT_MS 1000
+
 /* How long a pack that does not come on may keep the other waiting. */
 #define TURN_MS	     10000
 #define LONG_TURN_MS 60000
@@ -103,14 +106,24 @@ static bool gives_way(struct decision *d)
 	return true;
 }
 
+/* A failed reader shows only at the next beat, but the pack counts from its last ON. */
+static bool may_have_timed_out(struct decision *d)
+{
+	const struct slot_view *own = d->own;
+	uint64_t beat_ms = MIN(own->state.request.interval_ms + BEAT_MS, PACK_TIMEOUT_MS);
+
+	if (elapsed(d->moment, d->riding ? own->down_since : own->troubled_since, PACK_TIMEOUT_MS))
+		return true;
+	return elapsed(d->moment, own->down_since, PACK_TIMEOUT_MS - beat_ms) &&
+	       elapsed(d->moment, own->sample_at, PACK_TIMEOUT_MS - BEAT_MS);
+}
+
 /* Once a pack has stopped, the driver's next ON is a join like any other. */
 static bool would_rejoin_unweighed(struct decision *d)
 {
-	uint64_t silent_since = d->riding ? d->own->down_since : d->own->troubled_since;
-
 	if (!view_live(d->other, d->moment))
 		return false;
-	if (elapsed(d->moment, silent_since, PACK_TIMEOUT_MS))
+	if (may_have_timed_out(d))
 		return true;
 	if (!failed_to_run(d->own, d->moment))
 		return false;
@@ -144,18 +157,28 @@ static bool may_join(struct decision *d)
 	return verdict == GATE_OPEN;
 }
 
+static bool found_together(const struct policy *policy)
+{
+	return policy->found_running[0] == policy->views[0].state.pack &&
+	       policy->found_running[1] == policy->views[1].state.pack && policy->found_running[0];
+}
+
 static bool gets_power(struct decision *d)
 {
 	bool is_wanted = wanted(d->policy, d->battery);
 	bool troubled = d->own->troubled_since != NEVER;
-	bool other_live, other_unseen;
+	bool other_live, other_unseen, believed;
 
+	if (d->situation->vehicle == VEHICLE_UNKNOWN &&
+	    !elapsed(d->moment, d->policy->started_at, START_GRACE_MS))
+		return false;
 	if (!is_wanted && !(d->riding && d->own->running && !drained(d->own)))
 		return false;
 
 	other_live = view_live(d->other, d->moment);
 	other_unseen = view_being_looked_into(d->other, d->moment);
-	if (!troubled && view_proven_running(d->own, !other_live && !other_unseen, d->moment->now))
+	believed = (!other_live && !other_unseen) || (d->riding && found_together(d->policy));
+	if (!troubled && view_proven_running(d->own, believed, d->moment->now))
 		return true;
 	if (!is_wanted || other_unseen)
 		return false;
@@ -272,6 +295,19 @@ static void update_history(struct policy *policy, unsigned int battery, struct m
 		    moment->now);
 }
 
+/* Two packs that run with no request were driving the scooter before this daemon knew of them. */
+static void note_packs_found_running(struct policy *policy)
+{
+	const struct slot_view *views = policy->views;
+	bool both_run = views[0].running && views[1].running;
+	bool known = views[0].kept.pack || views[1].kept.pack;
+
+	if (both_run && (known || views[0].state.has_request || views[1].state.has_request))
+		return;
+	for (unsigned int i = 0; i < SLOT_COUNT; i++)
+		policy->found_running[i] = both_run ? views[i].state.pack : 0;
+}
+
 void policy_plan(struct policy *policy, struct moment *moment, struct notes *notes,
 		 struct plan plans[SLOT_COUNT])
 {
@@ -280,6 +316,7 @@ void policy_plan(struct policy *policy, struct moment *moment, struct notes *not
 	situation_update(&policy->situation, policy->views, moment, notes);
 	for (unsigned int i = 0; i < SLOT_COUNT; i++)
 		update_history(policy, i, moment);
+	note_packs_found_running(policy);
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		struct decision decision = {

@@ -18,6 +18,7 @@ struct policy {
 	struct slot_view views[SLOT_COUNT];
 	struct gate gate;
 	uint64_t started_at;
+	uint32_t found_running[SLOT_COUNT]; /* pack numbers; 0 unless both were */
 
 	/* How each pack has used its turn as the one that is switched on. */
 	struct turn {

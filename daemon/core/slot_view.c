@@ -159,7 +159,7 @@ bool view_live(const struct slot_view *view, struct moment *moment)
 	       !elapsed(moment, view->live_at, empty ? PACK_TIMEOUT_MS : UNSEEN_LIVE_MS);
 }
 
-bool view_proven_running(const struct slot_view *view, bool alone, uint64_t now)
+bool view_proven_running(const struct slot_view *view, bool believed, uint64_t now)
 {
 	if (!view->running || !within(now, view->sample_at, FRESH_MS))
 		return false;
@@ -174,6 +174,6 @@ bool view_proven_running(const struct slot_view *view, bool alone, uint64_t now)
 		return false;
 
 	/* No old frame is known to have lasted this long, but that alone must not join two packs. */
-	return alone || (within(now, view->kept_at, PACK_TIMEOUT_MS) &&
-			 same_pack(&view->kept, &view->state));
+	return believed || (within(now, view->kept_at, PACK_TIMEOUT_MS) &&
+			    same_pack(&view->kept, &view->state));
 }

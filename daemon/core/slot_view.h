@@ -62,7 +62,7 @@ bool view_driver_live(const struct slot_view *view);
 /* That, or a pack that was live went out of sight and may not have timed out yet. */
 bool view_live(const struct slot_view *view, struct moment *moment);
 
-/* Is the pack running, by more than one frame that could be old? */
-bool view_proven_running(const struct slot_view *view, bool alone, uint64_t now);
+/* Is the pack running, by more than one old frame? With @believed, 9 s of the same will do. */
+bool view_proven_running(const struct slot_view *view, bool believed, uint64_t now);
 
 #endif

@@ -14,4 +14,7 @@
 
 uint64_t clock_now_ms(void);
 
+/* By the wall clock, which can be set; 0 for a time in the future. */
+uint64_t clock_ms_since_unix(uint64_t unix_ms);
+
 #endif

@@ -139,7 +139,6 @@ static const struct row rows[] = {
 	{ "no Redis: no start", NO_REDIS, 0, { 0, 0 }, { NONE, NONE } },
 	{ "no Redis: adopted", NO_REDIS, 0, { KEPT_ON, HAD_OFF },
 	  { "on closed 20", "off closed 20" } },
-	{ "no Redis: found running", NO_REDIS, 0, { ACTIVE, ACTIVE }, { ON, ON } },
 	{ "no Redis: perhaps running", NO_REDIS, 0, { STALE_ALIVE, 0 }, { NONE, NONE } },
 	{ "no state yet", { "", "open" }, 0, { KEPT_ON, 0 }, { "on closed 20", NONE } },
 	{ "no seatbox yet", { "parked", "" }, 0, { 0, 0 }, { NONE, NONE } },

@@ -154,7 +154,7 @@ static void test_pack_behind_a_dead_reader_does_not_rejoin(void **state)
 {
 	start(RIDING, KEPT_ON, KEPT_ON);
 	bench_slot(1, ACTIVE | READER_DOWN);
-	bench_wait(59999);
+	bench_wait(58999);
 	assert_request(1, ON);
 	bench_wait(1);
 	assert_request(1, "none");
@@ -253,6 +253,59 @@ static void test_lease_that_ran_out_in_a_suspend_is_weighed_again(void **state)
 	assert_request(1, OFF);
 }
 
+static void test_packs_found_running_together_are_kept_while_riding(void **state)
+{
+	start(RIDING, ACTIVE | SETTLING, ACTIVE | SETTLING | HIGHER_1001);
+	assert_request(0, "none");
+	bench_wait(9000);
+	bench_slot(0, ACTIVE | UNCONFIRMED);
+	bench_slot(1, ACTIVE | UNCONFIRMED | HIGHER_1001);
+	assert_request(0, ON);
+	assert_request(1, ON);
+}
+
+static void test_pack_that_only_says_active_does_not_join_while_riding(void **state)
+{
+	start(RIDING, KEPT_ON, ACTIVE | UNCONFIRMED);
+	bench_wait(9000);
+	bench_slot(1, ACTIVE | UNCONFIRMED);
+	assert_request(1, "none");
+}
+
+static void test_time_out_behind_a_dead_reader_counts_from_the_last_beat(void **state)
+{
+	start("stand-by", KEPT_ON, KEPT_ON);
+	bench_wait(39000);
+	bench.slots[1].sample.age_ms = 39000;
+	bench.slots[1].conditions = UNU_BATTERY_COND_READER_DOWN;
+	bench_send(1);
+	bench_wait(19000);
+	assert_request(1, "on closed 40");
+	bench_wait(1000);
+	assert_request(1, "off closed 40");
+}
+
+static void test_refusal_for_an_unconfirmed_tag_is_logged_once(void **state)
+{
+	start("parked", KEPT_ON, SETTLING | HIGHER_1001);
+	assert_int_equal(bench_logged("52001 mV"), 0);
+	for (int beat = 0; beat < 5; beat++) {
+		bench_wait(10000);
+		bench_slot(1, UNCONFIRMED | HIGHER_1001);
+	}
+	assert_int_equal(bench_logged("52001 mV beside 51000 mV"), 1);
+}
+
+static void test_running_pack_gets_no_request_before_redis_can_answer(void **state)
+{
+	bench_start(ACTIVE, ACTIVE);
+	bench_wait(999);
+	assert_request(0, "none");
+	bench_wait(1);
+	assert_request(0, ON);
+	assert_request(1, ON);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -274,6 +327,11 @@ int main(void)
 		bench_test(test_disabled_slot_keeps_its_pack_through_a_reload),
 		bench_test(test_disabled_slot_is_looked_into_first_while_riding),
 		bench_test(test_disabled_slot_stays_so_once_its_lost_pack_has_timed_out),
+		bench_test(test_packs_found_running_together_are_kept_while_riding),
+		bench_test(test_pack_that_only_says_active_does_not_join_while_riding),
+		bench_test(test_time_out_behind_a_dead_reader_counts_from_the_last_beat),
+		bench_test(test_refusal_for_an_unconfirmed_tag_is_logged_once),
+		bench_test(test_running_pack_gets_no_request_before_redis_can_answer),
 		bench_test(test_request_with_no_answer_counts_as_live),
 		bench_test(test_lease_that_ran_out_in_a_suspend_is_weighed_again),
 	};
