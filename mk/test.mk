@@ -3,11 +3,15 @@
 
 .PHONY: test test-install test-sanitize coverage list-cmocka demo shell
 
+# A running test cannot ask for sudo's password, so a whole suite gets its packages first.
+PC_PACKAGES := vm build deb pc
+
 ## test: KUnit, cmocka and the scenarios; TESTS='NAME...' for a few
 test:
+	@$(if $(TESTS),,scripts/install-packages $(PC_PACKAGES) board test dts)
 	@BUILD=$(BUILD) tests/run $(TESTS)
 
-## test-sanitize: the board's scenarios on a kernel with KASAN, UBSAN and kmemleak
+## test-sanitize: the board's scenarios under KASAN, UBSAN and kmemleak
 test-sanitize:
 	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),board 'vm-run:sanitizer*')
 
@@ -17,6 +21,7 @@ coverage:
 
 ## test-install: the packages and make install, each compiled on a fresh virtual pc
 test-install:
+	@scripts/install-packages $(PC_PACKAGES)
 	@BUILD=$(BUILD) tests/run install
 
 list-cmocka:
