@@ -8,12 +8,12 @@ all:
 
 include $(sort $(wildcard mk/*.mk))
 
-## clean: remove what was built here; the shared cache stays
+## clean: remove what was built here; the cache in ~/.cache stays
 clean:
 	rm -rf $(BUILD)
 
 help:
-	@sed -n 's/^## //p' Makefile $(sort $(wildcard mk/*.mk)) | \
+	@sed -n 's|[$$](BUILD)|$(BUILD)|; s/^## //p' Makefile $(sort $(wildcard mk/*.mk)) | \
 		awk -F ': ' '{ printf "  make %-16s %s\n", $$1, substr($$0, length($$1) + 3) }'
 	@echo
 	@echo 'Variables: KDIR ARCH CROSS_COMPILE CC CFLAGS LDFLAGS BUILD DESTDIR PREFIX'

@@ -16,7 +16,7 @@ $(BUILD)/obj/daemon/bridge/%.o $(BUILD)/cmocka/obj/daemon/bridge/%.o: \
 $(BUILD)/battery-bridge: $(BRIDGE_SOURCES:%.c=$(BUILD)/obj/%.o)
 	$(CC) $(CFLAGS) $(DAEMON_LDFLAGS) $(LDFLAGS) -o $@ $^ $(BRIDGE_LIBS) $(LDLIBS)
 
-## install-bridge: install it under DESTDIR and PREFIX
+## install-bridge: install it under DESTDIR and PREFIX; uninstall-bridge undoes that
 install-bridge: bridge
 	install -D -m 755 -t $(DESTDIR)$(BINDIR) $(BUILD)/battery-bridge
 	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man8 daemon/bridge/battery-bridge.8

@@ -34,6 +34,7 @@ DAEMON_SOURCES := $(call daemon_sources,util redis driver core service ctl)
 
 .PHONY: daemon install-daemon uninstall-daemon FORCE
 all: daemon
+## daemon: only battery-service and batteryctl
 daemon: $(BUILD)/battery-service $(BUILD)/batteryctl
 
 $(BUILD)/battery-service: $(call daemon_objects,util redis driver core service)
@@ -55,6 +56,7 @@ $(BUILD)/obj/daemon/util/version.o: DAEMON_CFLAGS += -DVERSION='"$(VERSION)"' \
 	-DREVISION="\"$$(cat $(BUILD)/revision)\"" \
 	-DBUILD_TIME='"$(shell date -u -d @$(SOURCE_DATE_EPOCH) +%FT%TZ)"'
 
+## install-daemon: only those two, their unit and their man pages
 install-daemon: daemon
 	install -D -m 755 -t $(DESTDIR)$(BINDIR) $(BUILD)/battery-service $(BUILD)/batteryctl
 	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man8 daemon/battery-service.8

@@ -31,6 +31,7 @@ disable-unit:
 	@[ ! -e $(UNITDIR)/battery-service.service ] || \
 		$(call reload,systemd/system,systemctl disable --now battery-service.service)
 
+## install-udev: only the udev rule for the keycard reader
 install-udev:
 	$(if $(UDEV_RULES),install -D -m 644 -t $(DESTDIR)$(UDEVDIR) $(UDEV_RULES))
 
