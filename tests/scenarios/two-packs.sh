@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# Never switch a pack on beside another that may be live and whose voltage differs too much.
+# The third safety rule: two packs share the bus only if their voltages are close.
 # shellcheck source=tests/scenarios/lib.sh
 . /tmp/lib.sh
 
