@@ -5,9 +5,6 @@
 
 #include "pack.h"
 
-/* A pack switches itself off without ON. How soon is not known; this is meant to be ample. */
-#define LIVE_MS (5 * 60 * 1000)
-
 /* A silent search: quick polls first, which is all of it where a pack can leave. */
 #define QUICK_POLLS	  3
 #define QUICK_POLL_MS	  100
@@ -108,7 +105,7 @@ bool unu_pack_wants_second_look(const struct unu_pack *pack, const struct unu_fr
 static void mark_live(struct unu_pack *pack, ktime_t now)
 {
 	pack->may_be_live = true;
-	pack->live_until = ktime_add_ms(now, LIVE_MS);
+	pack->live_until = ktime_add_ms(now, UNU_BATTERY_LIVE_MS);
 }
 
 static void track_state(struct unu_pack *pack, enum unu_battery_state state, bool on_wanted,

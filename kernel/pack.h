@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What is known of the pack in one slot: which it is, whether it answers, whether it is live. */
+/* Which pack is in a slot, whether it answers, and whether it is live. No I/O. */
 
 #ifndef _UNU_PACK_H
 #define _UNU_PACK_H

@@ -94,7 +94,7 @@ int unu_slot_request(struct unu_slot *slot, const struct unu_request *request);
 void unu_slot_release(struct unu_slot *slot, bool disable);
 void unu_slot_refresh(struct unu_slot *slot);
 
-/* For the worker. Those that return a bool say whether the reader should be power-cycled. */
+/* For the worker. A report that returns true asks for the reader to be power-cycled. */
 void unu_slot_next_job(struct unu_slot *slot, bool at_pack, struct unu_job *job);
 bool unu_slot_polled(struct unu_slot *slot, enum unu_poll_result result);
 bool unu_slot_wants_second_look(struct unu_slot *slot, const struct unu_frame *frame);

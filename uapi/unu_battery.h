@@ -2,9 +2,9 @@
 /*
  * The generic netlink protocol of the unu battery driver.
  *
- * Userspace says what it wants of a slot. The driver makes it so, and reports
- * what it sees. Numbers here never change and attributes only get added, so
- * skip any attribute, flag or command that you do not know.
+ * Userspace states a goal for each slot, and the driver chooses the commands and
+ * their timing. Numbers here never change, but new ones will come, so skip any
+ * attribute, flag or command that you do not know.
  *
  * Reading a slot
  * ==============
@@ -29,7 +29,7 @@
  * The same message goes to the group "events" when a slot appears, at each new
  * sample and whenever anything else in it changes, except ages and counters.
  * UNU_BATTERY_CMD_GONE, with slot and generation, says that a reader was
- * unbound. After a lost event, one dump repairs everything. Of two messages
+ * unbound. A listener that has missed events needs only a dump. Of two messages
  * about a slot, from whichever socket, the one with the higher generation is
  * the newer. Generations start again when the module is reloaded.
  *
@@ -102,6 +102,9 @@
 #define UNU_BATTERY_INTERVAL_MIN_MS 1000
 #define UNU_BATTERY_INTERVAL_MAX_MS 86400000
 #define UNU_BATTERY_LEASE_MIN_MS    60000
+
+/* For UNU_BATTERY_F_MAY_BE_LIVE: well beyond the time in which a pack switches itself off. */
+#define UNU_BATTERY_LIVE_MS 300000
 
 #define UNU_BATTERY_SERIAL_LEN	16
 #define UNU_BATTERY_UID_MAX	10

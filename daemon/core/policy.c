@@ -4,7 +4,7 @@
 #include "core/fault_codes.h"
 
 /* Redis answers well within this, and then nothing needs doing on a guess. */
-#define START_GRACE_MS 1000
+#define REDIS_ANSWER_MS 1000
 
 /* A healthy slot has its first ON long before this. */
 #define FIRST_ON_MS 5000
@@ -170,7 +170,7 @@ static bool gets_power(struct decision *d)
 	bool other_live, other_unseen, believed;
 
 	if (d->situation->vehicle == VEHICLE_UNKNOWN &&
-	    !elapsed(d->moment, d->policy->started_at, START_GRACE_MS))
+	    !elapsed(d->moment, d->policy->started_at, REDIS_ANSWER_MS))
 		return false;
 	if (!is_wanted && !(d->riding && d->own->running && !drained(d->own)))
 		return false;
@@ -238,7 +238,7 @@ static struct plan plan_no_power(const struct decision *d)
 
 	if (d->situation->vehicle == VEHICLE_UNKNOWN && !view_power_requested(own) &&
 	    (!may_hold_running_pack(own) ||
-	     !elapsed(d->moment, d->policy->started_at, START_GRACE_MS)))
+	     !elapsed(d->moment, d->policy->started_at, REDIS_ANSWER_MS)))
 		return (struct plan){ .kind = ORDER_NONE };
 
 	if (d->situation->vehicle == VEHICLE_UNKNOWN || (d->riding && may_hold_running_pack(own)))

@@ -8,9 +8,6 @@
 /* Time enough for a reader to start and read its pack. */
 #define LOOK_MS 2000
 
-/* How long the driver takes a slot for live when it hears nothing of it. */
-#define UNSEEN_LIVE_MS 300000
-
 /* A renewal sent later than this before the lease ends might arrive after it. */
 #define LEASE_MARGIN_MS 1000
 
@@ -49,7 +46,7 @@ bool view_power_requested(const struct slot_view *view)
 	return view->state.has_request && view->state.request.power;
 }
 
-bool view_off_requested(const struct slot_view *view)
+static bool view_off_requested(const struct slot_view *view)
 {
 	return view->state.has_request && !view->state.request.power;
 }
@@ -156,7 +153,7 @@ bool view_live(const struct slot_view *view, struct moment *moment)
 	if (view_driver_live(view))
 		return true;
 	return view->live_at != NEVER &&
-	       !elapsed(moment, view->live_at, empty ? PACK_TIMEOUT_MS : UNSEEN_LIVE_MS);
+	       !elapsed(moment, view->live_at, empty ? PACK_TIMEOUT_MS : UNU_BATTERY_LIVE_MS);
 }
 
 bool view_proven_running(const struct slot_view *view, bool believed, uint64_t now)

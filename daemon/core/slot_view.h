@@ -48,7 +48,6 @@ bool same_pack(const struct slot_state *a, const struct slot_state *b);
 bool view_sample_is(const struct slot_view *view, uint32_t flags);
 
 bool view_power_requested(const struct slot_view *view);
-bool view_off_requested(const struct slot_view *view);
 
 /* Power is requested for the pack that is in the slot, and the lease still runs. */
 bool view_granted(const struct slot_view *view, uint64_t now);

@@ -17,7 +17,8 @@ bool attr_copy_text(char *text, size_t size, const struct nlattr *attr)
 }
 
 /* Returns what is wrong with the attribute, or NULL. */
-static const char *copy_field(const struct field *field, const struct nlattr *attr, void *member)
+static const char *copy_field(const struct attr_field *field, const struct nlattr *attr,
+			      void *member)
 {
 	size_t len = nla_len(attr);
 
@@ -61,7 +62,7 @@ int attrs_parse(const struct field_table *table, const void *attrs, int len, voi
 		return cause_set(cause, -EBADMSG, "%s: an attribute is cut short", table->name);
 
 	for (size_t type = 0; type < table->count; type++) {
-		const struct field *field = &table->fields[type];
+		const struct attr_field *field = &table->fields[type];
 		const char *flaw = field->required ? "is missing" : NULL;
 
 		if (found[type])

@@ -21,7 +21,7 @@ enum field_kind {
 };
 
 /* A table of these is indexed by attribute type. */
-struct field {
+struct attr_field {
 	const char *name;
 	uint16_t offset;
 	uint16_t size;
@@ -42,7 +42,7 @@ struct field {
 
 struct field_table {
 	const char *name;
-	const struct field *fields;
+	const struct attr_field *fields;
 	size_t count;
 };
 

@@ -14,7 +14,7 @@
 #define SAMPLE(member, kind, required) FIELD(struct slot_sample, member, kind, required)
 #define PACKET(member, kind, required) FIELD(struct slot_packet, member, kind, required)
 
-static const struct field state_fields[] = {
+static const struct attr_field state_fields[] = {
 	[UNU_BATTERY_A_SLOT] = STATE(slot, NUMBER, true),
 	[UNU_BATTERY_A_REQUEST] = FIELD_NEST("request", false),
 	[UNU_BATTERY_A_GENERATION] = STATE(generation, NUMBER, true),
@@ -29,12 +29,12 @@ static const struct field state_fields[] = {
 	[UNU_BATTERY_A_STATS] = FIELD_NEST("stats", false),
 };
 
-static const struct field gone_fields[] = {
+static const struct attr_field gone_fields[] = {
 	[UNU_BATTERY_A_SLOT] = STATE(slot, NUMBER, true),
 	[UNU_BATTERY_A_GENERATION] = STATE(generation, NUMBER, true),
 };
 
-static const struct field request_fields[] = {
+static const struct attr_field request_fields[] = {
 	[UNU_BATTERY_REQUEST_A_POWER] = STATE(request.power, BOOL, true),
 	[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN] = STATE(request.seatbox_open, BOOL, true),
 	[UNU_BATTERY_REQUEST_A_INTERVAL_MS] = STATE(request.interval_ms, NUMBER, true),
@@ -42,7 +42,7 @@ static const struct field request_fields[] = {
 	[UNU_BATTERY_REQUEST_A_LEASE_MS] = STATE(lease_ms, NUMBER, false),
 };
 
-static const struct field sample_fields[] = {
+static const struct attr_field sample_fields[] = {
 	[UNU_BATTERY_SAMPLE_A_TIME_MS] = SAMPLE(time_ms, NUMBER, true),
 	[UNU_BATTERY_SAMPLE_A_AGE_MS] = SAMPLE(age_ms, NUMBER, true),
 	[UNU_BATTERY_SAMPLE_A_FLAGS] = SAMPLE(flags, NUMBER, true),
@@ -65,12 +65,12 @@ static const struct field sample_fields[] = {
 	[UNU_BATTERY_SAMPLE_A_DATE] = SAMPLE(date, TEXT, false),
 };
 
-static const struct field trace_fields[] = {
+static const struct attr_field trace_fields[] = {
 	[UNU_BATTERY_A_SLOT] = PACKET(slot, NUMBER, true),
 	[UNU_BATTERY_A_PACKET] = FIELD_NEST("packet", true),
 };
 
-static const struct field packet_fields[] = {
+static const struct attr_field packet_fields[] = {
 	[UNU_BATTERY_PACKET_A_NUMBER] = PACKET(number, NUMBER, true),
 	[UNU_BATTERY_PACKET_A_TIME_US] = PACKET(time_us, NUMBER, true),
 	[UNU_BATTERY_PACKET_A_DATA] = PACKET(data, BYTES, true),
@@ -81,7 +81,7 @@ struct named_family {
 	char name[GENL_NAMSIZ];
 };
 
-static const struct field family_fields[] = {
+static const struct attr_field family_fields[] = {
 	[CTRL_ATTR_FAMILY_ID] = FIELD(struct named_family, id, NUMBER, true),
 	[CTRL_ATTR_FAMILY_NAME] = FIELD(struct named_family, name, TEXT, true),
 	[CTRL_ATTR_MCAST_GROUPS] = FIELD_NEST("groups", false),
@@ -92,7 +92,7 @@ struct named_group {
 	char name[GENL_NAMSIZ];
 };
 
-static const struct field group_fields[] = {
+static const struct attr_field group_fields[] = {
 	[CTRL_ATTR_MCAST_GRP_NAME] = FIELD(struct named_group, name, TEXT, true),
 	[CTRL_ATTR_MCAST_GRP_ID] = FIELD(struct named_group, id, NUMBER, true),
 };
@@ -153,13 +153,13 @@ static int decode_request(const struct nlattr *nest, struct slot_state *state, s
 
 static int decode_stats(const struct nlattr *nest, uint32_t *stats, struct cause *cause)
 {
-	struct field fields[UNU_BATTERY_STAT_MAX + 1] = { 0 };
+	struct attr_field fields[UNU_BATTERY_STAT_MAX + 1] = { 0 };
 	const struct field_table table = FIELD_TABLE("stats", fields);
 	const struct nlattr *found[UNU_BATTERY_STAT_MAX + 1];
 
 	for (size_t stat = 1; stat <= UNU_BATTERY_STAT_MAX; stat++)
-		fields[stat] = (struct field){ "a counter", stat * sizeof(*stats), sizeof(*stats),
-					       FIELD_NUMBER, false };
+		fields[stat] = (struct attr_field){ "a counter", stat * sizeof(*stats),
+						    sizeof(*stats), FIELD_NUMBER, false };
 	return parse_nest(&table, nest, stats, found, cause);
 }
 

@@ -64,7 +64,7 @@ void log_set_level(int slot, enum log_level level)
 	levels[slot_index(slot)] = level;
 }
 
-bool log_enabled(int slot, enum log_level level)
+static bool log_enabled(int slot, enum log_level level)
 {
 	return level <= levels[slot_index(slot)];
 }

@@ -27,7 +27,6 @@ void log_open(void);
 
 /* Every level starts as LEVEL_INFO. */
 void log_set_level(int slot, enum log_level level);
-bool log_enabled(int slot, enum log_level level);
 
 /* Both keep errno, so "%m" works. No newline is needed. log_write() ignores the level set. */
 void log_slot(int slot, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);

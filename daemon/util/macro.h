@@ -10,7 +10,6 @@
 
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define BIT(n)		  (1U << (n))
-#define BIT_ULL(n)	  (1ULL << (n))
 
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
 
@@ -26,11 +25,6 @@
 		if (*pointer)                         \
 			function(*pointer);           \
 	}
-
-static inline void freep(void *pointer)
-{
-	free(*(void **)pointer);
-}
 
 static inline void closep(int *fd)
 {

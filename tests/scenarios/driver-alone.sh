@@ -39,6 +39,7 @@ an_empty_slot_has_device_scope_and_no_values() {
 		expect Battery supply $slot type
 		expect Device supply $slot scope
 		expect 0 supply $slot present
+		expect Unknown supply $slot capacity_level
 	done
 	expect_status 1 cat $SUPPLY/capacity
 	expect '*No such device' value "$REPLY"

@@ -7,7 +7,7 @@ $schema: http://devicetree.org/meta-schemas/core.yaml#
 title: Battery slot of the unu electric scooter
 
 maintainers:
-  - Unubattery maintainers <maintainers@users.noreply.unubattery.example>
+  - unu-battery <unu-battery@localhost>
 
 description:
   The scooter has two slots for removable battery packs. A pack has no data
