@@ -9,6 +9,13 @@ CROSS=arm-linux-gnueabihf-
 GRAFTED=drivers/power/supply/unu_battery
 KBUILD_FILES=(\( -name '*.[ch]' -o -name Kbuild -o -name Kconfig \))
 
+SANITIZER_FLAGS=(
+	# On ARM, the red zones of a module's globals outlive it, and would be blamed on the next.
+	CFLAGS_MODULE=--param=asan-globals=0
+	# Checking the kernel's other checkers takes most of the time, and says nothing of the driver.
+	{KASAN,UBSAN}_SANITIZE_{lockdep,stacktrace,debugobjects,rbtree,extable,kallsyms}.o=n
+)
+
 # Sets SOURCE.
 kernel_source() {
 	apt_versions linux-source-6.12
@@ -44,12 +51,10 @@ link_source() {
 }
 
 # The caller's make variables are meant for the host, and the fixed stamps spare a relink.
-# On ARM, KASAN keeps the red zones of a module's globals after an unload, and would report the
-# next module that is loaded there.
 kmake() {
 	local flags=()
 
-	[[ $CONFIG != *CONFIG_KASAN=y* ]] || flags=(CFLAGS_MODULE=--param=asan-globals=0)
+	[[ $CONFIG != *CONFIG_KASAN=y* ]] || flags=("${SANITIZER_FLAGS[@]}")
 	env -i PATH="$PATH:/usr/sbin:/sbin" KBUILD_BUILD_TIMESTAMP=@0 KBUILD_BUILD_VERSION=1 \
 		KBUILD_BUILD_USER=unu KBUILD_BUILD_HOST=rig make -C "$TREE/linux" \
 		--no-print-directory -j"$(nproc)" ARCH=arm CROSS_COMPILE=$CROSS "${flags[@]}" "$@"

@@ -42,6 +42,8 @@ machine_prepare() {
 	QEMU=(qemu-system-arm -M mcimx6ul-evk -m "$memory" -icount "shift=1,sleep=$sleep"
 		-kernel "$IMAGE/uImage" -dtb "$ENTRY/dtb")
 	CMDLINE='console=ttymxc0 suspend.pm_test_delay=0 no_console_suspend'
+	# The default kernel proves the locking, at a fraction of the cost.
+	[[ $KERNEL != sanitize ]] || CMDLINE+=' lockdep.prove_locking=0'
 }
 
 # gcov reads each .gcda from the guest together with the .gcno that the compiler wrote.
