@@ -88,8 +88,8 @@ void world_redis_changed(struct world *world);
 void referee_init(struct referee *referee);
 void check_state(struct world *world);
 void check_order(struct world *world, const struct order *order);
-void check_command(struct world *world, unsigned int slot, enum model_command command);
-void check_timeout(struct world *world, unsigned int slot);
+void check_command(struct world *world, unsigned int n, enum model_command command);
+void check_timeout(struct world *world, unsigned int n);
 void world_break(struct world *world, const char *rule);
 
 #endif
