@@ -2,8 +2,8 @@
 # shellcheck shell=dash
 # Prints "FIGURE VALUE" for each round. Takes ROUNDS, UPDATES (a second) and LISTENERS.
 #
-# Where a result depends on the moment of the action, the rounds are spread evenly over the cycle
-# that the driver is in, so the median does not depend on luck.
+# Where a result depends on the moment of the action, the rounds are spread over the cycle that
+# the driver is in.
 
 # shellcheck source=tests/scenarios/lib.sh
 . /tmp/lib.sh
@@ -52,8 +52,8 @@ seatbox_cycles() {
 		eeprom_writes 0 && before0=$REPLY
 		eeprom_writes 1 && before1=$REPLY
 
-		# The log has whole milliseconds, so the rounds are spread over one of those too.
-		time_action open ON "$((405 + 8000 * round * round / cycles / cycles)).$((round * 3 % 10))"
+		# Densest just after the beat, when the driver is busy reading.
+		time_action open ON $((405 + 8000 * round * round / cycles / cycles))
 		echo "open $ELAPSED"
 		time_action close OFF $((2500 + LOOP_MS * round / cycles))
 		echo "close $ELAPSED"
@@ -80,12 +80,10 @@ swaps() {
 	local round=0
 
 	seatbox open
-	pause_ms 4000
 	remove 0
 	await 5 false field 0 present
 	while [ $round -lt "$ROUNDS" ]; do
-		# The search began a fixed time after the last command, OPENED or INSERTED.
-		time_action insert '*ED' $((5000 + POLL_MS * round / ROUNDS))
+		time_action insert LEAVE $((4000 + POLL_MS * round / ROUNDS))
 		echo "insert $ELAPSED"
 		time_action remove ARRIVE $((3000 + LOOP_MS * round / ROUNDS))
 		echo "remove $ELAPSED"

@@ -4,15 +4,14 @@
  *
  *	stopwatch ACTION WORD DELAY_MS
  *
- * It acts DELAY_MS after the last WORD, a shell pattern, in the emulator's log. It prints the ms
- * until the effect, and then the ms that lay between the log's previous line and the action.
+ * It acts DELAY_MS after the last WORD in the emulator's log. It prints the ms until the effect,
+ * and then the ms that lay between the log's previous line and the action.
  *
  *	open, close	report the seatbox so, until OFF or ON is at the pack
  *	insert, remove	the pack, until a subscriber hears of "present"
  *	start		battery-service, until a subscriber hears that "state" is active
  */
 #include <err.h>
-#include <fnmatch.h>
 #include <hiredis/hiredis.h>
 #include <spawn.h>
 #include <stdbool.h>
@@ -45,7 +44,7 @@ static FILE *open_control(const char *path, const char *mode)
 	return file;
 }
 
-/* The last matching line before @time, or the first after it. */
+/* The last line before @time, or the first after it; of any kind if @word is NULL. */
 static double find_in_log(const char *word, double time, bool after)
 {
 	FILE *log = open_control(SLOT "log", "r");
@@ -58,13 +57,13 @@ static double find_in_log(const char *word, double time, bool after)
 		double logged = strtod(line, &rest) + 0.5;
 
 		rest[strcspn(rest, "\n")] = '\0';
-		if ((logged > time) == after && fnmatch(word, rest + 1, 0) == 0)
+		if ((logged > time) == after && (!word || strcmp(rest + 1, word) == 0))
 			found = logged;
 	}
 	fclose(log);
 
 	if (!found)
-		errx(1, "no %s in the log", word);
+		errx(1, "no %s in the log", word ?: "line");
 	return found;
 }
 
@@ -176,6 +175,6 @@ int main(int argc, char **argv)
 
 	start = now_ms();
 	end = act(argv[1], redis, subscriber, present, start);
-	printf("%.1f %.0f\n", end - start, start - find_in_log("*", start + IN_FLIGHT_MS, false));
+	printf("%.1f %.0f\n", end - start, start - find_in_log(NULL, start + IN_FLIGHT_MS, false));
 	return 0;
 }
