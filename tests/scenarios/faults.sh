@@ -298,6 +298,9 @@ leftovers_of_an_earlier_run_are_cleared_at_start() {
 	redis SADD battery:1:fault 6 35 36
 	redis HSET battery:1 present true state active voltage 52000
 	pack 0 faults=8
+	# Code 4 stands throughout only if the daemon never sees the slot empty.
+	insert 0
+	await 5 1 supply 0 present
 	record_redis
 	start_parked
 	pass 7

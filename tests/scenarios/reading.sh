@@ -64,7 +64,8 @@ the_captured_block_arrives_and_leaves() {
 }
 
 each_block_is_read_until_two_reads_agree() {
-	start_with_pack parked closed
+	# In stand-by no regular beat falls among the reads that are counted.
+	start_with_pack stand-by closed
 	pass 6
 	for corrupt in 0:2 1:3 4:6; do
 		mark
