@@ -55,6 +55,10 @@ at_any_step_of_a_ride() {
 }
 
 at_any_step_of_switching_off() {
+	# What this script needs to get ready
+	local ready=2
+
+	[ "$RIG_KERNEL" != sanitize ] || ready=12
 	start_parked
 	HITS=0
 	for offset in 1 8 16 200 430 450 470; do
@@ -62,7 +66,7 @@ at_any_step_of_switching_off() {
 		mark
 		seatbox open
 		now_ms
-		suspend_at $((REPLY + offset + 2))
+		suspend_at $((REPLY + offset + ready))
 		pass 1
 		expect 'OFF*' commands 0
 		expect dead contacts 0
