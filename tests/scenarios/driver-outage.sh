@@ -71,8 +71,15 @@ expect_both_outlast_a_reload() {
 	expect_unbroken 1 20000
 }
 
-reloaded_mid_ride_with_two_packs() {
+# Whichever pack is found first is started first.
+start_dual_from_0() {
+	insert 0
+	await 5 1 supply 0 present
 	start_dual
+}
+
+reloaded_mid_ride_with_two_packs() {
+	start_dual_from_0
 	vehicle ready-to-drive
 	record_redis
 	expect_both_outlast_a_reload
@@ -81,7 +88,7 @@ reloaded_mid_ride_with_two_packs() {
 }
 
 reloaded_mid_ride_with_a_disabled_slot_still_running() {
-	start_dual
+	start_dual_from_0
 	vehicle ready-to-drive
 	stop_daemon
 	start_daemon -disable-battery1
