@@ -20,6 +20,8 @@
 
 SIM=/sys/kernel/debug/unu_battery_sim
 DAEMON_LOG=/run/battery-service.log
+# As in the daemon's unit
+DAEMON_TUNABLES=glibc.malloc.tcache_count=0
 
 # Waiting
 
@@ -120,7 +122,7 @@ supply() {
 
 # start_daemon [FLAG...]: sets DAEMON to its process id.
 start_daemon() {
-	battery-service "$@" >>$DAEMON_LOG 2>&1 7>&- 8>&- &
+	GLIBC_TUNABLES=$DAEMON_TUNABLES battery-service "$@" >>$DAEMON_LOG 2>&1 7>&- 8>&- &
 	DAEMON=$!
 }
 
