@@ -24,10 +24,27 @@ pack_run() {
 	cat "${LAYERS[@]}" "$WORK/cpio" >"$WORK/initramfs"
 }
 
+# On a virtual clock QEMU's threads take turns, and waking each other across processors is costly.
+# So QEMU keeps to one that no other run has claimed. The claim lasts as long as this process.
+claim_a_processor() {
+	local claim processor
+
+	mkdir -p "$CACHE/locks"
+	for ((processor = 0; processor < $(nproc --all); processor++)); do
+		exec {claim}>"$CACHE/locks/processor-$processor"
+		if taskset -c $processor true 2>/dev/null && flock -n "$claim"; then
+			QEMU=(taskset -c "$processor" "${QEMU[@]}")
+			return
+		fi
+		exec {claim}>&-
+	done
+}
+
 boot() {
 	local status=0
 
 	pack_run
+	[[ ${QEMU[*]} != *sleep=off* ]] || claim_a_processor
 	QEMU+=(-nodefaults -nic "$NIC" -display none -no-reboot -initrd "$WORK/initramfs"
 		-append "$CMDLINE loglevel=5 panic=-1 oops=panic $APPEND"
 		-serial "file:$WORK/console")
