@@ -1,20 +1,26 @@
 # SPDX-License-Identifier: GPL-2.0
 # These targets install the packages that they lack.
 
-.PHONY: test test-no-vm test-install test-sanitize coverage list-cmocka demo shell
+.PHONY: test test-no-vm test-slow test-install test-sanitize coverage list-cmocka demo shell
 
 # A running test cannot ask for sudo's password, so a whole suite gets its packages first.
 PC_PACKAGES := vm build deb pc
 
-## test: KUnit, cmocka and the scenarios; TESTS='NAME...' for a few
+## test: cmocka, the search, KUnit and the board's scenarios; TESTS='NAME...' for a few
 test:
-	@$(if $(TESTS),,scripts/install-packages $(PC_PACKAGES) board test dts)
+	@$(if $(TESTS),,scripts/install-packages build vm board test dts)
 	@BUILD=$(BUILD) tests/run $(TESTS)
 
 ## test-no-vm: the part of that which needs no virtual machine, for use while editing
+# Some of these only wait for Redis, so more of them run at once.
 test-no-vm:
 	@scripts/install-packages build test vm dts
-	@BUILD=$(BUILD) tests/run no-vm
+	@BUILD=$(BUILD) JOBS=$${JOBS:-4} tests/run no-vm
+
+## test-slow: the scenarios on the pc, the long ones on the board, and an hour of the soak
+test-slow:
+	@scripts/install-packages $(PC_PACKAGES) board
+	@BUILD=$(BUILD) tests/run slow
 
 ## test-sanitize: the board's scenarios under KASAN, UBSAN and kmemleak
 test-sanitize:

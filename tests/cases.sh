@@ -12,8 +12,18 @@ trap '[ $? = 0 ] && [ $failed_cases = 0 ] || exit 1' EXIT
 before_case() { :; }
 after_case() { :; }
 
-# run_case FUNCTION [ARG...]: runs it in a subshell under "set -e", and reports it to tests/run.
+# run_case FUNCTION [ARG...]
 run_case() {
+	[ "${PACE-}" = slow ] || play_case "$@"
+}
+
+# run_slow_case FUNCTION [ARG...]: one that "make test" leaves to "make test-slow".
+run_slow_case() {
+	[ "${PACE-}" = quick ] || play_case "$@"
+}
+
+# Runs the case in a subshell under "set -e", and reports it to tests/run.
+play_case() {
 	# shellcheck disable=SC2254 # CASE is a pattern
 	case $1 in
 	${CASE:-*}) ;;

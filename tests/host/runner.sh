@@ -54,8 +54,35 @@ leaves_out_what_boots_a_machine() {
 	counts 0 '1 passed, 0 failed' 'echo ok a' no-vm
 }
 
+leaves_a_slow_test_to_its_group() {
+	printf '%s\n' '# slow: it is' 'echo ok b; echo ok c' >"$dir/tests/host/long.sh"
+	counts 0 '1 passed, 0 failed' 'echo ok a'
+	counts 0 '2 passed, 0 failed' 'echo ok a' slow
+}
+
+runs_each_case_at_one_pace() {
+	local text=$'. tests/cases.sh\nrun_case true\nrun_slow_case true\nrun_slow_case false'
+
+	counts 0 '1 passed, 0 failed' "$text"
+	counts 1 '1 passed, 1 failed' "$text" slow
+	counts 1 '2 passed, 1 failed' "$text" quick slow
+	counts 1 '2 passed, 1 failed' "$text" sample
+}
+
+runs_no_program_whose_build_has_failed() {
+	mkdir -p "$dir/build/cmocka" "$dir/scripts"
+	ln -s /bin/true "$dir/scripts/install-packages"
+	printf '%s\n' '#!/bin/sh' 'echo ok stale' | install /dev/stdin "$dir/build/cmocka/old"
+	printf '%s\n' 'list-cmocka: ;@echo build/cmocka/old' 'build/cmocka/old: FORCE ;@false' \
+		'FORCE:' >"$dir/Makefile"
+	counts 1 '1 passed, 1 failed' 'echo ok a'
+}
+
 run_case counts_cases
 run_case counts_a_crash_silence_or_a_skip_as_failure
 run_case a_case_stops_at_its_first_failure
 run_case runs_every_test
 run_case leaves_out_what_boots_a_machine
+run_case leaves_a_slow_test_to_its_group
+run_case runs_each_case_at_one_pace
+run_case runs_no_program_whose_build_has_failed

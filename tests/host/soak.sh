@@ -2,6 +2,7 @@
 # shellcheck shell=bash
 # The soak's busy hour. Its record is then doctored, to show that each check can fail.
 # boots: the board
+# slow: the hour is a busy one
 . tests/cases.sh
 
 EVIDENCE=${BUILD:-build}/soak/test

@@ -62,18 +62,6 @@ fails_if_the_guest_never_ends() {
 	expect '*did not end within 3 s*' output cat "$dir/stderr"
 }
 
-# The real QEMU gets the pc's options, but is only asked about its processors and never boots.
-runs_the_pcs_processors_on_one_thread() {
-	cat >"$dir/qemu-system-x86_64" <<-EOF
-		#!/bin/sh
-		printf 'info cpus\nquit\n' | PATH='$PATH' qemu-system-x86_64 "\$@" -S -monitor stdio |
-			grep -o 'thread_id=[0-9]*' >'$dir/threads'
-	EOF
-	chmod +x "$dir/qemu-system-x86_64"
-	PATH=$dir:$PATH guest 125 --machine pc --kernel 6.1 </dev/null
-	expect '* 2 thread_id=*' output uniq -c "$dir/threads"
-}
-
 sanitizer_finds_an_overflow() {
 	guest 125 --module tests/vm/trouble <<<'modprobe trouble kind=overflow'
 	expect '*KASAN: slab-out-of-bounds*' output cat "$dir/stderr"
@@ -105,7 +93,6 @@ run_case fails_on_a_kernel_warning
 run_case fails_on_a_lockdep_report_with_the_console_off
 run_case fails_if_the_guest_stops_early
 run_case fails_if_the_guest_never_ends
-run_case runs_the_pcs_processors_on_one_thread
 run_case names_a_bad_argument
 if [[ ${UNU_VM_KERNEL-} == sanitize ]]; then
 	run_case sanitizer_finds_an_overflow

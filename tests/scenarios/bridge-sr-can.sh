@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # vm: --machine pc --kernel 6.1
+# slow: the pc runs in real time
 # battery-bridge sr-can on vcan, with can-utils as the other side.
 # shellcheck source=tests/cases.sh
 . /rig/cases.sh

@@ -254,7 +254,7 @@ no_power_manager_delays_a_command() {
 }
 
 run_case a_ride_outlasts_the_daemon closed
-run_case a_ride_outlasts_the_daemon open
+run_slow_case a_ride_outlasts_the_daemon open
 run_case two_packs_outlast_the_daemon
 run_case a_seatbox_opened_meanwhile_is_obeyed
 run_case the_long_lease_runs_out ready-to-drive 10 false STOP

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # vm: --machine pc --module tests/vendor
+# slow: the pc runs in real time
 # The installed udev rule and drop-in, on the nodes of a stand-in for the vendor's NFC driver.
 # shellcheck source=tests/scenario-lib/lib-pc.sh
 . /tmp/lib-pc.sh

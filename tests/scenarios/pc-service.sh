@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # vm: --machine pc --kernel 6.1 --add scripts/rename-unit
+# slow: the pc runs in real time
 # battery-service.service as its package installs it, under systemd, journald and logind.
 # shellcheck source=tests/scenario-lib/lib-pc.sh
 . /tmp/lib-pc.sh
@@ -37,6 +38,7 @@ unit_is_sound_and_confined() {
 	unit MainPID
 	pid=$REPLY
 	expect -10 output cut -d ' ' -f 19 "/proc/$pid/stat"
+	expect_status 0 grep -zxF "GLIBC_TUNABLES=$DAEMON_TUNABLES" "/proc/$pid/environ"
 	expect "*CapPrm:?$CAP_NET_ADMIN?CapEff:?$CAP_NET_ADMIN?CapBnd:?$CAP_NET_ADMIN*NoNewPrivs:?1*" \
 		output cat "/proc/$pid/status"
 }

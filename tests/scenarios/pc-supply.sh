@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # vm: --machine pc --kernel 6.12
+# slow: the pc runs in real time
 # The power supplies as udev, lm-sensors and upower see them. Only one case runs the daemon.
 # shellcheck source=tests/scenario-lib/lib-pc.sh
 . /tmp/lib-pc.sh

@@ -215,11 +215,11 @@ while_the_reader_is_off() {
 }
 
 run_case from_the_first_read_and_the_open_loop
-run_case from_switching_off
-run_case from_the_greeting
-run_case from_the_heartbeat
-run_case from_the_read_before_on
+run_slow_case from_switching_off
+run_slow_case from_the_greeting
+run_slow_case from_the_heartbeat
+run_slow_case from_the_read_before_on
 run_case from_a_busy_tag
-run_case from_waking
-run_case from_a_recovery
+run_slow_case from_waking
+run_slow_case from_a_recovery
 run_case while_the_reader_is_off

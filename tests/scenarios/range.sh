@@ -8,6 +8,10 @@
 # shellcheck source=tests/scenario-lib/lib-range.sh
 . /tmp/lib-range.sh
 
-for name in ${SCOOTERS:-slowest mix-2 mix-8}; do
+for name in ${SCOOTERS:-slowest}; do
 	run_case works_on "$name"
 done
+if [ -z "${SCOOTERS-}" ]; then
+	run_slow_case works_on mix-2
+	run_slow_case works_on mix-8
+fi

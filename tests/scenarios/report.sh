@@ -231,14 +231,15 @@ says_why_it_cannot_write() {
 
 run_case has_every_part
 for type in 2 4; do
-	for size in 0 1 5; do
-		run_case trace_is_masked $type $size
-	done
+	run_case trace_is_masked $type 0
+	run_slow_case trace_is_masked $type 1
+	run_slow_case trace_is_masked $type 5
 done
-run_case damaged_packets_are_masked
+run_slow_case damaged_packets_are_masked
 run_case a_packet_that_was_cut_is_masked
-for card in 1 2 3 4; do
-	run_case another_card_is_masked $card
+run_case another_card_is_masked 1
+for card in 2 3 4; do
+	run_slow_case another_card_is_masked $card
 done
 run_case keeps_the_end_of_a_long_log
 run_case a_packs_text_stays_text

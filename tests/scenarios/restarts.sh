@@ -264,21 +264,21 @@ SLOWEST='boot_ms=120 unready_ms=400 wake_ms=25 activation_ms=240 lone_target=2 b
 
 run_case a_reader_goes_deaf_in_a_ride
 # shellcheck disable=SC2086 # a list
-run_case a_reader_goes_deaf_in_a_ride $SLOWEST
+run_slow_case a_reader_goes_deaf_in_a_ride $SLOWEST
 run_case a_reader_goes_deaf_in_stand_by
 # shellcheck disable=SC2086 # a list
-run_case a_reader_goes_deaf_in_stand_by $SLOWEST
+run_slow_case a_reader_goes_deaf_in_stand_by $SLOWEST
 run_case a_pack_is_put_in_front_of_a_deaf_reader
 run_case the_vehicle_waits_for_a_battery_behind_a_deaf_reader
-run_case a_slot_that_stays_empty_is_power_cycled_rarely
+run_slow_case a_slot_that_stays_empty_is_power_cycled_rarely
 for failure in inject=$REBOOTED reboot=0xa0 reboot=0xe6 wedge=1; do
 	run_case the_reader_fails_as_the_seat_opens "$failure"
 done
 run_case a_tag_that_turns_slow_brings_no_restart
 run_case a_busy_board_does_not_hold_up_an_off
 run_case a_dead_reader_is_tried_quickly_and_then_every_two_seconds
-run_case the_spare_tag_refuses_everything busy=$FOR_GOOD without_the_role
+run_slow_case the_spare_tag_refuses_everything busy=$FOR_GOOD without_the_role
 run_case the_spare_tag_refuses_everything mute=1 with_the_role
-run_case a_running_pack_that_cannot_be_read_keeps_its_beat
+run_slow_case a_running_pack_that_cannot_be_read_keeps_its_beat
 run_case a_refused_payload_is_read_again
 run_case a_stuck_bus_holds_up_nothing_else

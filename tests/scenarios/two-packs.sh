@@ -277,6 +277,17 @@ a_slot_may_be_live_for_the_time_out_with_no_on_and_no_frame() {
 	expect live contacts 0
 }
 
+# in_one_slot RUNNER SLOT
+in_one_slot() {
+	"$1" beyond_the_delta_the_fuller_pack_starts_alone "$2"
+	"$1" a_fuller_pack_takes_over_once_the_other_is_off "$2"
+	"$1" no_pack_joins_while_riding "$2"
+	"$1" a_pack_whose_tag_is_not_confirmed_does_not_join "$2"
+	"$1" an_old_frame_never_lets_a_pack_join "$2" idle 12000
+	"$1" an_old_frame_never_lets_a_pack_join "$2" active 5700
+	"$1" a_join_rests_on_reads_of_the_last_10_s "$2"
+}
+
 run_case within_the_delta_slot_0_goes_first
 run_case two_matching_packs_both_start
 run_case slot_1_starts_when_slot_0_cannot
@@ -285,15 +296,8 @@ run_case a_pack_joins_only_within_the_delta 1 -1
 run_case a_refusal_is_weighed_again_when_the_setting_changes
 run_case a_delta_of_0_turns_the_voltage_check_off
 run_case the_gate_never_stops_a_running_pack
-for slot in 0 1; do
-	run_case beyond_the_delta_the_fuller_pack_starts_alone $slot
-	run_case a_fuller_pack_takes_over_once_the_other_is_off $slot
-	run_case no_pack_joins_while_riding $slot
-	run_case a_pack_whose_tag_is_not_confirmed_does_not_join $slot
-	run_case an_old_frame_never_lets_a_pack_join $slot idle 12000
-	run_case an_old_frame_never_lets_a_pack_join $slot active 5700
-	run_case a_join_rests_on_reads_of_the_last_10_s $slot
-done
+in_one_slot run_case 0
+in_one_slot run_slow_case 1
 run_case no_pack_joins_a_live_one_whose_tag_is_not_confirmed
 run_case an_old_frame_that_says_active_gets_no_on_while_riding_either
 run_case an_old_frame_that_does_not_fit_only_delays_the_join

@@ -24,15 +24,23 @@ pack_run() {
 	cat "${LAYERS[@]}" "$WORK/cpio" >"$WORK/initramfs"
 }
 
+allowed_processors() {
+	local span
+
+	sed -n 's/^Cpus_allowed_list://p' /proc/self/status | tr , '\n' | while read -r span; do
+		seq "${span%-*}" "${span#*-}"
+	done
+}
+
 # On a virtual clock QEMU's threads take turns, and waking each other across processors is costly.
 # So QEMU keeps to one that no other run has claimed. The claim lasts as long as this process.
 claim_a_processor() {
 	local claim processor
 
 	mkdir -p "$CACHE/locks"
-	for ((processor = 0; processor < $(nproc --all); processor++)); do
+	for processor in $(allowed_processors); do
 		exec {claim}>"$CACHE/locks/processor-$processor"
-		if taskset -c $processor true 2>/dev/null && flock -n "$claim"; then
+		if flock -n "$claim"; then
 			QEMU=(taskset -c "$processor" "${QEMU[@]}")
 			return
 		fi
