@@ -47,7 +47,7 @@ struct command {
 	const char *default_endpoint;
 	unsigned int min_supplies;
 	unsigned int max_supplies;
-	struct option flags[7]; /* the endpoint's first */
+	struct option flags[8]; /* the endpoint's first */
 };
 
 static const struct command commands[] = {
@@ -59,6 +59,8 @@ static const struct command commands[] = {
 			   { "supply", required_argument, NULL, SUPPLY },
 			   { "redis-server", required_argument, NULL, REDIS_SERVER },
 			   { "redis-port", required_argument, NULL, REDIS_PORT },
+			   /* This abbreviation has always meant the port. */
+			   { "redis-p", required_argument, NULL, REDIS_PORT },
 			   { "redis-password-file", required_argument, NULL, REDIS_PASSWORD_FILE },
 			   { "help", no_argument, NULL, HELP } },
 	},

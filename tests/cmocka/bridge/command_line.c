@@ -15,6 +15,7 @@ static void misuse_names_its_cause(void **state)
 	assert_bridge_fails(2, "--port needs a value", WORDS("usock", "--port"));
 	assert_bridge_fails(2, "--port needs a value", WORDS("usock", "--port="));
 	assert_bridge_fails(2, "--redis-port '65536'", WORDS("usock", "--redis-port=65536"));
+	assert_bridge_fails(2, "--redis-port '0'", WORDS("usock", "--redis-p", "0"));
 	assert_bridge_fails(2, "too many --supply",
 			    WORDS("usock", "--supply=./a", "--supply=./b", "--supply=./c"));
 	assert_bridge_fails(2, "bme needs --supply", WORDS(BME));
