@@ -2,8 +2,8 @@
 # Nothing grows. The daemon is compared with its own first measurement, the kernel with the run's.
 
 BEGIN {
-	# Pages are touched as the daemon first meets each kind of event, some 20 kB in all.
-	MAY_GROW["memory_kb"] = 32
+	# A burst of Redis commands touches two more pages of the heap, or three if it lies badly.
+	MAY_GROW["memory_kb"] = 12
 	MAY_GROW["descriptors"] = 0
 	MAY_GROW["slab_kb"] = 64
 }
