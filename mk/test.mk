@@ -11,13 +11,13 @@ test:
 	@$(if $(TESTS),,scripts/install-packages build vm board test dts)
 	@BUILD=$(BUILD) tests/run $(TESTS)
 
-## test-no-vm: the part of that which needs no virtual machine, for use while editing
+## test-no-vm: all tests that need no virtual machine, for use while editing
 # Some of these only wait for Redis, so more of them run at once.
 test-no-vm:
 	@scripts/install-packages build test vm dts
 	@BUILD=$(BUILD) JOBS=$${JOBS:-4} tests/run no-vm
 
-## test-slow: the scenarios on the pc, the long ones on the board, and an hour of the soak
+## test-slow: the pc, the board's long scenarios, an hour of the soak, and the rig's own tests
 test-slow:
 	@scripts/install-packages $(PC_PACKAGES) board
 	@BUILD=$(BUILD) tests/run slow

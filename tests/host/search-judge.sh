@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash
 # The search names a breach as soon as any rule is broken.
+# slow: it tests the rig, which seldom changes
 . tests/cases.sh
 
 scripts/install-packages build

@@ -9,8 +9,10 @@ scripts/install-packages build
 env -u MAKEFLAGS make -s BUILD="$BUILD" "$SEARCH" || exit
 
 every_story_of_three_events_keeps_the_promises() {
-	expect_status 0 "$SEARCH" --events 3
-	expect '*0 breaches in [1-9]????? stories of length 3.*' value "$REPLY"
+	local clean='*0 breaches in [1-9]????? stories of length 3.'
+
+	expect_status 0 xargs -n 1 -P 2 "$SEARCH" --events 3 --of 2 --part <<<'0 1'
+	expect "$clean$clean*" value "$REPLY"
 }
 
 long_random_stories_keep_them_too() {

@@ -2,6 +2,7 @@
 # shellcheck shell=bash
 # What tests/vm/run promises to its caller.
 # boots: the board
+# slow: it tests the rig, which seldom changes
 . tests/cases.sh
 
 before_case() {

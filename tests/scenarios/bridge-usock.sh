@@ -101,4 +101,4 @@ a_silent_chip_leaves_no_readings() {
 run_case pack_reaches_the_chip 0 e2 e3 e6 e9
 run_slow_case pack_reaches_the_chip 1 ee ef f2 f5
 run_case low_aux_battery_keeps_the_pack_active
-run_case a_silent_chip_leaves_no_readings
+run_slow_case a_silent_chip_leaves_no_readings

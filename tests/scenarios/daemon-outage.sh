@@ -255,10 +255,10 @@ no_power_manager_delays_a_command() {
 
 run_case a_ride_outlasts_the_daemon closed
 run_slow_case a_ride_outlasts_the_daemon open
-run_case two_packs_outlast_the_daemon
+run_slow_case two_packs_outlast_the_daemon
 run_case a_seatbox_opened_meanwhile_is_obeyed
 run_case the_long_lease_runs_out ready-to-drive 10 false STOP
-run_case the_long_lease_runs_out stand-by 40 true KILL
+run_slow_case the_long_lease_runs_out stand-by 40 true KILL
 run_case the_short_lease_ends_with_off
 run_case a_second_daemon_refuses_and_says_why
 run_case a_netlink_overrun_is_repaired

@@ -466,7 +466,7 @@ leases() {
 run_case leases
 run_case short_and_long_leases
 run_case starting_and_keeping
-run_case keeping_after_one_on
+run_slow_case keeping_after_one_on
 run_case read_reads_at_once_and_sends_nothing
 run_case read_restarts_the_reader_of_a_slot_that_stays_empty
 run_case under_a_closed_seatbox_a_silent_pack_keeps_its_number_for_the_time_out

@@ -196,7 +196,7 @@ the_last_1000_fault_events_are_kept() {
 }
 
 run_case absent_at_start_it_starts_no_pack
-run_case absent_at_start_it_keeps_a_running_pack
+run_slow_case absent_at_start_it_keeps_a_running_pack
 run_case frozen
 run_slow_case out_of_memory
 run_slow_case the_last_1000_fault_events_are_kept

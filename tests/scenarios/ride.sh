@@ -189,14 +189,14 @@ an_on_is_lost() {
 	MOMENTS=9 survives 0 spent lost_commands=1
 }
 
-run_case standby_refuses_with_each_errno
+run_slow_case standby_refuses_with_each_errno
 run_case the_interrupt_line_misleads
 run_case packets_are_damaged
-run_case packets_come_in_another_shape
+run_slow_case packets_come_in_another_shape
 run_case the_chip_fails
 run_case polls_go_wrong
-run_case other_cards_come_near
+run_slow_case other_cards_come_near
 run_case the_tag_fails 2
-run_case the_tag_fails 4
-run_case zeros_are_read_for_a_while
+run_slow_case the_tag_fails 4
+run_slow_case zeros_are_read_for_a_while
 run_case an_on_is_lost

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
+# slow: it tests the rig, which seldom changes
 # What the board offers when a script starts, and the scenario library itself.
 # shellcheck source=tests/scenario-lib/lib.sh
 . /tmp/lib.sh

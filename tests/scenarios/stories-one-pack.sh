@@ -271,7 +271,7 @@ run_case the_gauge_dips_in_a_ride
 run_case reads_fail_in_a_ride
 run_case a_pack_switches_itself_off_in_a_ride on 10000
 run_case a_pack_switches_itself_off_in_a_ride off 2500
-run_case the_daemon_dies_in_a_ride
+run_slow_case the_daemon_dies_in_a_ride
 run_case the_daemon_dies_while_parked
 for redis in down frozen; do
 	run_case a_pack_is_swapped_in_without_redis $redis 1
@@ -281,10 +281,10 @@ run_case polls_miss_the_tag_as_the_seat_opens
 run_slow_case a_short_circuit_is_not_fed parked
 run_case a_short_circuit_is_not_fed ready-to-drive
 run_case a_new_tag_shows_an_old_frame closed idle
-run_case a_new_tag_shows_an_old_frame open asleep
+run_slow_case a_new_tag_shows_an_old_frame open asleep
 run_case a_new_tag_shows_an_old_frame open active
 run_case a_slow_pack_starts closed
-run_case a_slow_pack_starts open
+run_slow_case a_slow_pack_starts open
 run_slow_case a_drained_pack_is_left_to_sleep
 run_case sensors_stay_at_minus_40
 run_case waiting_battery_ends_a_failed_packs_wait

@@ -254,7 +254,7 @@ run_case the_full_pack_takes_over 400 0
 run_slow_case the_full_pack_takes_over 1500 1
 run_case none_joins_a_silent_pack
 run_slow_case a_pack_that_dropped_out_of_a_ride_stays_off busy_writes
-run_case a_pack_that_dropped_out_of_a_ride_stays_off lost_commands
+run_slow_case a_pack_that_dropped_out_of_a_ride_stays_off lost_commands
 run_case the_other_pack_takes_over_a_ride 5000 0
 run_case the_other_pack_takes_over_a_ride 200 1
 run_slow_case the_other_pack_takes_over_a_ride 500 1
