@@ -67,10 +67,10 @@ static void watch_slot(int slot)
 	track(&record->lost_since,
 	      record->may_have_left &&
 		      (trouble == SILENT || (trouble == DEAF && record->relapsed)));
-	/* On the air, a silence that begins before a deaf reader hears again began with that. */
+	/* On the air, a loss that begins before a deaf reader hears again began with that. */
 	if (trouble == DEAF && record->may_have_left)
 		record->deaf_since = MIN(record->deaf_since, world->now);
-	if (trouble == SILENT && record->relapsed)
+	if (record->lost_since != NOT_DUE && record->relapsed)
 		record->lost_since = MIN(record->lost_since, record->deaf_since);
 	if (overdue(record->lost_since, MAY_BE_SILENT_MS + 1)) {
 		record->shown_to_driver = false;
