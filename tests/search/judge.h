@@ -39,7 +39,6 @@ struct slot_record {
 	int64_t troubled_from; /* the start of the last run of troubles */
 	int64_t troubled_until;
 	int64_t lost_since;   /* it is silent, and may have been taken out */
-	int64_t deaf_since;   /* likewise for its reader, if the tag has not answered since */
 	int64_t wanted_since; /* as a daemon knows */
 	int64_t unwanted_since;
 

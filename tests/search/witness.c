@@ -67,11 +67,6 @@ static void watch_slot(int slot)
 	track(&record->lost_since,
 	      record->may_have_left &&
 		      (trouble == SILENT || (trouble == DEAF && record->relapsed)));
-	/* On the air, a loss that begins before a deaf reader hears again began with that. */
-	if (trouble == DEAF && record->may_have_left)
-		record->deaf_since = MIN(record->deaf_since, world->now);
-	if (record->lost_since != NOT_DUE && record->relapsed)
-		record->lost_since = MIN(record->lost_since, record->deaf_since);
 	if (overdue(record->lost_since, MAY_BE_SILENT_MS + 1)) {
 		record->shown_to_driver = false;
 		record->shown_to_daemon = false;
@@ -94,7 +89,6 @@ void witness_look(void)
 void judge_answered(int slot)
 {
 	judge->slots[slot].may_have_left = world->vehicle.seat_open || judge->told.seat_open;
-	judge->slots[slot].deaf_since = NOT_DUE;
 }
 
 void judge_shown(int slot)
@@ -177,7 +171,6 @@ void judge_begin(void)
 			.troubled_until = LONG_AGO,
 			.wanted_since = NOT_DUE,
 			.lost_since = NOT_DUE,
-			.deaf_since = NOT_DUE,
 			.unwanted_since = NOT_DUE,
 		};
 	judge_event();
