@@ -3,7 +3,7 @@
 # vm: --kernel module --dts tests/sim/stock.dtsi --dts tests/vendor/wrong-flags.dtsi
 # vm: --module tests/vendor --add tests/vendor/systemctl --add scripts/try-on-stock
 # vm: --add tests/vendor/old-service --add tests/vendor/other-services
-# slow: the script starts hundreds of processes in each case
+# slow: the script starts many processes in each case
 # scripts/try-on-stock and the stock_readers parameter, among stand-ins for a stock image.
 # shellcheck source=tests/scenario-lib/lib.sh
 . /tmp/lib.sh

@@ -2,7 +2,7 @@
 # Nothing grows. The daemon is compared with its own first measurement, the kernel with the run's.
 
 BEGIN {
-	# A burst of Redis commands touches two more pages of the heap, or three if it lies badly.
+	# One page more than the widest spread that the heap has shown, from 36 to 44 kB.
 	MAY_GROW["memory_kb"] = 12
 	MAY_GROW["descriptors"] = 0
 	MAY_GROW["slab_kb"] = 64
