@@ -49,8 +49,9 @@
  * Silence is not removal. Under a closed seatbox a silent pack keeps its number
  * for the time-out, unless another pack's tag takes its place. Under an open one,
  * or if it has not answered since the closing, it is gone after three polls, which
- * take 300 ms at least, or after 3 s if it may be live. With no request, the
- * seatbox counts as closed.
+ * take 300 ms at least. If it may be live, the reader is then power-cycled, and
+ * the search goes on for 3 s from there. With no request, the seatbox counts as
+ * closed.
  *
  * Only a working reader can tell that a pack has gone. Behind a dead one, or with
  * a tag that answers and cannot be read, a pack keeps its number and its last

@@ -79,7 +79,8 @@ unsigned int unu_pack_begin_poll(struct unu_pack *pack, unsigned int activation_
 	ktime_t last_chance;
 
 	pack->poll_began = now;
-	if (!pack->silent_polls)
+	/* The first polls end in a restart. If the reader was deaf, only those after it count. */
+	if (!pack->silent_polls || pack->silent_polls == FIRST_POLLS)
 		pack->search_began = now;
 	if (pack->silent_polls < FIRST_POLLS)
 		return pack->silent_polls == 1 ? patient_ms : quick_ms;
@@ -101,7 +102,8 @@ static bool silence_means_removal(const struct unu_pack *pack, bool can_leave, k
 	if (known && !can_leave)
 		return pack->silent_for >= ms_to_ktime(pack->timeout_ms);
 	if (known && unu_pack_may_be_live(pack))
-		return pack->poll_began >= ktime_add_ms(pack->search_began, SEARCH_LIVE_MS);
+		return pack->silent_polls > FIRST_POLLS &&
+		       pack->poll_began >= ktime_add_ms(pack->search_began, SEARCH_LIVE_MS);
 	return now >= ktime_add_ms(pack->search_began, SEARCH_OFF_MS);
 }
 

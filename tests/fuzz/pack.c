@@ -222,6 +222,7 @@ static void poll_in_vain(struct world *world, bool can_leave, unsigned int activ
 		ktime_add_ms(world->now, unu_pack_begin_poll(pack, activation_ms, world->now));
 	ktime_t since = can_leave || !pack->silent_for ? pack->search_began : pack->silent_since;
 	unsigned int open_ms = unu_pack_may_be_live(pack) ? 3000 : 300;
+	unsigned int open_polls = unu_pack_may_be_live(pack) ? 4 : 3;
 	unsigned int polls = pack->silent_polls + 1;
 
 	fuzz_assert(end > world->now);
@@ -230,7 +231,7 @@ static void poll_in_vain(struct world *world, bool can_leave, unsigned int activ
 	if (pack->presence == UNU_PRESENCE_PACK)
 		return;
 
-	fuzz_assert(polls >= 3 &&
+	fuzz_assert(polls >= (can_leave ? open_polls : 3) &&
 		    world->now >= ktime_add_ms(since, can_leave ? open_ms : TIMEOUT_MS));
 	fuzz_assert(!unu_pack_may_be_live(pack) && !unu_pack_sample(pack));
 	arrive(world);

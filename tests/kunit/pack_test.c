@@ -53,11 +53,11 @@ static void removal_takes_a_wholly_silent_search(struct kunit *test)
 	KUNIT_EXPECT_NULL(test, unu_pack_sample(pack));
 	unu_pack_arrived(pack, &tag);
 	send(pack, UNU_COMMAND_ON, 0);
-	KUNIT_EXPECT_EQ(test, 3025, ms_until_removed(pack, true));
+	KUNIT_EXPECT_EQ(test, 3325, ms_until_removed(pack, true));
 	KUNIT_EXPECT_FALSE(test, unu_pack_may_be_live(pack));
 	unu_pack_arrived(pack, &tag);
-	pack->timeout_ms = 50025;
-	KUNIT_EXPECT_EQ(test, 50025, ms_until_removed(pack, false));
+	pack->timeout_ms = 50325;
+	KUNIT_EXPECT_EQ(test, 50325, ms_until_removed(pack, false));
 
 	/* One long poll is not three, and an answer starts the count again. */
 	unu_pack_arrived(pack, &tag);
@@ -67,6 +67,21 @@ static void removal_takes_a_wholly_silent_search(struct kunit *test)
 	unu_pack_answered(pack);
 	unu_pack_silent(pack, true, MS(3000));
 	KUNIT_EXPECT_EQ(test, UNU_PRESENCE_PACK, pack->presence);
+}
+
+/* The worker has no real-time priority, so its first polls can take any time. */
+static void a_live_pack_is_not_gone_before_the_restart(struct kunit *test)
+{
+	struct unu_pack *pack = test->priv;
+	int ms;
+
+	send(pack, UNU_COMMAND_ON, 0);
+	for (ms = 0; ms <= 4000; ms += 2000) {
+		unu_pack_begin_poll(pack, 12, MS(ms));
+		KUNIT_EXPECT_EQ(test, ms == 4000, unu_pack_silent(pack, true, MS(ms + 250)));
+	}
+	KUNIT_EXPECT_EQ(test, UNU_PRESENCE_PACK, pack->presence);
+	KUNIT_EXPECT_TRUE(test, unu_pack_may_be_live(pack));
 }
 
 static void silence_under_a_closed_seatbox_has_its_stages(struct kunit *test)
@@ -120,11 +135,11 @@ static void expect_polls(struct kunit *test, unsigned int activation_ms, const c
 
 static void polls_follow_the_tag_and_the_second_allows_for_the_slowest(struct kunit *test)
 {
-	expect_polls(test, 0, "25 250 25 250 250 250 250 250 250 250 250 250 250 200 25");
-	expect_polls(test, 12, "25 250 25 250 250 250 250 250 250 250 250 250 250 200 25");
-	expect_polls(test, 100, "150 250 150 250 250 250 250 250 250 250 250 250 200 150");
-	expect_polls(test, 240, "360 360 360 360 360 360 360 360 360 360");
-	expect_polls(test, 480, "500 500 500 500 500 500 500");
+	expect_polls(test, 0, "25 250 25 250 250 250 250 250 250 250 250 250 250 250 250 25");
+	expect_polls(test, 12, "25 250 25 250 250 250 250 250 250 250 250 250 250 250 250 25");
+	expect_polls(test, 100, "150 250 150 250 250 250 250 250 250 250 250 250 250 250 250 150");
+	expect_polls(test, 240, "360 360 360 360 360 360 360 360 360 360 360 360 360");
+	expect_polls(test, 480, "500 500 500 500 500 500 500 500 500 500");
 }
 
 static void the_number_follows_the_identity(struct kunit *test)
@@ -258,6 +273,7 @@ static void only_an_unread_tag_can_turn_out_foreign(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(removal_takes_a_wholly_silent_search),
+	KUNIT_CASE(a_live_pack_is_not_gone_before_the_restart),
 	KUNIT_CASE(silence_under_a_closed_seatbox_has_its_stages),
 	KUNIT_CASE(polls_follow_the_tag_and_the_second_allows_for_the_slowest),
 	KUNIT_CASE(the_number_follows_the_identity),

@@ -13,19 +13,20 @@ static void a_live_pack_is_looked_for_with_one_power_cycle(struct kunit *test)
 
 	b->silent = true;
 	bench_ask(b, false, true);
-	EXPECT_NEXT(3000, "525:restart");
+	EXPECT_NEXT(3525, "525:restart");
 	EXPECT_PRESENCE(PACK);
 	EXPECT_NEXT(25, "");
 	EXPECT_PRESENCE(EMPTY);
 }
 
-static void a_pack_that_answers_late_gets_its_off(struct kunit *test)
+/* The reader may have been deaf until its restart. */
+static void a_pack_that_answers_3_s_after_the_restart_gets_its_off(struct kunit *test)
 {
 	struct bench *b = bench_running(test);
 
 	b->silent = true;
 	bench_ask(b, false, true);
-	bench_run(test, 3000);
+	EXPECT_NEXT(525 + 3000, "525:restart");
 	b->silent = false;
 	EXPECT_NEXT(100, "0:OFF");
 }
@@ -37,7 +38,7 @@ static void opening_starts_the_3_s_afresh(struct kunit *test)
 	b->silent = true;
 	bench_run(test, 15000);
 	bench_ask(b, false, true);
-	bench_run(test, 3000);
+	bench_run(test, 3525);
 	EXPECT_PRESENCE(PACK);
 	bench_run(test, 100);
 	EXPECT_PRESENCE(EMPTY);
@@ -83,7 +84,7 @@ static void the_heartbeat_goes_on_after_a_silence(struct kunit *test)
 	struct bench *b = bench_running(test);
 
 	b->silent = true;
-	EXPECT_NEXT(21000, "9300:restart 19025:restart");
+	EXPECT_NEXT(21000, "9300:restart 19325:restart");
 	b->silent = false;
 	EXPECT_NEXT(500, "0:CLOSED 400:check 400:ON");
 }
@@ -381,7 +382,7 @@ static void the_heartbeat_goes_on_as_long_as_the_load(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(a_live_pack_is_looked_for_with_one_power_cycle),
-	KUNIT_CASE(a_pack_that_answers_late_gets_its_off),
+	KUNIT_CASE(a_pack_that_answers_3_s_after_the_restart_gets_its_off),
 	KUNIT_CASE(opening_starts_the_3_s_afresh),
 	KUNIT_CASE(a_pack_may_have_left_until_it_answers_after_the_closing),
 	KUNIT_CASE(an_unseen_slot_may_be_live_until_the_time_out_after_loading),

@@ -158,7 +158,7 @@ a_pack_that_was_out_does_not_inherit_its_own_on() {
 	pass 6
 	expect live contacts 0
 	remove 0
-	pass 4
+	pause_ms 4500
 	expect 0 supply 0 present
 	mark
 	found
@@ -408,17 +408,18 @@ under_a_closed_seatbox_a_silent_pack_keeps_its_number_for_the_time_out() {
 	expect_state pack= conditions=0 flags=0
 }
 
-under_an_open_seatbox_a_live_pack_is_looked_for_for_3_s_with_one_power_cycle() {
+under_an_open_seatbox_a_live_pack_is_looked_for_for_3_s_after_one_power_cycle() {
 	found
 	pack_number 0
 	request 0 power=1 open=1 interval=10000 pack="$REPLY"
 	pass 3
 	expect live contacts 0
 	falls_silent
-	pause_until $((MARK + 2900))
+	# Three polls take 300 ms, and the restart 200.
+	pause_until $((MARK + 3400))
 	expect_state pack="$PACK" flags=$MAY_BE_LIVE
 	expect 1 counter 0 power_cycles
-	pause_until $((MARK + 3100 + 2 * SLACK))
+	pause_until $((MARK + 3600 + 2 * SLACK))
 	expect_state pack= flags=0
 	expect 1 counter 0 power_cycles
 }
@@ -470,7 +471,7 @@ run_slow_case keeping_after_one_on
 run_case read_reads_at_once_and_sends_nothing
 run_case read_restarts_the_reader_of_a_slot_that_stays_empty
 run_case under_a_closed_seatbox_a_silent_pack_keeps_its_number_for_the_time_out
-run_case under_an_open_seatbox_a_live_pack_is_looked_for_for_3_s_with_one_power_cycle
+run_case under_an_open_seatbox_a_live_pack_is_looked_for_for_3_s_after_one_power_cycle
 run_case the_power_supply
 run_case without_a_request_a_pack_is_read_every_30_s_and_never_written_to
 run_case an_unknown_value_is_enodata_and_the_uevent_survives

@@ -298,8 +298,8 @@ removal_clears_every_code_at_once() {
 	seatbox open
 	pause_ms 100
 	remove 0
-	# It may have had an ON just now, and is then looked for for 3 s.
-	pass 4
+	# It may have had an ON just now, and is then looked for until 3 s after a restart.
+	pause_ms 4500
 	expect '' faults 0
 	for code in 2 9 32 36; do
 		expect "*-$code*" fault_events 0

@@ -12,7 +12,7 @@
 FOUND=19 LET_GO=5 READ=24 START_UP=54
 
 # What the search for a pack that may be live takes longer, under an open seatbox
-LIVE_MS=2800
+LIVE_MS=3300
 
 # empty_scooter LOCK [FLAG...]
 empty_scooter() {
@@ -50,7 +50,7 @@ pull() {
 # Under a closed seatbox the pack would keep its number, and not come back as a new one.
 look_under_the_seat() {
 	seatbox open
-	pass 4
+	pause_ms 4500
 	seatbox closed
 	pass 4
 }
