@@ -44,18 +44,12 @@ void comment_on_inputs(const struct policy *policy, const struct inputs *inputs,
 void comment_on_state(const struct policy *policy, unsigned int battery,
 		      const struct slot_state *state, struct notes *notes)
 {
-	static const char *const drops[] = {
-		[UNU_BATTERY_DROP_LEASE] = "its request was not renewed in time",
-		[UNU_BATTERY_DROP_OFF] = "it is off, or has timed out",
-		[UNU_BATTERY_DROP_DRAINED] = "it is drained",
-		[UNU_BATTERY_DROP_UNSURE] = "it has been out of reach, and may have timed out",
-	};
 	const struct slot_state *before = &policy->views[battery].state;
 	uint32_t changed = before->conditions ^ state->conditions;
 
-	if (before->request.power && state->dropped && state->dropped < ARRAY_SIZE(drops))
+	if (before->request.power && drop_words(state->dropped))
 		notes_add(notes, LEVEL_INFO, (int)battery, "No longer kept on: %s",
-			  drops[state->dropped]);
+			  drop_words(state->dropped));
 
 	/* Every other trouble that hides a pack has a fault code. */
 	if (changed & state->conditions & UNU_BATTERY_COND_MISSING)

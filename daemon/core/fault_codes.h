@@ -29,7 +29,7 @@ enum fault_code {
 	 FAULT_BIT(FAULT_READER))
 
 /* Each ON to a pack with one of these may be an ON into a short circuit. */
-#define FAULTS_OVERCURRENT (FAULT_BIT(FAULT_OVERCURRENT) | FAULT_BIT(FAULT_SHORT_CIRCUIT))
+#define FAULTS_TRIPPED (FAULT_BIT(FAULT_OVERCURRENT) | FAULT_BIT(FAULT_SHORT_CIRCUIT))
 
 /* NULL for a number that is no fault code. */
 const char *fault_description(unsigned int code);

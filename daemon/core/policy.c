@@ -54,7 +54,7 @@ static struct plan plan_power(const struct policy *policy, unsigned int battery,
 		request.intent = UNU_BATTERY_INTENT_KEEP;
 
 	if (request.intent == UNU_BATTERY_INTENT_START &&
-	    (fault_conditions(&view->state) & FAULTS_OVERCURRENT))
+	    (fault_conditions(&view->state) & FAULTS_TRIPPED))
 		request.intent = granted && view_driver_says_live(view) ?
 					 UNU_BATTERY_INTENT_KEEP :
 					 UNU_BATTERY_INTENT_START_ONCE;

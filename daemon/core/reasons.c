@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "core/reasons.h"
 
+#include <unu_battery.h>
+
+#include "util/macro.h"
+
 static const struct {
 	const char *name;
 	enum log_level level;
@@ -12,7 +16,7 @@ static const struct {
 	[REASON_OUT_OF_REACH] = { "out-of-reach", LEVEL_WARNING,
 				  "its reader or its tag does not answer" },
 	[REASON_FAILED] = { "failed", LEVEL_WARNING,
-			    "it would not come on or stay on, and rests before the next try" },
+			    "it would not come on or stay on, and waits before the next try" },
 	[REASON_NO_REDIS] = { "no-redis", LEVEL_WARNING,
 			      "without Redis, nobody knows whether the seatbox is closed" },
 	[REASON_OTHER_FIRST] = { "other-first", LEVEL_DEBUG, "the other pack goes first" },
@@ -46,4 +50,16 @@ const char *reason_words(uint32_t reason)
 enum log_level reason_level(enum reason reason)
 {
 	return reasons[reason].level;
+}
+
+const char *drop_words(uint32_t dropped)
+{
+	static const char *const words[] = {
+		[UNU_BATTERY_DROP_LEASE] = "the request for power was not renewed in time",
+		[UNU_BATTERY_DROP_OFF] = "the pack switched itself off, or timed out",
+		[UNU_BATTERY_DROP_DRAINED] = "the pack is drained",
+		[UNU_BATTERY_DROP_UNSURE] = "the pack cannot be read, and may have timed out",
+	};
+
+	return dropped < ARRAY_SIZE(words) ? words[dropped] : NULL;
 }

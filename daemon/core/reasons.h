@@ -35,4 +35,7 @@ const char *reason_words(uint32_t reason);
 /* LEVEL_DEBUG for those that pass by themselves within seconds, and are not logged. */
 enum log_level reason_level(enum reason reason);
 
+/* Why the driver dropped a request, in words for people. NULL as above. */
+const char *drop_words(uint32_t dropped);
+
 #endif

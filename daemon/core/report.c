@@ -147,7 +147,7 @@ void reporter_update(struct reporter *reporter, const struct policy *policy, uns
 	/* The rules still go by a stale pack's last mask, but it is no longer known to be true. */
 	if (is_stale(state))
 		conditions &= ~MASK_FAULTS;
-	/* The fault stands through the rests between the tries. */
+	/* The fault stands through the waits between the tries. */
 	if (history->pack == state->pack && history->failure.ignored_on &&
 	    situation_wants_power(&policy->situation, battery))
 		conditions |= FAULT_BIT(FAULT_NOT_RESPONDING);

@@ -227,7 +227,7 @@ static bool can_take_over(struct decision *d, unsigned int battery)
 
 	return !d->riding && !d->situation->keep_active && wanted(d, battery) &&
 	       view_readable(view) && !d->policy->histories[battery].failure.at &&
-	       !(fault_conditions(&view->state) & FAULTS_OVERCURRENT) &&
+	       !(fault_conditions(&view->state) & FAULTS_TRIPPED) &&
 	       !rules_may_be_live(d->policy, battery, d->moment);
 }
 

@@ -5,9 +5,6 @@
 
 #include "driver/nci_names.h"
 
-#define BLOCK_LEN 16
-#define WORD_LEN  4
-
 #define BLOCK_READINGS 0x0300
 #define BLOCK_STATE    0x0310 /* the state, then the serial number */
 #define BLOCK_AGE      0x0320 /* the serial number's end, the date, then cycles and sensors */
@@ -24,14 +21,9 @@ static uint64_t all_if(bool sound, const struct payload *payload)
 	return sound ? byte_span(0, payload->len) : 0;
 }
 
-static uint32_t be16(const uint8_t *bytes)
-{
-	return bytes[0] << 8 | bytes[1];
-}
-
 static bool has_name(enum nci_names names, const uint8_t *word)
 {
-	return nci_name(names, word[0] | word[1] << 8 | word[2] << 16 | (uint32_t)word[3] << 24);
+	return nci_name(names, le32(word));
 }
 
 /* A status, a count of one, a known parameter, a length and the value. */

@@ -69,7 +69,7 @@ static int show_once(struct ctl *ctl)
 			return explain(ctl, r);
 		view->slot = slot;
 		view->bound = !r;
-		view->reason_is_stale = note_is_orphaned(&view->state);
+		view->reason_is_orphaned = reason_is_orphaned(&view->state);
 		any_bound |= view->bound;
 		count++;
 	}
@@ -107,7 +107,7 @@ static void on_state(const struct slot_state *state, void *userdata)
 		.slot = state->slot,
 		.bound = true,
 		.state = *state,
-		.reason_is_stale = note_is_orphaned(state),
+		.reason_is_orphaned = reason_is_orphaned(state),
 	};
 
 	show_change(userdata, &view);

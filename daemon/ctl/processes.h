@@ -19,7 +19,7 @@ const char *next_daemon(DIR *proc);
 /* False also if there is no telling, because other users' processes are hidden. */
 bool daemon_has_stopped(const char *proc_path);
 
-static inline bool note_is_orphaned(const struct slot_state *state)
+static inline bool reason_is_orphaned(const struct slot_state *state)
 {
 	return state->note && daemon_has_stopped(PROC);
 }

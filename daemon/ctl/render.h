@@ -13,8 +13,8 @@ struct shown_slot {
 	unsigned int slot;
 	bool bound; /* if not, the state is all zeros */
 	struct slot_state state;
-	unsigned int uid_alias; /* if the UID was taken out of the state */
-	bool reason_is_stale;	/* the note has outlived the daemon */
+	unsigned int uid_alias;	 /* if the UID was taken out of the state */
+	bool reason_is_orphaned; /* the note has outlived the daemon */
 };
 
 /* status.c */

@@ -59,7 +59,7 @@ static void ask_driver(struct report *report)
 			cause_set(&report->no_status, r, "%s", driver_error(driver));
 		view->slot = slot;
 		view->bound = !r;
-		view->reason_is_stale = note_is_orphaned(&view->state);
+		view->reason_is_orphaned = reason_is_orphaned(&view->state);
 	}
 	driver_free(driver);
 }

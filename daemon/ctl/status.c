@@ -27,7 +27,7 @@ void describe_aspect(struct text *text, enum aspect aspect, const struct shown_s
 {
 	if (aspect != ASPECT_DAEMON)
 		words_aspect(text, aspect, &view->state, utf8);
-	else if (view->reason_is_stale)
+	else if (view->reason_is_orphaned)
 		text_add(text, "not running, so the reason may no longer hold");
 }
 

@@ -120,7 +120,7 @@ static void put_slot(struct json *json, const struct shown_slot *view)
 	json_bool(json, "missing", state->conditions & UNU_BATTERY_COND_MISSING);
 	json_int_or_null(json, "timeout_ms", state->timeout_ms, state->timeout_ms);
 	json_bool(json, "stale", is_stale(state));
-	json_bool(json, "reason_stale", view->reason_is_stale);
+	json_bool(json, "reason_stale", view->reason_is_orphaned);
 	json_close(json, '}');
 }
 

@@ -16,11 +16,11 @@ static const char *const leases[] = {
 	[UNU_BATTERY_LEASE_LONG] = "long",
 };
 
-static const struct term drops[] = {
-	[UNU_BATTERY_DROP_LEASE] = { "lease", "the request for power was not renewed in time" },
-	[UNU_BATTERY_DROP_OFF] = { "off", "the pack switched itself off, or timed out" },
-	[UNU_BATTERY_DROP_DRAINED] = { "drained", "the pack is drained" },
-	[UNU_BATTERY_DROP_UNSURE] = { "unsure", "the pack cannot be read, and may have timed out" },
+static const char *const drops[] = {
+	[UNU_BATTERY_DROP_LEASE] = "lease",
+	[UNU_BATTERY_DROP_OFF] = "off",
+	[UNU_BATTERY_DROP_DRAINED] = "drained",
+	[UNU_BATTERY_DROP_UNSURE] = "unsure",
 };
 
 const char *intent_name(uint32_t intent)
@@ -35,7 +35,7 @@ const char *lease_name(uint32_t lease)
 
 const char *drop_name(uint32_t dropped)
 {
-	return dropped < ARRAY_SIZE(drops) ? drops[dropped].name : "unknown";
+	return dropped < ARRAY_SIZE(drops) ? drops[dropped] : "unknown";
 }
 
 const char *note_name(uint32_t note)
@@ -59,10 +59,10 @@ static void add_unknown(struct text *text, uint32_t number)
 
 void why_dropped(struct text *text, const struct slot_state *state)
 {
-	if (state->dropped >= ARRAY_SIZE(drops))
-		add_unknown(text, state->dropped);
+	if (drop_words(state->dropped))
+		text_add(text, "%s", drop_words(state->dropped));
 	else if (state->dropped)
-		text_add(text, "%s", drops[state->dropped].phrase);
+		add_unknown(text, state->dropped);
 }
 
 void why_off(struct text *text, const struct slot_state *state)

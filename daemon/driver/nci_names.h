@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The names of the numbers in a trace. */
+/* The numbers in a trace: how they are read, and their names. */
 #ifndef DRIVER_NCI_NAMES_H
 #define DRIVER_NCI_NAMES_H
 
@@ -7,6 +7,10 @@
 
 #define NCI_HEADER_LEN	  3
 #define NCI_MORE_SEGMENTS 0x10
+
+/* A tag is read a block at a time, and written a word at a time. */
+#define BLOCK_LEN 16
+#define WORD_LEN  4
 
 /* The top three bits of a header. */
 enum nci_type {
@@ -47,6 +51,16 @@ enum nci_names {
 	NCI_NAMES_PACK_COMMAND,
 	NCI_NAMES_PACK_STATE,
 };
+
+static inline uint32_t be16(const uint8_t *bytes)
+{
+	return bytes[0] << 8 | bytes[1];
+}
+
+static inline uint32_t le32(const uint8_t *bytes)
+{
+	return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
 
 /* NULL if @value has no name. */
 const char *nci_name(enum nci_names names, uint32_t value);

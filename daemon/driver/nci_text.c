@@ -7,9 +7,6 @@
 #include "driver/nci_names.h"
 #include "driver/text.h"
 
-#define BLOCK_LEN 16
-#define WORD_LEN  4
-
 struct reading {
 	struct text text;
 	const uint8_t *at;
@@ -23,16 +20,6 @@ static const uint8_t *take(struct reading *r, size_t len)
 	r->at += len;
 	r->left -= len;
 	return taken;
-}
-
-static uint32_t be16(const uint8_t *bytes)
-{
-	return bytes[0] << 8 | bytes[1];
-}
-
-static uint32_t le32(const uint8_t *bytes)
-{
-	return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
 }
 
 static void add_hex(struct reading *r, size_t len, size_t group)

@@ -290,7 +290,7 @@ static void test_each_reason_is_told_whole(void **unused)
 	}
 	assert_printed_has("12:00:00.034 0 Off because it is drained and needs charging\n");
 	assert_printed_has(
-		"12:00:00.034 0 Off because it would not come on or stay on, and rests before the\n"
+		"12:00:00.034 0 Off because it would not come on or stay on, and waits before the\n"
 		"                           next try\n");
 }
 
@@ -300,7 +300,7 @@ static void test_a_reason_that_outlives_the_daemon_is_marked(void **unused)
 
 	with.state.note = REASON_DRAINED;
 	without = with;
-	without.reason_is_stale = true;
+	without.reason_is_orphaned = true;
 	render_changes(&style, NOON_US, &with, &without);
 	render_changes(&style, NOON_US, &without, &with);
 	assert_string_equal(

@@ -125,7 +125,7 @@ static void test_renewal_after_a_suspend_is_no_start(void **state)
 	bench_slot(1, DROPPED | HIGHER_1001);
 	assert_int_equal(bench.starts[0], 0);
 	assert_int_equal(bench.starts[1], 1);
-	assert_int_equal(bench_logged("No longer kept on: it is off"), 2);
+	assert_int_equal(bench_logged("No longer kept on: the pack switched itself off"), 2);
 }
 
 int main(void)
