@@ -46,8 +46,7 @@ machine_prepare() {
 	[[ $KERNEL != sanitize ]] || memory=512
 	QEMU=(qemu-system-arm -M mcimx6ul-evk -m "$memory" -icount "shift=1,sleep=$sleep"
 		-kernel "$IMAGE/uImage" -dtb "$ENTRY/dtb")
-	# QEMU reuses the code that it has translated only where a program's addresses repeat.
-	CMDLINE='console=ttymxc0 norandmaps suspend.pm_test_delay=0 no_console_suspend'
+	CMDLINE='console=ttymxc0 suspend.pm_test_delay=0 no_console_suspend'
 	# The default kernel proves the locking, at a fraction of the cost.
 	[[ $KERNEL != sanitize ]] || CMDLINE+=' lockdep.prove_locking=0'
 }

@@ -53,6 +53,8 @@ boot() {
 
 	pack_run
 	[[ ${QEMU[*]} != *sleep=off* ]] || claim_a_processor
+	# QEMU reuses the code that it has translated only where a program's addresses repeat.
+	CMDLINE+=' norandmaps'
 	QEMU+=(-nodefaults -nic "$NIC" -display none -no-reboot -initrd "$WORK/initramfs"
 		-append "$CMDLINE loglevel=5 panic=-1 oops=panic $APPEND"
 		-serial "file:$WORK/console")
