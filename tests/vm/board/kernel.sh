@@ -62,7 +62,7 @@ kmake() {
 }
 
 announce_build() {
-	progress "building the $1 kernel, once: about 900 files, or 5 to 7 minutes on two cores"
+	progress "building the $1 kernel, once: about 900 files, or 4 to 7 minutes on two cores"
 }
 
 # Turns kbuild's line for each file into a line every 20 s.
