@@ -262,12 +262,14 @@ changes_its_mind() {
 	expect "$**" commands 0
 }
 
+# A closing comes in the open loop's long pause, where no other command delays its CLOSED.
 a_change_of_request_takes_effect_from_any_step() {
-	after_next_opened 500
 	# After CLOSED
+	after_next_opened 500
 	changes_its_mind closed 200 open OFF OPENED
 	# After ON, and while the pack is being read. It is known off only 1.5 s after that ON.
 	for ms in 650 890; do
+		after_next_opened 500
 		changes_its_mind closed $ms open OFF OFF OFF OPENED
 	done
 	seatbox closed
