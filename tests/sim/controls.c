@@ -213,8 +213,10 @@ static const struct control controls[] = {
 
 	/* The length of a poll that meets a card. Stopping discovery sooner loses the card. */
 	{ COUNT(activation_ms), .initial = 12 },
-	/* A single card is only announced. 1: it activates 4 ms later. 2: it waits for a select. */
+	/* A single card is only announced. 1: it activates by itself. 2: it waits for a select. */
 	{ NUMBER(lone_target, LONE_WAITS) },
+	/* From that announcement until the card activates by itself. */
+	{ COUNT(self_select_ms), .initial = 4 },
 	/* NAKs for this long after the first activation in each discovery. */
 	{ COUNT(busy_ms) },
 	/* N reads or writes, N reads, or N writes get NAK 3. */

@@ -101,7 +101,7 @@ void sim_rf_report_targets(struct sim *sim)
 	if (!lone)
 		announce(sim, 1, TARGET_LAST);
 	else if (sim->controls.lone_target == LONE_ACTIVATES)
-		sim_after(sim, EV_SELF_SELECTED, SELECT_TIME);
+		sim_after(sim, EV_SELF_SELECTED, SIM_MS(sim->controls.self_select_ms));
 }
 
 /* Whether the payload is a count and then that many entries of @size bytes. */

@@ -186,7 +186,7 @@ struct sim_controls {
 	u32 needs_select, busy_writes, mute, unpowered, lost_commands, lost_offs;
 	u32 hold, noisy_payloads, sleep_ms, power_off, state_delay_ms, timeout_ms, load_ma;
 	u32 boot_ms, unready_ms, wake_ms, activation_ms, lone_target, busy_ms, refuse_standby;
-	u32 deaf, payload_nacks, stuck_bus, held_bus;
+	u32 self_select_ms, deaf, payload_nacks, stuck_bus, held_bus;
 };
 
 /* A write to a control. */
