@@ -21,6 +21,8 @@ empty_scooter() {
 	# A pause of the sequence, and the silent search
 	if [ "$1" = open ]; then GONE_MS=1600; else GONE_MS=11500; fi
 	shift
+	# An opening in the driver's first polls can cost a restart, which is none of a pull's.
+	pass 2
 	start_daemon "$@"
 	pass 3
 	record_redis
