@@ -39,6 +39,7 @@
 #define LONGEST_WAIT_MS 300000
 #define WRITE_ATTEMPTS	10
 #define IRQ_FALL_US	20
+#define SETTLE_US	500000
 
 #define check(condition, ...)                                                     \
 	do {                                                                      \
@@ -382,6 +383,8 @@ int main(int argc, char **argv)
 
 	for (int i = 5; i < argc; i++)
 		load(argv[i]);
+	/* The kernel frees late what earlier commands have left, and would do so inside a "took". */
+	usleep(SETTLE_US);
 	play("test", argv[4]);
 	/* A test that provokes violations ends by counting them. */
 	if (!violations_checked)
