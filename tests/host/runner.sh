@@ -42,6 +42,17 @@ a_case_stops_at_its_first_failure() {
 	counts 2 "*no test is called 'other'*" "$text" other
 }
 
+shows_a_failure_without_the_cases_that_passed() {
+	local text='echo ok sound; echo the cause; echo not ok broken'
+
+	counts 1 '1 passed, 1 failed' "$text"
+	expect_status 1 "$dir/tests/run"
+	expect '*the cause*not ok broken*' value "$REPLY"
+	expect_not '*ok sound*' value "$REPLY"
+	expect_status 1 "$dir/tests/run" --verbose
+	expect '*ok sound*the cause*not ok broken*' value "$REPLY"
+}
+
 runs_every_test() {
 	for name in a b c d e; do
 		echo 'echo ok' $name >"$dir/tests/host/$name.sh"
@@ -81,6 +92,7 @@ runs_no_program_whose_build_has_failed() {
 run_case counts_cases
 run_case counts_a_crash_silence_or_a_skip_as_failure
 run_case a_case_stops_at_its_first_failure
+run_case shows_a_failure_without_the_cases_that_passed
 run_case runs_every_test
 run_case leaves_out_what_boots_a_machine
 run_case leaves_a_slow_test_to_its_group
