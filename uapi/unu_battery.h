@@ -104,9 +104,6 @@
  * UNU_BATTERY_CMD_REFRESH asks for a beat if the pack is in the heartbeat, and
  * otherwise for a read.
  *
- * A driver whose states lack UNU_BATTERY_A_TIMEOUT_MS refuses READ, a note, an
- * intent and a kind of lease, and takes every request for power as a start.
- *
  * Tracing
  * =======
  *
@@ -142,8 +139,6 @@
 #define UNU_BATTERY_LEASE_LONG_MS   180000
 
 #define UNU_BATTERY_TIMEOUT_DEFAULT_MS 75000
-/* How long UNU_BATTERY_F_MAY_BE_LIVE lasts in a driver that does not tell its time-out. */
-#define UNU_BATTERY_LIVE_MS 300000
 
 /* With this much current, either way, a pack is under load. With less it is at rest. */
 #define UNU_BATTERY_LOAD_MA 3000

@@ -28,7 +28,7 @@ void core_set_inputs(struct core *core, const struct inputs *inputs, uint64_t no
 	alerts = situation_set_inputs(&policy->situation, inputs, now, &core->notes);
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		bool granted = view_granted(&policy->views[i], now);
+		bool granted = view_granted(&policy->views[i]);
 		/* Its reader may be deaf. With the role, the slot is read again and again anyway. */
 		bool doubted = policy->views[i].state.step == UNU_BATTERY_STEP_SEARCHING &&
 			       !situation_active_role(&policy->situation, i);
@@ -55,13 +55,6 @@ static void note_news(struct core *core, unsigned int battery, const struct slot
 	if (state->pack != core->policy.views[battery].state.pack)
 		core->told_reasons[battery] = REASON_NONE;
 	comment_on_state(&core->policy, battery, state, &core->notes);
-
-	if (!state->timeout_ms && !core->told_of_old_driver)
-		notes_add(
-			&core->notes, LEVEL_WARNING, NO_SLOT,
-			"The driver is an older one. Until it is replaced, it forgets a silent pack, "
-			"restarts a stopped one unasked, and sends no OFF if this daemon dies");
-	core->told_of_old_driver = !state->timeout_ms;
 }
 
 /* Faults follow every state, so that one which passes between two decisions is still seen. */

@@ -33,7 +33,6 @@ struct core {
 	bool adopted[SLOT_COUNT];
 	bool announcing[SLOT_COUNT];
 	enum reason told_reasons[SLOT_COUNT];
-	bool told_of_old_driver;
 	bool has_question;
 	struct notes notes;
 	uint64_t deadline;

@@ -42,8 +42,7 @@ static bool needs_sending(const struct plan *plan, const struct slot_view *view,
 {
 	const struct slot_state *state = &view->state;
 	bool disabled = state->reader == UNU_BATTERY_READER_DISABLED;
-	bool differs = view->in_doubt ||
-		       !(view_old_driver(view) || same_terms(plan, &state->request, state->note));
+	bool differs = view->in_doubt || !same_terms(plan, &state->request, state->note);
 
 	switch (plan->kind) {
 	case ORDER_REQUEST:
@@ -126,7 +125,6 @@ bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view 
 				.request = plans[i].request,
 				.start = plans[i].start,
 				.note = plans[i].reason,
-				.old_driver = view_old_driver(&views[i]),
 			};
 			return true;
 		}
@@ -140,10 +138,7 @@ bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view 
 		enum order_kind kind = next_read(dispatch, &views[i], plans, i, moment);
 
 		if (kind) {
-			*order =
-				(struct order){ .kind = view_old_driver(&views[i]) ? ORDER_REFRESH :
-										     kind,
-						.battery = i };
+			*order = (struct order){ .kind = kind, .battery = i };
 			return true;
 		}
 	}

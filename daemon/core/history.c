@@ -25,7 +25,7 @@ static void fail(struct failure *failure, const struct slot_view *view, uint64_t
 static void notice_stop(struct history *history, const struct slot_view *view,
 			const struct situation *situation, struct moment *moment)
 {
-	bool starting = history->started_at != NEVER && view_granted(view, moment->now);
+	bool starting = history->started_at != NEVER && view_granted(view);
 	/* Time alone proves nothing to a daemon that has slept, and has yet to hear the news. */
 	bool refused =
 		!view_readable(view) || (view->state.conditions & UNU_BATTERY_COND_WRONG_STATE);
@@ -50,7 +50,7 @@ static void notice_stop(struct history *history, const struct slot_view *view,
 void history_update(struct history *history, const struct slot_view *view,
 		    const struct situation *situation, struct moment *moment)
 {
-	bool granted = view_granted(view, moment->now);
+	bool granted = view_granted(view);
 	bool active =
 		view_reads_active(view) && !view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
 

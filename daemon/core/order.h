@@ -27,7 +27,6 @@ struct order {
 	struct slot_request request; /* for ORDER_REQUEST */
 	enum start start;
 	uint32_t note;
-	bool old_driver; /* it would refuse the intent, the lease and the note */
 };
 
 #endif

@@ -30,7 +30,7 @@ static struct plan plan_power(const struct policy *policy, unsigned int battery,
 	const struct situation *situation = &policy->situation;
 	const struct slot_view *view = &policy->views[battery];
 	const struct history *history = &policy->histories[battery];
-	bool granted = view_granted(view, moment->now);
+	bool granted = view_granted(view);
 	bool riding = situation_may_be_riding(situation);
 	bool joins = rules_may_be_live(policy, !battery, moment);
 	struct slot_request request = {

@@ -90,15 +90,11 @@ static bool runs(struct decision *d)
 	const struct history *history = &d->policy->histories[d->battery];
 	const struct slot_view *own = d->own;
 
-	if (view_granted(own, d->moment->now))
+	if (view_granted(own))
 		return history->asked || view_driver_says_live(own);
 
 	if (!view_reads_active(own) || (own->state.has_request && !d->riding) ||
 	    own->sample_at <= history->dropped_at)
-		return false;
-	/* An old driver would start the pack if it had stopped since the frame. */
-	if (view_old_driver(own) &&
-	    (own->state.has_request || !within(d->moment->now, own->sample_at, FRESH_MS)))
 		return false;
 
 	/* The readings of a pack at rest may never change, and no old frame has lasted 9 s. */
@@ -197,7 +193,7 @@ static enum reason a_second_pack_joins(struct decision *d)
 	const struct slot_view *own = d->own, *other = d->other;
 
 	if (view_being_looked_into(other, d->moment) ||
-	    (view_granted(other, d->moment->now) && !view_driver_says_live(other)))
+	    (view_granted(other) && !view_driver_says_live(other)))
 		return REASON_OTHER_FIRST;
 	if (!view_readable(own))
 		return REASON_OUT_OF_REACH;
@@ -249,8 +245,7 @@ static enum reason a_pack_gives_way(struct decision *d)
 	else
 		return REASON_NONE;
 
-	if (view_granted(d->own, d->moment->now) &&
-	    !situation_informed(d->situation, d->moment->now))
+	if (view_granted(d->own) && !situation_informed(d->situation, d->moment->now))
 		return REASON_NONE;
 	if (reason == REASON_GIVES_WAY)
 		d->policy->heir = other;
@@ -297,7 +292,7 @@ struct verdict rules_decide(struct policy *policy, unsigned int battery, struct 
 		return (struct verdict){ .action = VERDICT_KEEP };
 
 	/* A request whose pack has stopped is withdrawn first, so that the next start is a new one. */
-	if (!situation_wants_power(d->situation, battery) || view_granted(d->own, moment->now))
+	if (!situation_wants_power(d->situation, battery) || view_granted(d->own))
 		return the_rest_is_off(d, REASON_NONE);
 
 	reason = drove ? REASON_NONE : rules_unfit(d->own);

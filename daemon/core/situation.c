@@ -100,10 +100,10 @@ static bool requests_say_open(const struct slot_view views[SLOT_COUNT])
 }
 
 /* A long lease is all that an earlier run leaves of a ride, or of keep-active. */
-static bool requests_may_mean_ride(const struct slot_view views[SLOT_COUNT], uint64_t now)
+static bool requests_may_mean_ride(const struct slot_view views[SLOT_COUNT])
 {
 	for (int i = 0; i < SLOT_COUNT; i++)
-		if (view_granted(&views[i], now) &&
+		if (view_granted(&views[i]) &&
 		    views[i].state.request.lease == UNU_BATTERY_LEASE_LONG)
 			return true;
 	return false;
@@ -111,9 +111,9 @@ static bool requests_may_mean_ride(const struct slot_view views[SLOT_COUNT], uin
 
 /* An emptied Redis does not end a ride for a daemon that is new, any more than for an old one. */
 static bool awaits_state(struct situation *situation, const struct slot_view views[SLOT_COUNT],
-			 uint64_t now, struct notes *notes)
+			 struct notes *notes)
 {
-	if (!requests_may_mean_ride(views, now))
+	if (!requests_may_mean_ride(views))
 		return false;
 	if (!situation->told_of_missing_state)
 		notes_add(
@@ -135,8 +135,7 @@ void situation_update(struct situation *situation, const struct slot_view views[
 		if (!*state || !*lock) {
 			if (!elapsed(moment, situation->reached_at, AWAIT_FIELDS_MS))
 				return;
-			if (!*state && !reported_open &&
-			    awaits_state(situation, views, moment->now, notes))
+			if (!*state && !reported_open && awaits_state(situation, views, notes))
 				return;
 			notes_add(notes, LEVEL_WARNING, NO_SLOT,
 				  "The hash vehicle is incomplete: going on with %s and seatbox %s",

@@ -27,22 +27,20 @@ static bool names_pack(const struct slot_state *state)
 	return state->request.power && state->pack && state->request.pack == state->pack;
 }
 
-/* To an old driver, a renewal that came after the lease had ended would be a start. */
-bool view_granted(const struct slot_view *view, uint64_t now)
+bool view_granted(const struct slot_view *view)
 {
-	return names_pack(&view->state) && (!view_old_driver(view) || now < view->lease_end);
+	return names_pack(&view->state);
 }
 
 /*
  * A driver that is new knows nothing of earlier ONs: to it, a silent tag is an empty slot, and an
- * old or early frame is the truth. An old driver takes any silence for a removal.
+ * old or early frame is the truth.
  */
 static void remember_live(struct slot_view *view, const struct slot_state *state, uint64_t now)
 {
 	const struct slot_state *before = &view->state;
-	bool left =
-		before->has_sample && before->pack != state->pack &&
-		(state->pack || (state->timeout_ms && state->step == UNU_BATTERY_STEP_SEARCHING));
+	bool left = before->has_sample && before->pack != state->pack &&
+		    (state->pack || state->step == UNU_BATTERY_STEP_SEARCHING);
 	/* An earlier daemon has been keeping it on unread. */
 	bool inherited = !before->pack && names_pack(state) && !state->has_sample &&
 			 (state->flags & UNU_BATTERY_F_MAY_BE_LIVE);
@@ -98,7 +96,7 @@ bool view_being_looked_into(const struct slot_view *view, struct moment *moment)
 
 bool view_may_be_live(const struct slot_view *view, bool active_role, struct moment *moment)
 {
-	if (view_granted(view, moment->now) || view->in_doubt ||
+	if (view_granted(view) || view->in_doubt ||
 	    (view->live_at != NEVER && !elapsed(moment, view->live_at, view->timeout_ms)))
 		return true;
 

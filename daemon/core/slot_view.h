@@ -31,12 +31,6 @@ void view_init(struct slot_view *view);
 /* A NULL @state says that the slot has gone. @leased: it answers a request for power. */
 void view_update(struct slot_view *view, const struct slot_state *state, bool leased, uint64_t now);
 
-/* The driver is from before intents, short leases and notes. */
-static inline bool view_old_driver(const struct slot_view *view)
-{
-	return view->exists && !view->state.timeout_ms;
-}
-
 /* @flags are UNU_BATTERY_SAMPLE_F_*, of which one is enough. */
 static inline bool view_sample_is(const struct slot_view *view, uint32_t flags)
 {
@@ -59,7 +53,7 @@ static inline bool view_reads_active(const struct slot_view *view)
 }
 
 /* A request for power stands, for the pack that is in the slot. */
-bool view_granted(const struct slot_view *view, uint64_t now);
+bool view_granted(const struct slot_view *view);
 
 /* The driver is about to tell what the slot holds, and it is worth waiting for. */
 bool view_being_looked_into(const struct slot_view *view, struct moment *moment);

@@ -71,17 +71,12 @@ static void track_request(struct manager *m, struct battery *battery,
 static int send_order(struct manager *m, const struct order *order, struct slot_state *result)
 {
 	unsigned int slot = m->options->device[order->battery];
-	struct slot_request request = order->request;
-	uint32_t note = order->note;
-
-	if (order->old_driver)
-		request.intent = request.lease = note = 0;
 
 	switch (order->kind) {
 	case ORDER_REQUEST:
-		return driver_request(m->driver, slot, &request, note, result);
+		return driver_request(m->driver, slot, &order->request, order->note, result);
 	case ORDER_RELEASE:
-		return driver_release(m->driver, slot, note, result);
+		return driver_release(m->driver, slot, order->note, result);
 	case ORDER_DISABLE:
 		return driver_disable(m->driver, slot, result);
 	case ORDER_REFRESH:

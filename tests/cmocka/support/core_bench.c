@@ -55,9 +55,6 @@ static void carry_out(const struct order *order)
 	state->request = order->request;
 	state->note = order->note;
 	state->dropped = UNU_BATTERY_DROP_NONE;
-	assert_int_equal(order->old_driver, !bench.timeout_ms);
-	if (order->old_driver)
-		state->request.intent = state->request.lease = state->note = 0;
 	bench.lease_end[order->battery] = bench.now + lease_ms(&state->request);
 	if (order->kind == ORDER_DISABLE)
 		*state = (struct slot_state){ .reader = UNU_BATTERY_READER_DISABLED };
@@ -175,7 +172,7 @@ static void describe(unsigned int n, unsigned int traits)
 							.pack = traits & HAD_ON ? 7 : 0 };
 		bench.lease_end[n] = bench.now + 30000;
 	}
-	if (state->request.power && bench.timeout_ms && (traits & (ACTIVE | HAD_ON)))
+	if (state->request.power && (traits & (ACTIVE | HAD_ON)))
 		state->request.intent = UNU_BATTERY_INTENT_KEEP;
 }
 

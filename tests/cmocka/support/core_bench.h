@@ -61,8 +61,8 @@ struct bench {
 	struct inputs inputs;
 	struct slot_state slots[SLOT_COUNT];
 	uint64_t lease_end[SLOT_COUNT];
-	uint32_t timeout_ms; /* 0 for an old driver */
-	int error;	     /* what each order fails with */
+	uint32_t timeout_ms;
+	int error; /* what each order fails with */
 	bool ignores_orders;
 	bool redis_hangs; /* the core's questions get no answer */
 
