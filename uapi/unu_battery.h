@@ -128,7 +128,7 @@
 #define _UAPI_UNU_BATTERY_H
 
 #define UNU_BATTERY_GENL_NAME	 "unu_battery"
-#define UNU_BATTERY_GENL_VERSION 1
+#define UNU_BATTERY_GENL_VERSION 2
 #define UNU_BATTERY_MCGRP_EVENTS "events"
 #define UNU_BATTERY_MCGRP_TRACE	 "trace"
 
