@@ -30,7 +30,7 @@ test-sanitize:
 coverage:
 	@BUILD=$(BUILD) tests/coverage
 
-## test-install: installing on a virtual pc, mixed releases, "make trial", Valkey, a new kernel
+## test-install: installing on a virtual pc, "make trial", Valkey, a new kernel
 test-install:
 	@scripts/install-packages $(PC_PACKAGES) board trial newer
 	@BUILD=$(BUILD) tests/run install

@@ -118,7 +118,7 @@ static void put_slot(struct json *json, const struct shown_slot *view)
 	json_string(json, "dropped", drop_name(state->dropped));
 	json_bool(json, "silent", state->conditions & UNU_BATTERY_COND_SILENT);
 	json_bool(json, "missing", state->conditions & UNU_BATTERY_COND_MISSING);
-	json_int_or_null(json, "timeout_ms", state->timeout_ms, state->timeout_ms);
+	json_int_or_null(json, "timeout_ms", view->bound, state->timeout_ms);
 	json_bool(json, "stale", is_stale(state));
 	json_bool(json, "reason_stale", view->reason_is_orphaned);
 	json_close(json, '}');

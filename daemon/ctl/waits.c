@@ -48,16 +48,10 @@ static void render_table(const struct style *style, const struct shown_slot *vie
 
 void render_waits(const struct style *style, const struct shown_slot *views, size_t count)
 {
-	bool too_old = false;
-
 	for (const struct shown_slot *view = views; view < views + count; view++) {
-		if (view->state.has_waits)
+		if (view->state.has_stats)
 			render_table(style, view);
-		else
-			too_old |= view->bound;
 	}
-	if (too_old)
-		paint(style, PLAIN, "\nThis driver is too old to record its waits.\n");
 }
 
 static void put_wait(struct json *json, const char *key, const struct slot_wait *wait)
@@ -82,7 +76,7 @@ void render_waits_json(struct json *json, const struct shown_slot *views, size_t
 		json_open(json, NULL, '{');
 		json_int(json, "slot", view->slot);
 		for (size_t row = 0; row < ARRAY_SIZE(names); row++) {
-			if (view->state.has_waits)
+			if (view->state.has_stats)
 				put_wait(json, names[row].key, &view->state.waits[names[row].wait]);
 			else
 				json_null(json, names[row].key);

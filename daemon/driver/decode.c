@@ -27,7 +27,7 @@ static const struct attr_field state_fields[] = {
 	[UNU_BATTERY_A_TAG_TYPE] = STATE(tag_type, NUMBER, false),
 	[UNU_BATTERY_A_SAMPLE] = FIELD_NEST("sample", false),
 	[UNU_BATTERY_A_STATS] = FIELD_NEST("stats", false),
-	[UNU_BATTERY_A_TIMEOUT_MS] = STATE(timeout_ms, NUMBER, false),
+	[UNU_BATTERY_A_TIMEOUT_MS] = STATE(timeout_ms, NUMBER, true),
 	[UNU_BATTERY_A_DROPPED] = STATE(dropped, NUMBER, false),
 	[UNU_BATTERY_A_NOTE] = STATE(note, NUMBER, false),
 	[UNU_BATTERY_A_WAITS] = FIELD_NEST("waits", false),
@@ -205,7 +205,6 @@ static int decode_state(const struct nlmsghdr *header, struct slot_state *state,
 	state->has_sample = found[UNU_BATTERY_A_SAMPLE];
 	state->has_request = found[UNU_BATTERY_A_REQUEST];
 	state->has_stats = found[UNU_BATTERY_A_STATS];
-	state->has_waits = found[UNU_BATTERY_A_WAITS];
 	if (state->has_sample && !state->pack)
 		return cause_set(cause, -EBADMSG, "state: there is a sample but no pack");
 
@@ -216,7 +215,7 @@ static int decode_state(const struct nlmsghdr *header, struct slot_state *state,
 		r = decode_request(found[UNU_BATTERY_A_REQUEST], state, cause);
 	if (!r && state->has_stats)
 		r = decode_stats(found[UNU_BATTERY_A_STATS], state->stats, cause);
-	if (!r && state->has_waits)
+	if (!r && found[UNU_BATTERY_A_WAITS])
 		r = decode_waits(found[UNU_BATTERY_A_WAITS], state->waits, cause);
 	return r;
 }

@@ -19,12 +19,6 @@ struct nl_msg *encode_header(uint16_t family, uint8_t command, uint16_t flags)
 	return msg;
 }
 
-/* What is 0 is left out, so that a driver that does not know it need not see it. */
-static bool put_if_set(struct nl_msg *msg, int type, uint32_t value)
-{
-	return !value || !nla_put_u32(msg, type, value);
-}
-
 static bool put_request(struct nl_msg *msg, const struct slot_request *request)
 {
 	struct nlattr *nest = nla_nest_start(msg, UNU_BATTERY_A_REQUEST | NLA_F_NESTED);
@@ -33,8 +27,8 @@ static bool put_request(struct nl_msg *msg, const struct slot_request *request)
 	       !nla_put_u32(msg, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN, request->seatbox_open) &&
 	       !nla_put_u32(msg, UNU_BATTERY_REQUEST_A_INTERVAL_MS, request->interval_ms) &&
 	       !(request->power && nla_put_u32(msg, UNU_BATTERY_REQUEST_A_PACK, request->pack)) &&
-	       put_if_set(msg, UNU_BATTERY_REQUEST_A_INTENT, request->intent) &&
-	       put_if_set(msg, UNU_BATTERY_REQUEST_A_LEASE, request->lease) &&
+	       !nla_put_u32(msg, UNU_BATTERY_REQUEST_A_INTENT, request->intent) &&
+	       !nla_put_u32(msg, UNU_BATTERY_REQUEST_A_LEASE, request->lease) &&
 	       !nla_nest_end(msg, nest);
 }
 
@@ -46,7 +40,7 @@ struct nl_msg *encode_command(uint16_t family, uint8_t command, uint32_t slot,
 	if (!msg)
 		return NULL;
 	if (nla_put_u32(msg, UNU_BATTERY_A_SLOT, slot) || (request && !put_request(msg, request)) ||
-	    !put_if_set(msg, UNU_BATTERY_A_NOTE, note)) {
+	    nla_put_u32(msg, UNU_BATTERY_A_NOTE, note)) {
 		nlmsg_free(msg);
 		return NULL;
 	}

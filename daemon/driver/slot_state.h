@@ -74,10 +74,9 @@ struct slot_state {
 	uint32_t dropped;  /* enum unu_battery_drop */
 	uint32_t note;
 
+	/* An answer has both the counters and the waits, and an event has neither. */
 	bool has_stats;
-	uint32_t stats[UNU_BATTERY_STAT_MAX + 1]; /* by enum unu_battery_stat */
-
-	bool has_waits;
+	uint32_t stats[UNU_BATTERY_STAT_MAX + 1];	  /* by enum unu_battery_stat */
 	struct slot_wait waits[UNU_BATTERY_WAIT_MAX + 1]; /* by enum unu_battery_wait */
 };
 

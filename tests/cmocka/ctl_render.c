@@ -487,7 +487,7 @@ static void test_waits(void **unused)
 	struct shown_slot slots[] = { empty, { .slot = 1 } };
 	struct slot_wait *waits = slots[0].state.waits;
 
-	slots[0].state.has_waits = true;
+	slots[0].state.has_stats = true;
 	waits[UNU_BATTERY_WAIT_BOOT] = (struct slot_wait){ 1, 3049, 3049 };
 	waits[UNU_BATTERY_WAIT_WAKE] = (struct slot_wait){ 70, 950, 25050 };
 	waits[UNU_BATTERY_WAIT_ACTIVATION] = (struct slot_wait){ 9, 12000, 240000 };
@@ -495,7 +495,7 @@ static void test_waits(void **unused)
 	waits[UNU_BATTERY_WAIT_STATE] = (struct slot_wait){ UINT32_MAX, 400000, UINT32_MAX };
 	render_stats(&style, slots, 2);
 	render_stats_json(&style, slots, 2);
-	assert_printed_has("Reader EEPROM writes             -           -\n"
+	assert_printed_has("Reader EEPROM writes             0           -\n"
 			   "\n"
 			   "Waits of slot 0              Count    Least ms Greatest ms\n"
 			   "Boot                             1         3.0         3.0\n"
@@ -510,14 +510,6 @@ static void test_waits(void **unused)
 			   "\"unready\":{\"count\":0,\"least_ms\":null,\"greatest_ms\":null},"
 			   "\"wake\":{\"count\":70,\"least_ms\":0.950,\"greatest_ms\":25.050},");
 	assert_printed_has("{\"slot\":1,\"boot\":null,");
-}
-
-static void test_an_older_driver_has_no_waits(void **unused)
-{
-	struct shown_slot slots[] = { empty, empty };
-
-	render_waits(&style, slots, 2);
-	assert_string_equal(printed(), "\nThis driver is too old to record its waits.\n");
 }
 
 static void test_trace_marks_lost_packets(void **unused)
@@ -568,8 +560,6 @@ int main(void)
 		cmocka_unit_test_setup_teardown(test_json_escapes, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(test_stats, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(test_waits, set_up, tear_down),
-		cmocka_unit_test_setup_teardown(test_an_older_driver_has_no_waits, set_up,
-						tear_down),
 		cmocka_unit_test_setup_teardown(test_trace_marks_lost_packets, set_up, tear_down),
 	};
 

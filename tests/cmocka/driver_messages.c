@@ -66,7 +66,8 @@ static void test_empty_slot(void **unused)
 	assert_int_equal(decoded.state.conditions, UNU_BATTERY_COND_SWITCHED_OFF);
 	assert_false(decoded.state.pack || decoded.state.has_sample || decoded.state.has_request ||
 		     decoded.state.has_stats);
-	assert_false(decoded.state.timeout_ms || decoded.state.dropped || decoded.state.note);
+	assert_int_equal(decoded.state.timeout_ms, 60000);
+	assert_false(decoded.state.dropped || decoded.state.note);
 }
 
 static void test_time_out_drop_and_note(void **unused)
@@ -84,6 +85,11 @@ static void test_time_out_drop_and_note(void **unused)
 	msg = message_state(FAMILY, 0, 1);
 	nla_put_u16(msg, UNU_BATTERY_A_TIMEOUT_MS, 1);
 	assert_refused(msg, "state: timeout_ms has the wrong length");
+
+	/* The time-out comes last, and this cuts it off. */
+	msg = message_state(FAMILY, 0, 1);
+	nlmsg_hdr(msg)->nlmsg_len -= nla_total_size(sizeof(uint32_t));
+	assert_refused(msg, "state: timeout_ms is missing");
 }
 
 /* Each number is 10 more than its attribute's type, and @last is the last of them. */
@@ -104,15 +110,12 @@ static void test_waits(void **unused)
 {
 	const struct slot_wait *wait = &decoded.state.waits[UNU_BATTERY_WAIT_STATE];
 
-	assert_int_equal(decode(message_state(FAMILY, 0, 1)), 0);
-	assert_false(decoded.state.has_waits);
-
 	assert_int_equal(decode(with_wait(UNU_BATTERY_WAIT_STATE, UNU_BATTERY_WAIT_A_MAX + 1)), 0);
 	assert_true(wait->count == 11 && wait->least_us == 12 && wait->greatest_us == 13);
 	assert_int_equal(decoded.state.waits[UNU_BATTERY_WAIT_BOOT].count, 0);
 
 	assert_int_equal(decode(with_wait(UNU_BATTERY_WAIT_MAX + 1, UNU_BATTERY_WAIT_A_COUNT)), 0);
-	assert_true(decoded.state.has_waits && !wait->count);
+	assert_int_equal(wait->count, 0);
 
 	assert_refused(with_wait(UNU_BATTERY_WAIT_BOOT, UNU_BATTERY_WAIT_A_LEAST_US),
 		       "wait: greatest_us is missing");
@@ -248,18 +251,6 @@ static void test_request_survives_encoding(void **unused)
 	assert_int_equal(decoded.state.request.lease, UNU_BATTERY_LEASE_LONG);
 }
 
-static void test_an_old_driver_need_see_no_new_attribute(void **unused)
-{
-	const struct slot_request request = { .power = true, .interval_ms = 40000, .pack = 3 };
-	struct nl_msg *sent = encode_command(FAMILY, UNU_BATTERY_CMD_REQUEST, 1, &request, 0);
-	struct nlattr *nest = nlmsg_find_attr(nlmsg_hdr(sent), GENL_HDRLEN, UNU_BATTERY_A_REQUEST);
-
-	assert_null(nlmsg_find_attr(nlmsg_hdr(sent), GENL_HDRLEN, UNU_BATTERY_A_NOTE));
-	assert_null(nla_find(nla_data(nest), nla_len(nest), UNU_BATTERY_REQUEST_A_INTENT));
-	assert_null(nla_find(nla_data(nest), nla_len(nest), UNU_BATTERY_REQUEST_A_LEASE));
-	nlmsg_free(sent);
-}
-
 static void test_family(void **unused)
 {
 	struct nl_msg *other = message_family("unu_battery2", 30);
@@ -313,7 +304,6 @@ int main(void)
 		cmocka_unit_test(test_what_is_unknown_is_skipped),
 		cmocka_unit_test(test_packet),
 		cmocka_unit_test(test_request_survives_encoding),
-		cmocka_unit_test(test_an_old_driver_need_see_no_new_attribute),
 		cmocka_unit_test(test_family),
 		cmocka_unit_test(test_refusals_carry_the_kernels_words),
 	};

@@ -30,6 +30,7 @@ struct nl_msg *message_state(uint16_t family, uint32_t slot, uint64_t generation
 	nla_put_u32(msg, UNU_BATTERY_A_STEP, UNU_BATTERY_STEP_HEARTBEAT);
 	nla_put_u32(msg, UNU_BATTERY_A_FLAGS, UNU_BATTERY_F_PENDING);
 	nla_put_u32(msg, UNU_BATTERY_A_CONDITIONS, UNU_BATTERY_COND_SWITCHED_OFF);
+	nla_put_u32(msg, UNU_BATTERY_A_TIMEOUT_MS, 60000);
 	return msg;
 }
 

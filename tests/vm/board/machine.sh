@@ -4,7 +4,6 @@
 
 . "$VM/board/kernel.sh"
 . "$VM/board/userland.sh"
-. "$VM/board/release.sh"
 
 case $KERNEL in
 default | coverage | sanitize) ;;
@@ -35,10 +34,6 @@ machine_prepare() {
 		kernel_modules "$dir" kernel uapi
 		LAYERS+=("$ENTRY/cpio")
 	done
-	if [[ -n $OLD_COMMIT ]]; then
-		earlier_release "$OLD_COMMIT"
-		LAYERS+=("$ENTRY/cpio")
-	fi
 	device_tree "$VM/board/board.dts" "$ROOT/tests/sim/sim.dtsi" "${DTS[@]}"
 
 	# A person at a prompt cannot keep up with a clock that skips idle time.
