@@ -23,7 +23,7 @@ struct ctl {
 	struct driver *driver;
 	sd_event *event;
 	bool running; /* what was there at the start has been reported */
-	bool loaded;
+	enum driver_presence presence;
 	bool shown[SLOT_COUNT];
 	struct shown_slot views[SLOT_COUNT];
 	struct nci_context contexts[SLOT_COUNT];
@@ -35,6 +35,8 @@ static int explain(const struct ctl *ctl, int error)
 		warnx("the unu_battery driver is not loaded.\n"
 		      "Load it with 'modprobe unu_battery', as root. If that finds no module,\n"
 		      "install the DKMS package or boot a kernel with CONFIG_BATTERY_UNU.");
+	else if (error == -EPROTONOSUPPORT)
+		warnx(DRIVER_TOO_OLD_CAUSE ".\n" DRIVER_TOO_OLD_CURE);
 	else if (error == -ENODEV)
 		warnx("the driver is loaded, but no reader is bound to the slot.\n"
 		      "Check that the device tree has a node \"unu,battery-reader\" for each slot,\n"
@@ -118,13 +120,19 @@ static void on_gone(unsigned int slot, void *userdata)
 	show_change(userdata, &(struct shown_slot){ .slot = slot });
 }
 
-static void on_loaded(bool loaded, void *userdata)
+static void on_presence(enum driver_presence presence, void *userdata)
 {
 	struct ctl *ctl = userdata;
 
-	ctl->loaded = loaded;
-	if (ctl->running)
-		warnx(loaded ? "the driver is back" : "the driver was unloaded; waiting for it");
+	ctl->presence = presence;
+	if (!ctl->running)
+		return;
+	if (presence == DRIVER_TOO_OLD)
+		explain(ctl, -EPROTONOSUPPORT);
+	else if (presence == DRIVER_LOADED)
+		warnx("the driver is back");
+	else
+		warnx("the driver was unloaded; waiting for it");
 }
 
 static void on_packet(const struct slot_packet *packet, void *userdata)
@@ -150,8 +158,10 @@ static int show_live(struct ctl *ctl)
 
 	r = driver_follow(ctl->driver, ctl->event,
 			  trace ? DRIVER_FOLLOW_TRACE : DRIVER_FOLLOW_STATES);
-	if (r < 0 || !ctl->loaded)
-		return explain(ctl, r < 0 ? r : -ENOENT);
+	if (r < 0)
+		return explain(ctl, r);
+	if (ctl->presence != DRIVER_LOADED)
+		return explain(ctl, ctl->presence == DRIVER_TOO_OLD ? -EPROTONOSUPPORT : -ENOENT);
 	for (unsigned int slot = 0; !trace && slot < SLOT_COUNT; slot++) {
 		if (!ctl->shown[slot])
 			on_gone(slot, ctl);
@@ -172,7 +182,7 @@ static int run(struct ctl *ctl)
 	static const struct driver_handlers handlers = {
 		.state = on_state,
 		.gone = on_gone,
-		.loaded = on_loaded,
+		.presence = on_presence,
 		.packet = on_packet,
 		.warning = on_warning,
 	};

@@ -47,6 +47,13 @@ const char *driver_error(const struct driver *driver)
 	return driver->cause.text;
 }
 
+enum driver_presence driver_presence(const struct driver *driver)
+{
+	if (!driver->family.id)
+		return DRIVER_ABSENT;
+	return driver->family.version < UNU_BATTERY_GENL_VERSION ? DRIVER_TOO_OLD : DRIVER_LOADED;
+}
+
 static int not_loaded(struct driver *driver)
 {
 	/* A client that follows has slots to report gone before it forgets the family. */
@@ -58,12 +65,14 @@ static int not_loaded(struct driver *driver)
 static int need_family(struct driver *driver)
 {
 	/* A client that follows is told when the module comes. */
-	if (!driver->family.id && !driver->following) {
+	if (driver_presence(driver) != DRIVER_LOADED && !driver->following) {
 		int r = transport_find_family(driver->requests, &driver->family, &driver->cause);
 
 		if (r < 0)
 			return r;
 	}
+	if (driver_presence(driver) == DRIVER_TOO_OLD)
+		return cause_set(&driver->cause, -EPROTONOSUPPORT, DRIVER_TOO_OLD_CAUSE);
 	return driver->family.id ? 0 : not_loaded(driver);
 }
 

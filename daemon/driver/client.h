@@ -15,6 +15,19 @@
 
 struct driver;
 
+enum driver_presence {
+	DRIVER_ABSENT,
+	DRIVER_LOADED,
+	/* Its family's version is below ours. It is sent nothing, and has no slots. */
+	DRIVER_TOO_OLD,
+};
+
+/* What to tell the user about DRIVER_TOO_OLD. */
+#define DRIVER_TOO_OLD_CAUSE "the loaded unu_battery driver is too old for this program"
+#define DRIVER_TOO_OLD_CURE                                                         \
+	"Install the driver of the same release. Then reboot, or while parked run " \
+	"'rmmod unu_battery; modprobe unu_battery'."
+
 /*
  * Called only from the event loop, driver_follow() and driver_get_trace(). They may drive slots,
  * but not free the client. Any may be NULL.
@@ -25,7 +38,7 @@ struct driver_handlers {
 	/* A slot that had been reported is no more: its reader was unbound, or the module went. */
 	void (*gone)(unsigned int slot, void *userdata);
 	/* Once from driver_follow(), then at each change. Comes before states and after gones. */
-	void (*loaded)(bool loaded, void *userdata);
+	void (*presence)(enum driver_presence presence, void *userdata);
 	void (*packet)(const struct slot_packet *packet, void *userdata);
 	/* For the log: an overrun, a message that made no sense, a failed dump. */
 	void (*warning)(const char *text, void *userdata);
@@ -42,16 +55,17 @@ const char *driver_error(const struct driver *driver);
 #define DRIVER_FOLLOW_TRACE  0x2 /* needs CAP_NET_ADMIN */
 
 /*
- * Reports what is there now, before it returns, and from then on every change. A missing module
- * is no failure, and a refused trace is only a warning if states were asked for as well. A trace
- * starts with the packets that the driver has kept, and no packet comes twice.
+ * Reports what is there now, before it returns, and from then on every change. A module that is
+ * missing or too old is no failure, and a refused trace is only a warning if states were asked for
+ * as well. A trace starts with the packets that the driver has kept, and no packet comes twice.
  */
 int driver_follow(struct driver *driver, sd_event *event, unsigned int what);
 
 /*
  * Each of these is one message to the kernel and one back, and calls no handler. The state that
  * results is stored in @result and is not reported again; if @result is NULL, a change comes
- * as an event. Beyond the errors of unu_battery.h, -ENOENT means that the module is not loaded.
+ * as an event. Beyond the errors of unu_battery.h, -ENOENT means that the module is not loaded,
+ * and -EPROTONOSUPPORT that it is too old.
  */
 int driver_get(struct driver *driver, unsigned int slot, struct slot_state *result);
 int driver_request(struct driver *driver, unsigned int slot, const struct slot_request *request,

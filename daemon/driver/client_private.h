@@ -20,10 +20,11 @@ struct driver {
 	sd_event_source *event_source;
 	sd_event_source *retry_source;
 	unsigned int following; /* DRIVER_FOLLOW_* */
-	bool announced;		/* the loaded handler has been called */
+	bool announced;		/* the presence handler has been called */
 	bool out_of_step;	/* with the kernel, until the next dump */
 };
 
+enum driver_presence driver_presence(const struct driver *driver);
 void driver_deliver_packet(struct driver *driver, const struct slot_packet *packet);
 
 #endif

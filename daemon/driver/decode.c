@@ -90,12 +90,14 @@ static const struct attr_field packet_fields[] = {
 
 struct named_family {
 	uint16_t id;
+	uint32_t version;
 	char name[GENL_NAMSIZ];
 };
 
 static const struct attr_field family_fields[] = {
 	[CTRL_ATTR_FAMILY_ID] = FIELD(struct named_family, id, NUMBER, true),
 	[CTRL_ATTR_FAMILY_NAME] = FIELD(struct named_family, name, TEXT, true),
+	[CTRL_ATTR_VERSION] = FIELD(struct named_family, version, NUMBER, true),
 	[CTRL_ATTR_MCAST_GROUPS] = FIELD_NEST("groups", false),
 };
 
@@ -304,7 +306,7 @@ int decode_family(const struct nlmsghdr *header, struct driver_family *family, s
 	if (r < 0 || strcmp(named.name, UNU_BATTERY_GENL_NAME) != 0)
 		return r;
 
-	*family = (struct driver_family){ .id = named.id };
+	*family = (struct driver_family){ .id = named.id, .version = named.version };
 	if (found[CTRL_ATTR_MCAST_GROUPS])
 		r = decode_groups(found[CTRL_ATTR_MCAST_GROUPS], family, cause);
 	return r < 0 ? r : 1;

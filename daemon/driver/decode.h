@@ -19,9 +19,10 @@ struct driver_message {
 	};
 };
 
-/* The numbers that generic netlink gave the driver when it was loaded. */
+/* The numbers that generic netlink gave the driver when it was loaded, and its version. */
 struct driver_family {
 	uint16_t id;
+	uint32_t version;
 	uint32_t events_group;
 	uint32_t trace_group;
 };

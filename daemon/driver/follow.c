@@ -47,8 +47,8 @@ static void deliver_gone(struct driver *driver, unsigned int slot)
 static void announce(struct driver *driver)
 {
 	driver->announced = true;
-	if (driver->handlers.loaded)
-		driver->handlers.loaded(driver->family.id, driver->userdata);
+	if (driver->handlers.presence)
+		driver->handlers.presence(driver_presence(driver), driver->userdata);
 }
 
 /* The kernel has already taken the socket out of the old family's groups. */
@@ -131,10 +131,12 @@ static int catch_up(struct driver *driver)
 		driver->family = family;
 		announce(driver);
 	}
+	if (driver_presence(driver) != DRIVER_LOADED)
+		return 0;
 
-	if (family.id && (driver->following & DRIVER_FOLLOW_STATES))
+	if (driver->following & DRIVER_FOLLOW_STATES)
 		r = catch_up_states(driver);
-	if (!r && family.id && (driver->following & DRIVER_FOLLOW_TRACE))
+	if (!r && (driver->following & DRIVER_FOLLOW_TRACE))
 		r = catch_up_trace(driver);
 
 	/* The module went meanwhile, and nlctrl is about to say so. */

@@ -34,7 +34,7 @@ struct manager {
 	struct battery batteries[SLOT_COUNT];
 	uint64_t grace_end_ms;
 	bool started;
-	bool driver_loaded;
+	enum driver_presence driver_presence;
 	bool driver_missed; /* and that has been logged */
 	bool request_changed;
 	char status[STATUS_SIZE];
@@ -164,7 +164,7 @@ static void publish(struct manager *m, unsigned int battery, uint64_t now)
 
 static void update_status(struct manager *m)
 {
-	struct status status = { .driver_loaded = m->driver_loaded,
+	struct status status = { .driver = m->driver_presence,
 				 .redis_online = m->store.online,
 				 .redis_refuses_writes = m->store.publisher.failing };
 	char text[STATUS_SIZE];
@@ -261,16 +261,18 @@ static void on_gone(unsigned int slot, void *userdata)
 	set_slot(userdata, slot, NULL);
 }
 
-static void on_loaded(bool loaded, void *userdata)
+static void on_presence(enum driver_presence presence, void *userdata)
 {
 	struct manager *m = userdata;
 
-	if (!loaded)
+	if (presence == DRIVER_ABSENT)
 		log_warning("the unu_battery driver is not loaded; waiting for it");
+	else if (presence == DRIVER_TOO_OLD)
+		log_error(DRIVER_TOO_OLD_CAUSE ", so no pack is switched on. " DRIVER_TOO_OLD_CURE);
 	else if (m->driver_missed)
 		log_info("the driver is loaded");
-	m->driver_loaded = loaded;
-	m->driver_missed = !loaded;
+	m->driver_presence = presence;
+	m->driver_missed = presence != DRIVER_LOADED;
 	act(m);
 }
 
@@ -295,7 +297,7 @@ static void on_driver_warning(const char *text, void *userdata)
 static const struct driver_handlers driver_handlers = {
 	.state = on_state,
 	.gone = on_gone,
-	.loaded = on_loaded,
+	.presence = on_presence,
 	.packet = on_packet,
 	.warning = on_driver_warning,
 };

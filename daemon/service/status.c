@@ -35,8 +35,10 @@ void status_text(const struct status *status, char text[static STATUS_SIZE])
 		else
 			text_add(&line, "disabled");
 	}
-	if (!status->driver_loaded)
+	if (status->driver == DRIVER_ABSENT)
 		text_add(&line, "; waiting for the driver");
+	else if (status->driver == DRIVER_TOO_OLD)
+		text_add(&line, "; the driver is too old: upgrade it, then reload it or reboot");
 	if (!status->redis_online)
 		text_add(&line, "; waiting for Redis");
 	else if (status->redis_refuses_writes)

@@ -6,12 +6,13 @@
 #include <stddef.h>
 
 #include "core/core.h"
+#include "driver/client.h"
 
 #define STATUS_SIZE 256
 
 struct status {
 	const struct report *reports[SLOT_COUNT]; /* NULL for a battery that is disabled */
-	bool driver_loaded;
+	enum driver_presence driver;
 	bool redis_online;
 	bool redis_refuses_writes;
 };

@@ -22,6 +22,7 @@ static struct {
 	uint16_t family;
 	uint64_t generations[SLOT_COUNT]; /* 0 if unbound */
 	uint32_t packets;		  /* of slot 0 */
+	uint32_t version;
 	bool unprivileged;
 	int failing_calls;
 	uint32_t last_group;
@@ -112,7 +113,8 @@ int transport_call(struct nl_sock *sock, struct nl_msg *msg, transport_reader re
 
 int transport_find_family(struct nl_sock *sock, struct driver_family *family, struct cause *cause)
 {
-	*family = (struct driver_family){ kernel.family, kernel.family + 1, kernel.family + 2 };
+	*family = (struct driver_family){ kernel.family, kernel.version, kernel.family + 1,
+					  kernel.family + 2 };
 	return 0;
 }
 
@@ -126,9 +128,13 @@ static void on_gone(unsigned int slot, void *userdata)
 	text_add(&heard, "gone %u;", slot);
 }
 
-static void on_loaded(bool loaded, void *userdata)
+static void on_presence(enum driver_presence presence, void *userdata)
 {
-	text_add(&heard, loaded ? "loaded;" : "unloaded;");
+	static const char *const words[] = { [DRIVER_ABSENT] = "unloaded",
+					     [DRIVER_LOADED] = "loaded",
+					     [DRIVER_TOO_OLD] = "too old" };
+
+	text_add(&heard, "%s;", words[presence]);
 }
 
 static void on_packet(const struct slot_packet *traced, void *userdata)
@@ -143,10 +149,11 @@ static void on_warning(const char *text, void *userdata)
 
 static int set_up(void **unused)
 {
-	const struct driver_handlers handlers = { on_state, on_gone, on_loaded, on_packet,
+	const struct driver_handlers handlers = { on_state, on_gone, on_presence, on_packet,
 						  on_warning };
 
 	kernel = (typeof(kernel)){ 40, { 5, 6 }, .fd = eventfd(0, EFD_NONBLOCK) };
+	kernel.version = UNU_BATTERY_GENL_VERSION;
 	heard = text_start(heard_buffer, sizeof(heard_buffer));
 	return sd_event_new(&event) || driver_new(&handlers, NULL, &driver);
 }
@@ -197,6 +204,25 @@ static void test_a_module_loaded_late_then_unloaded(void **unused)
 	post(message_gone(40, 1, 7));
 	post(message_family(UNU_BATTERY_GENL_NAME, 40));
 	assert_heard("gone 1;gone 0;unloaded;");
+}
+
+static void test_an_older_module_is_left_alone_and_a_newer_one_is_not(void **unused)
+{
+	kernel.version = UNU_BATTERY_GENL_VERSION - 1;
+	assert_int_equal(driver_follow(driver, event, DRIVER_FOLLOW_STATES), 0);
+	assert_heard("too old;");
+	assert_int_equal(kernel.last_group, GENL_ID_CTRL);
+	assert_int_equal(driver_release(driver, 0, 0, NULL), -EPROTONOSUPPORT);
+
+	/* Looking again is no reason to say it again. */
+	post(OVERRUN);
+	assert_heard("overrun;");
+
+	kernel.family = 50;
+	kernel.version = UNU_BATTERY_GENL_VERSION + 1;
+	post(message_family(UNU_BATTERY_GENL_NAME, 50));
+	assert_heard("unloaded;loaded;state 0@5;state 1@6;");
+	assert_int_equal(driver_release(driver, 0, 0, NULL), 0);
 }
 
 static void test_a_reload_hidden_by_an_overrun(void **unused)
@@ -296,6 +322,9 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup_teardown(test_a_module_loaded_late_then_unloaded, set_up,
 						tear_down),
+		cmocka_unit_test_setup_teardown(
+			test_an_older_module_is_left_alone_and_a_newer_one_is_not, set_up,
+			tear_down),
 		cmocka_unit_test_setup_teardown(test_a_reload_hidden_by_an_overrun, set_up,
 						tear_down),
 		cmocka_unit_test_setup_teardown(test_an_overrun_is_drained_then_repaired, set_up,

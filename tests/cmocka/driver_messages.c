@@ -261,6 +261,7 @@ static void test_family(void **unused)
 	assert_int_equal(family.id, 0);
 	assert_int_equal(decode_family(nlmsg_hdr(ours), &family, &cause), 1);
 	assert_true(family.id == FAMILY && family.events_group == 41 && family.trace_group == 42);
+	assert_int_equal(family.version, 7);
 	nlmsg_free(other);
 	nlmsg_free(ours);
 }

@@ -7,7 +7,7 @@ static void status_tells_packs_faults_and_what_is_missing(void **state)
 	const struct slot_sample sample = { .state = UNU_BATTERY_STATE_ACTIVE, .charge = 87 };
 	struct report running = { .known = true };
 	struct report broken = { .known = true, .faults = FAULT_BIT(6) | FAULT_BIT(35) };
-	struct status status = { { &running, &broken }, true, true, false };
+	struct status status = { { &running, &broken }, DRIVER_LOADED, true, false };
 	char text[STATUS_SIZE];
 
 	fields_from_sample(&running.fields, &sample);
@@ -21,10 +21,15 @@ static void status_tells_packs_faults_and_what_is_missing(void **state)
 			    "battery:0 active, 87 %; battery:1 absent, fault 6 35; cannot publish");
 
 	running.known = false;
-	status = (struct status){ { &running, NULL }, false, false, true };
+	status = (struct status){ { &running, NULL }, DRIVER_ABSENT, false, true };
 	status_text(&status, text);
 	assert_string_equal(text, "battery:0 unknown; battery:1 disabled; "
 				  "waiting for the driver; waiting for Redis");
+
+	status = (struct status){ { &running, NULL }, DRIVER_TOO_OLD, true, false };
+	status_text(&status, text);
+	assert_string_equal(text, "battery:0 unknown; battery:1 disabled; "
+				  "the driver is too old: upgrade it, then reload it or reboot");
 }
 
 /* The fields of the report are those that Redis gets. */
@@ -43,7 +48,9 @@ static void running_pack_is_not_shown_an_hour_after_its_source_went(void **state
 		{ ACTIVE | STALE, "battery:0 absent; battery:1 disabled" },
 		{ ACTIVE | STALE | TOO_WARM, "battery:0 absent; battery:1 disabled" },
 	};
-	struct status status = { { core_report(&bench.core, 0), NULL }, true, true, false };
+	struct status status = {
+		{ core_report(&bench.core, 0), NULL }, DRIVER_LOADED, true, false
+	};
 	char text[STATUS_SIZE];
 	struct fields absent;
 

@@ -63,6 +63,7 @@ struct nl_msg *message_family(const char *name, uint16_t id)
 
 	nla_put_string(msg, CTRL_ATTR_FAMILY_NAME, name);
 	nla_put_u16(msg, CTRL_ATTR_FAMILY_ID, id);
+	nla_put_u32(msg, CTRL_ATTR_VERSION, 7);
 	list = nla_nest_start(msg, CTRL_ATTR_MCAST_GROUPS);
 	for (int i = 1; i <= 2; i++) {
 		struct nlattr *group = nla_nest_start(msg, i);

@@ -14,7 +14,7 @@ struct nl_msg *message_state(uint16_t family, uint32_t slot, uint64_t generation
 struct nl_msg *message_gone(uint16_t family, uint32_t slot, uint64_t generation);
 struct nl_msg *message_packet(uint16_t family, const struct slot_packet *packet);
 
-/* From nlctrl. The groups are @id + 1 for events and @id + 2 for the trace. */
+/* From nlctrl, with version 7. The groups are @id + 1 for events and @id + 2 for the trace. */
 struct nl_msg *message_family(const char *name, uint16_t id);
 
 /* From a line such as "> 20 00 01 00". */
