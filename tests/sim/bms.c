@@ -77,6 +77,21 @@ const u8 *sim_bms_memory(struct sim *sim)
 	return (const u8 *)&sim->bms.pack;
 }
 
+bool sim_bms_active(struct sim *sim)
+{
+	settle(sim);
+	return le32_to_cpu(sim->bms.pack.state) == STATE_ACTIVE;
+}
+
+/* When the state next changes if nothing more is done to the pack. */
+ktime_t sim_bms_next_change(struct sim *sim)
+{
+	const struct sim_bms *bms = &sim->bms;
+	ktime_t next = sim_bms_active(sim) ? bms->times_out_at : SIM_NEVER;
+
+	return bms->pending ? min(next, bms->next[0].due) : next;
+}
+
 /* The memory as the tag shows it, under the load. A current too great for its field wraps. */
 struct sim_pack sim_bms_measure(struct sim *sim)
 {

@@ -35,10 +35,10 @@ static bool needs_timer(struct sim *sim, enum sim_event event)
 
 static ktime_t next_wakeup(struct sim *sim)
 {
-	ktime_t next = SIM_NEVER;
+	ktime_t next = sim_connector_due(sim);
 	enum sim_event event;
 
-	if (sim_pins_irq_due(sim))
+	if (sim_pins_irq_due(sim) || next <= sim->now)
 		return min(sim->now, sim->timer_due);
 	for (event = 0; event < EV_COUNT; event++)
 		if (sim->due[event] < next && needs_timer(sim, event))
@@ -86,11 +86,14 @@ static enum hrtimer_restart timer_expired(struct hrtimer *timer)
 	struct sim *sim = container_of(timer, struct sim, timer);
 	unsigned long flags = sim_lock(sim);
 	bool interrupt = sim_pins_claim_irq(sim);
+	bool news = sim_connector_claim_news(sim);
 
 	sim->timer_due = SIM_NEVER;
 	sim_unlock(sim, flags);
 	if (interrupt)
 		generic_handle_domain_irq(sim->pins.domain, LINE_IRQ);
+	if (news)
+		wake_up_interruptible(&sim->connector.changed);
 	return HRTIMER_NORESTART;
 }
 

@@ -8,7 +8,7 @@
  *
  * The file "log" has a line for each command to the pack, arrival and departure, with the Unix time
  * in ms, and "reads" one for each status block that the host received. Each keeps 4096 lines, and
- * any write clears it.
+ * any write clears it. The file "connector" is described in connector.c.
  */
 
 #include <linux/ctype.h>
@@ -182,6 +182,8 @@ static const struct control controls[] = {
 
 	/* The tag is in the field. The BMS does not notice. */
 	{ SWITCH(present), .changed = sim_tag_moved },
+	/* The pack stays on its connector while present is 0: only its tag has fallen silent. */
+	{ SWITCH(stays_plugged) },
 	/* The three status blocks. At first an idle pack at 51104 mV and 41 %. */
 	{ .name = "memory", .show = show_memory, .store = store_memory, .size = PACK_MEMORY },
 	/* Changing this or tag_type puts another tag in the field. */
@@ -465,5 +467,6 @@ int sim_controls_init(struct sim *sim, struct dentry *root)
 	}
 	debugfs_create_file("log", 0644, dir, &sim->log, &sim_journal_fops);
 	debugfs_create_file("reads", 0644, dir, &sim->reads, &sim_journal_fops);
+	debugfs_create_file("connector", 0444, dir, sim, &sim_connector_fops);
 	return devm_add_action_or_reset(sim->dev, remove_directory, dir);
 }

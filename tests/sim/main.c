@@ -129,6 +129,7 @@ static int sim_probe(struct platform_device *pdev)
 	sim->address = addresses[slot];
 	sim->log.sim = sim;
 	sim->reads.sim = sim;
+	init_waitqueue_head(&sim->connector.changed);
 	sim_outbox_clear(sim);
 	sim_eeprom_factory_reset(sim);
 	sim_tag_init(sim);

@@ -14,6 +14,7 @@
 #include <linux/kfifo.h>
 #include <linux/seq_file.h>
 #include <linux/spinlock.h>
+#include <linux/wait.h>
 
 #define SIM_SLOTS  3
 #define SIM_NEVER  KTIME_MAX
@@ -186,7 +187,7 @@ struct sim_controls {
 	u32 needs_select, busy_writes, mute, unpowered, lost_commands, lost_offs;
 	u32 hold, noisy_payloads, sleep_ms, power_off, state_delay_ms, timeout_ms, load_ma;
 	u32 boot_ms, unready_ms, wake_ms, activation_ms, lone_target, busy_ms, refuse_standby;
-	u32 self_select_ms, deaf, payload_nacks, stuck_bus, held_bus;
+	u32 self_select_ms, deaf, payload_nacks, stuck_bus, held_bus, stays_plugged;
 };
 
 /* A write to a control. */
@@ -318,6 +319,12 @@ struct sim_bms {
 	ktime_t quiet_until;
 };
 
+struct sim_connector {
+	wait_queue_head_t changed;
+	unsigned int watchers;
+	bool told_live; /* what they were last woken for */
+};
+
 struct sim_referee {
 	ktime_t response_due;
 	bool has_credit;
@@ -357,6 +364,7 @@ struct sim {
 	struct sim_rf rf;
 	struct sim_tag tag;
 	struct sim_bms bms;
+	struct sim_connector connector;
 	struct sim_referee referee;
 	struct sim_journal log;
 	struct sim_journal reads;
@@ -472,9 +480,16 @@ unsigned int sim_tag_exchange(struct sim *sim, const struct sim_message *request
 void sim_bms_init(struct sim *sim);
 const u8 *sim_bms_memory(struct sim *sim);
 struct sim_pack sim_bms_measure(struct sim *sim);
+bool sim_bms_active(struct sim *sim);
+ktime_t sim_bms_next_change(struct sim *sim);
 void sim_bms_timeout_changed(struct sim *sim);
 void sim_bms_set_memory(struct sim *sim, const u8 *memory);
 void sim_bms_command(struct sim *sim, const u8 *data);
+
+/* connector.c */
+extern const struct file_operations sim_connector_fops;
+ktime_t sim_connector_due(struct sim *sim);
+bool sim_connector_claim_news(struct sim *sim);
 
 /* referee.c */
 void sim_violation(struct sim *sim, const char *rule);
