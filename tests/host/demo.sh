@@ -10,12 +10,13 @@ the_demo_shows_a_swap() {
 	demo=$(make -s --no-print-directory demo)
 	echo "$demo"
 	for line in \
-		'1. ' 'state=asleep charge=9' 'gets CLOSED' 'gets ON' ' state=active' \
-		'2. ' 'gets OFF' state=idle 'gets OPENED' pack_state=idle \
+		'1. ' 'state=asleep charge=9' 'gets CLOSED' 'gets ON' 'rail   goes on' ' state=active' \
+		'2. ' 'gets OFF' state=idle 'gets OPENED' 'rail   goes off' pack_state=idle \
 		'3. ' 'present=false state=unknown charge=0' 'sysfs  present=0' \
 		'4. ' 'charge=98 voltage=57930 serial-number=T-UNU22031500777' 'gets INSERTED' \
 		'5. ' 'gets CLOSED' 'gets ON' state=active 'gets ON' voltage_now=57930000 \
-		'$ batteryctl status' 'Slot 0  active' '98 %' 'Slot 1  empty' 'no breach'; do
+		'$ batteryctl status' 'Slot 0  active' '98 %' 'Slot 1  empty' \
+		'6. ' 'gets ON' voltage=56530 'no breach'; do
 		story+="$line*"
 	done
 	expect "$story" value "$demo"
