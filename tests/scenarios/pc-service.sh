@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# vm: --machine pc --kernel 6.1 --add scripts/rename-unit
+# vm: --machine pc --kernel 6.1 --add scripts/rename-unit --module tests/vm/old-driver
 # slow: the pc runs in real time
 # battery-service.service as its package installs it, under systemd, journald and logind.
 # shellcheck source=tests/scenario-lib/lib-pc.sh
@@ -8,6 +8,8 @@
 
 CAP_NET_ADMIN=0000000000001000
 LIBRESCOOT=librescoot-battery.service
+SETTINGS=librescoot-settings.service
+VEHICLE=librescoot-vehicle.service
 
 # journal MATCH...: a getter for the messages of the unit's present run
 journal() {
@@ -76,6 +78,14 @@ is_ordered_after_redis_but_needs_neither_it_nor_the_driver() {
 	stop_redis
 	eventually 'battery:0 active*waiting for Redis' unit StatusText
 	expect "$pid" unit MainPID
+}
+
+status_line_tells_of_a_driver_that_is_too_old() {
+	at_end 'rmmod old_driver; modprobe unu_battery'
+	rmmod unu_battery
+	modprobe old_driver
+	start_unit
+	expect '*the driver is too old*' unit StatusText
 }
 
 status_line_tells_of_a_redis_that_is_full_or_frozen() {
@@ -368,23 +378,42 @@ librescoot_name_works_on_an_image() {
 	expect 'active active' both_names
 }
 
-# Older power managers start after the battery service. Newer ones go before it, and it needs them.
-librescoot_name_orders_other_units() {
-	local look='sh -c "sleep 1; systemctl is-active battery-service >>/run/seen; :"'
+# add_onlooker NAME LINE...: a unit that is slow to start, and then notes whether ours has.
+add_onlooker() {
+	local look='sh -c "sleep 2; systemctl is-active battery-service >>/run/seen; :"' name=$1
 
 	: >/run/seen
 	: >/run/unit.started
-	add_unit newer.service '[Unit]' "Before=$LIBRESCOOT" \
-		'[Service]' Type=oneshot RemainAfterExit=yes "ExecStart=$look" \
+	shift
+	add_unit "$name" '[Service]' Type=oneshot RemainAfterExit=yes "ExecStart=$look" '[Unit]' "$@"
+}
+
+# starts_after UNIT [COMMAND], which installs ours in another way
+starts_after() {
+	add_onlooker "$1"
+	add_unit boot.target '[Unit]' "Wants=$1 battery-service.service"
+	${2-}
+	systemctl daemon-reload
+
+	systemctl start boot.target
+	expect inactive output cat /run/seen
+	expect active unit ActiveState
+}
+
+# The units are ordered as LibreScoot's. Older power managers start after the battery service.
+# Newer ones go before it, and it needs them. systemd would break a cycle by leaving a unit out.
+librescoot_name_orders_other_units() {
+	add_onlooker $SETTINGS After=redis-server.service "Before=$VEHICLE"
+	add_onlooker $VEHICLE After=redis-server.service
+	add_onlooker newer.service "After=$SETTINGS $VEHICLE" "Before=$LIBRESCOOT" \
 		'[Install]' "RequiredBy=$LIBRESCOOT"
-	add_unit older.service '[Unit]' "After=$LIBRESCOOT" \
-		'[Service]' Type=oneshot "ExecStart=$look"
-	add_unit boot.target '[Unit]' 'Wants=older.service battery-service.service'
+	add_onlooker older.service "After=$SETTINGS $VEHICLE $LIBRESCOOT"
+	add_unit boot.target '[Unit]' "Wants=$SETTINGS $VEHICLE older.service battery-service.service"
 	replace_the_go_service
 	systemctl enable --runtime newer.service
 
 	systemctl start boot.target
-	eventually 'inactive?active' output cat /run/seen
+	eventually 'inactive?inactive?inactive?active' output cat /run/seen
 }
 
 run_case machine_starts_as_promised
@@ -392,6 +421,7 @@ run_case pack_reaches_redis
 run_case unit_is_sound_and_confined
 run_case status_line_follows_the_packs
 run_case is_ordered_after_redis_but_needs_neither_it_nor_the_driver
+run_case status_line_tells_of_a_driver_that_is_too_old
 run_case status_line_tells_of_a_redis_that_is_full_or_frozen
 run_case takes_the_password_from_a_credential
 run_case restarts_after_a_crash_and_after_a_clean_exit
@@ -406,4 +436,7 @@ run_case works_while_hanging dbus
 run_case works_without_logind
 run_case librescoot_service_never_runs_beside_ours
 run_case librescoot_name_works_on_an_image
+run_case starts_after $SETTINGS
+run_case starts_after $VEHICLE
+run_case starts_after $VEHICLE replace_the_go_service
 run_case librescoot_name_orders_other_units
