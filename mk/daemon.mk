@@ -14,6 +14,7 @@ PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 MANDIR ?= $(PREFIX)/share/man
 UNITDIR ?= $(PREFIX)/lib/systemd/system
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 
 VERSION := $(shell cat VERSION)
 REVISION ?= $(shell test -e .git && git rev-parse --short=12 HEAD 2>/dev/null)
@@ -56,7 +57,7 @@ $(BUILD)/obj/daemon/util/version.o: DAEMON_CFLAGS += -DVERSION='"$(VERSION)"' \
 	-DREVISION="\"$$(cat $(BUILD)/revision)\"" \
 	-DBUILD_TIME='"$(shell date -u -d @$(SOURCE_DATE_EPOCH) +%FT%TZ)"'
 
-## install-daemon: only those two, their unit and their man pages
+## install-daemon: only those two, their unit, its udev rule and their man pages
 install-daemon: daemon
 	install -D -m 755 -t $(DESTDIR)$(BINDIR) $(BUILD)/battery-service $(BUILD)/batteryctl
 	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man8 daemon/battery-service.8
@@ -64,11 +65,13 @@ install-daemon: daemon
 	sed 's|^ExecStart=/usr/bin/|ExecStart=$(BINDIR)/|' daemon/battery-service.service \
 		>$(BUILD)/battery-service.service
 	install -D -m 644 -t $(DESTDIR)$(UNITDIR) $(BUILD)/battery-service.service
+	install -D -m 644 -t $(DESTDIR)$(UDEVDIR) daemon/90-unu-battery-service.rules
 
 uninstall-daemon:
 	rm -f $(DESTDIR)$(BINDIR)/battery-service $(DESTDIR)$(BINDIR)/batteryctl \
 		$(DESTDIR)$(MANDIR)/man8/battery-service.8 $(DESTDIR)$(MANDIR)/man1/batteryctl.1 \
-		$(DESTDIR)$(UNITDIR)/battery-service.service
+		$(DESTDIR)$(UNITDIR)/battery-service.service \
+		$(DESTDIR)$(UDEVDIR)/90-unu-battery-service.rules
 
 # Each tests/cmocka/NAME.c is a program, linked against all of the daemon but the two main files.
 # Code that several tests share goes in tests/cmocka/support/.

@@ -2,7 +2,7 @@
 # Debian packages, built in a copy of the sources that has packaging/debian as its debian/.
 
 DEB_MAINTAINER ?= unu-battery <unu-battery@localhost>
-DEB_SOURCES := Makefile VERSION Kbuild dkms.conf mk kernel uapi daemon packaging
+DEB_SOURCES := Makefile VERSION CHANGELOG.md Kbuild dkms.conf mk kernel uapi daemon packaging
 DEB_TREE := $(BUILD)/deb/unu-battery
 
 .PHONY: deb

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # make install and uninstall. With DESTDIR they only place files and leave the running system alone.
 
-UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
 UDEV_RULES := $(wildcard packaging/udev/*.rules)
 KEYCARD_DROP_INS = $(DESTDIR)$(UNITDIR)/librescoot-keycard.service.d
 
@@ -15,7 +14,7 @@ DKMS_SOURCE = $(DESTDIR)/usr/src/unu-battery-$(VERSION)
 .PHONY: uninstall-driver uninstall-udev disable-unit
 .PHONY: install-image uninstall-renamed-unit
 
-## install: the programs, unit, man pages, udev rule and module (by DKMS if it is there)
+## install: the programs, unit, man pages, udev rules and module (by DKMS if it is there)
 install: install-daemon install-udev install-driver
 	@$(call reload,systemd/system,systemctl daemon-reload)
 	@$(call reload,udev/control,udevadm control --reload)
@@ -28,7 +27,7 @@ uninstall: uninstall-daemon uninstall-udev uninstall-driver
 # reload(FILE IN /run, COMMAND). Someone who installs to a PREFIX of their own need not be root.
 reload = $(if $(DESTDIR),:,[ ! -e /run/$(1) ] || [ "$$(id -u)" != 0 ] || $(2))
 
-## install-image: the daemon and the udev rule, in place of LibreScoot's Go service
+## install-image: the daemon and the udev rules, in place of LibreScoot's Go service
 install-image: install-daemon install-udev
 	scripts/rename-unit $(DESTDIR)$(UNITDIR)
 

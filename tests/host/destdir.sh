@@ -50,6 +50,7 @@ stages_for_dkms() {
 	expect_staged opt/unu/bin/{battery-service,batteryctl} \
 		opt/unu/share/man/{man8/battery-service.8,man1/batteryctl.1} \
 		opt/unu/lib/systemd/system/librescoot-keycard.service.d/unu-battery.conf \
+		opt/unu/lib/udev/rules.d/90-unu-battery-service.rules \
 		"${rules[@]/#packaging\/udev/opt/unu/lib/udev/rules.d}" \
 		"usr/src/unu-battery-$VERSION"/{dkms.conf,Kbuild,uapi/unu_battery.h} \
 		"usr/src/unu-battery-$VERSION"/kernel/{main.c,reader/link.c,pack/pack.c}
