@@ -226,5 +226,5 @@ static void __exit unu_battery_exit(void)
 module_exit(unu_battery_exit);
 
 MODULE_DESCRIPTION("unu electric scooter batteries, over NFC");
-MODULE_VERSION("0.2.0");
+MODULE_VERSION("0.3.0");
 MODULE_LICENSE("GPL");

@@ -31,7 +31,7 @@ static void test_harmless_lines_stay(void **unused)
 {
 	static const char *const lines[] = {
 		"",
-		"battery-service 0.2.0 (revision 0123456789ab, built 2026-01-02T03:04:05Z)",
+		"battery-service 0.3.0 (revision 0123456789ab, built 2026-01-02T03:04:05Z)",
 		"battery:0: Pack gone",
 		"battery:0: Pack  found: idle, 41 %",
 		"battery:1: Stays off: voltage (51104 mV beside 57800 mV)",
