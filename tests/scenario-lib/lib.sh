@@ -150,12 +150,28 @@ daemon_log() {
 
 # Cases
 
-reload_emulator() {
+# The driver remembers from one binding to the next that a slot's pack may be live. With Redis
+# frozen and no reader bound, the wait costs the host next to nothing.
+outwait_the_last_packs() {
+	local time_out=/sys/module/unu_battery/parameters/timeout_s
+
+	[ -e $time_out ] || return 0
+	signal_redis STOP 2>/dev/null || :
+	first_line $time_out
+	pass "$REPLY"
+	signal_redis CONT 2>/dev/null || :
+}
+
+unbind_readers() {
 	local device
 
 	for device in /sys/bus/i2c/devices/*-00*; do
 		[ ! -e "$device/driver" ] || echo "${device##*/}" >"$device/driver/unbind"
 	done
+}
+
+reload_emulator() {
+	unbind_readers
 	[ ! -d $SIM ] || rmmod unu_battery_sim
 	modprobe unu_battery_sim
 	[ -z "$RIG_MODULAR" ] || modprobe unu_battery
@@ -166,6 +182,8 @@ before_case() {
 	DAEMON=
 	: >$DAEMON_LOG
 	if [ -e /run/used ]; then
+		unbind_readers
+		outwait_the_last_packs
 		reload_emulator
 		reset_redis
 	fi
