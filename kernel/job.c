@@ -15,6 +15,11 @@
 #define SEARCH_PARKED_MS 60000
 #define PARKED_AFTER_MS	 60000
 
+/* No job takes this long on a bus that works, not even the first start of the slowest reader. */
+#define HUNG_AFTER_MS 10000
+/* A thread that is only busy gets this long to see for itself that the sample is stale. */
+#define STALE_SLACK_MS 1000
+
 /* A state that changes later than this after a command has not changed because of it. */
 #define SWITCH_TIMED_MS 10000
 
@@ -91,8 +96,8 @@ static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, k
 	job->has_pack = pack->presence == UNU_PRESENCE_PACK;
 	job->has_sample = unu_pack_sample(pack);
 	job->id = pack->id;
-	job->stale_at = unu_sampler_await(&pack->sampler, plan.until, pack->timeout_ms, now);
-	job->deadline = min(job->deadline, job->stale_at);
+	job->late_at = unu_sampler_await(&pack->sampler, plan.until, pack->timeout_ms, now);
+	job->deadline = min(job->deadline, job->late_at);
 
 	if (slot->disabled) {
 		job->kind = UNU_JOB_POWER_OFF;
@@ -125,6 +130,22 @@ static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, k
 	}
 }
 
+static ktime_t add_ms_or_never(ktime_t time, unsigned int ms)
+{
+	return time == KTIME_MAX ? KTIME_MAX : ktime_add_ms(time, ms);
+}
+
+static void expect_worker_back(struct unu_slot *slot, struct unu_job *job, ktime_t now)
+{
+	bool has_deadline = job->kind == UNU_JOB_POWER_OFF || job->kind == UNU_JOB_WAIT ||
+			    job->kind == UNU_JOB_HOLD || job->kind == UNU_JOB_SEARCH;
+
+	slot->hung = false;
+	slot->hung_at = add_ms_or_never(has_deadline ? job->deadline : now, HUNG_AFTER_MS);
+	slot->writing_on = job->kind == UNU_JOB_WRITE && job->command == UNU_COMMAND_ON;
+	job->late_at = min(add_ms_or_never(job->late_at, STALE_SLACK_MS), slot->hung_at);
+}
+
 /*
  * at_pack says that the pack's tag is active. Activating it is a job of its own, so
  * that a command is chosen only at the moment when it can be written.
@@ -152,6 +173,7 @@ void unu_job_next(struct unu_slot *slot, bool at_pack, struct unu_job *job)
 	WRITE_ONCE(slot->cancel, false);
 	unu_link_clear_kick(slot->link);
 	plan_job(slot, at_pack, job, now);
+	expect_worker_back(slot, job, now);
 	unu_status_publish(slot, job->has_pack &&
 					 (job->kind == UNU_JOB_POLL || job->kind == UNU_JOB_WRITE));
 	mutex_unlock(&slot->lock);

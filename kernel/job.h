@@ -21,7 +21,7 @@ enum unu_job_kind {
 struct unu_job {
 	enum unu_job_kind kind;
 	ktime_t deadline;
-	ktime_t stale_at;	/* of the sample, if no frame comes; or KTIME_MAX */
+	ktime_t late_at;	/* for unu_slot_worker_is_late(); or KTIME_MAX */
 	unsigned int listen_ms; /* UNU_JOB_POLL, from when the reader polls */
 	u16 poll_pause_ms;	/* UNU_JOB_SEARCH; 0 leaves it as it is */
 	bool has_pack;

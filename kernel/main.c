@@ -37,8 +37,6 @@ module_param_cb(timeout_s, &timeout_ops, &timeout_s, 0444);
 MODULE_PARM_DESC(timeout_s,
 		 "How long after its last ON a pack is surely off: 44 to 600, default 75");
 
-static ktime_t loaded_at;
-
 struct unu_battery {
 	struct unu_diag diag;
 	struct unu_link link;
@@ -47,7 +45,9 @@ struct unu_battery {
 	struct unu_supply supply;
 };
 
+/* A slot's bit is held while it has a reader, and covers its memory. */
 static DECLARE_BITMAP(taken_slots, UNU_SLOTS);
+static struct unu_slot_memory memories[UNU_SLOTS];
 
 static void on_packet(struct unu_diag *diag, const struct unu_traced_packet *packet)
 {
@@ -64,7 +64,8 @@ static void free_slot(void *data)
 {
 	struct unu_slot *slot = data;
 
-	clear_bit(slot->index, taken_slots);
+	unu_slot_remember(slot, &memories[slot->index]);
+	clear_bit_unlock(slot->index, taken_slots);
 }
 
 /* Everything is undone in reverse on unbind: first the thread stops, last the wires go. */
@@ -79,11 +80,11 @@ static int add_battery(struct i2c_client *client, u32 index, bool stock)
 		return -ENOMEM;
 	i2c_set_clientdata(client, battery);
 	unu_diag_init(&battery->diag, on_packet);
-	unu_slot_init(&battery->slot, index, &battery->link, on_change, timeout_s * MSEC_PER_SEC,
-		      loaded_at);
 
-	if (test_and_set_bit(index, taken_slots))
+	if (test_and_set_bit_lock(index, taken_slots))
 		return dev_err_probe(dev, -EBUSY, "slot %u has a reader already\n", index);
+	unu_slot_init(&battery->slot, index, &battery->link, on_change, timeout_s * MSEC_PER_SEC,
+		      &memories[index]);
 	err = devm_add_action_or_reset(dev, free_slot, &battery->slot);
 	if (err)
 		return err;
@@ -190,9 +191,12 @@ static struct i2c_driver stock_driver = {
 
 static int __init unu_battery_init(void)
 {
-	int err;
+	int index, err;
 
-	loaded_at = ktime_get_boottime();
+	/* A pack may have been switched on just before the load, or before the board booted. */
+	for (index = 0; index < UNU_SLOTS; index++)
+		memories[index].live_until = unu_ms_from_now(timeout_s * MSEC_PER_SEC);
+
 	err = unu_netlink_init();
 	if (err)
 		return err;

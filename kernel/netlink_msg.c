@@ -76,6 +76,13 @@ static int put_request(struct sk_buff *skb, const struct unu_status *status, kti
 	return 0;
 }
 
+static int put_on_age(struct sk_buff *skb, const struct unu_status *status, ktime_t now)
+{
+	return nla_put_u64_64bit(skb, UNU_BATTERY_A_ON_AGE_MS,
+				 max_t(s64, ktime_ms_delta(now, status->on_at), 1),
+				 UNU_BATTERY_A_PAD);
+}
+
 static int put_identity(struct sk_buff *skb, const struct unu_status *status)
 {
 	return nla_put_u32(skb, UNU_BATTERY_A_PACK, status->pack) ||
@@ -98,6 +105,7 @@ int unu_netlink_put_status(struct sk_buff *skb, const struct unu_status *status)
 	    nla_put_u32(skb, UNU_BATTERY_A_FLAGS, status->flags) ||
 	    nla_put_u32(skb, UNU_BATTERY_A_CONDITIONS, status->conditions) ||
 	    nla_put_u32(skb, UNU_BATTERY_A_TIMEOUT_MS, status->timeout_ms) ||
+	    (status->on_at && put_on_age(skb, status, now)) ||
 	    (status->dropped && nla_put_u32(skb, UNU_BATTERY_A_DROPPED, status->dropped)) ||
 	    (status->note && nla_put_u32(skb, UNU_BATTERY_A_NOTE, status->note)) ||
 	    (status->pack && put_identity(skb, status)) ||

@@ -13,11 +13,12 @@
 #define LATCH_BOUNCE_MS 1000
 /* The daemon cannot renew a lease while the system sleeps. */
 #define RESUME_GRACE_MS 2000
+/* How often time is kept for a worker that hangs. */
+#define HUNG_TICK_MS 5000
 
-/* A pack may have been switched on just before the driver was loaded, or the board booted. */
 void unu_slot_init(struct unu_slot *slot, unsigned int index, struct unu_link *link,
 		   void (*on_change)(struct unu_slot *, const struct unu_status *), u32 timeout_ms,
-		   ktime_t loaded_at)
+		   const struct unu_slot_memory *memory)
 {
 	ktime_t now = ktime_get_boottime();
 
@@ -26,16 +27,28 @@ void unu_slot_init(struct unu_slot *slot, unsigned int index, struct unu_link *l
 	slot->link = link;
 	slot->on_change = on_change;
 	slot->lease_ends = KTIME_MAX;
+	slot->hung_at = KTIME_MAX;
 	slot->seatbox_closed_at = now;
 	slot->reader = UNU_BATTERY_READER_STARTING;
 	slot->pack.timeout_ms = timeout_ms;
-	slot->pack.live_until = ktime_add_ms(loaded_at, timeout_ms);
+	slot->pack.live_until = memory->live_until;
+	slot->pack.on_shows_at = memory->on_shows_at;
+	slot->pack.gave_sign_of_life = memory->gave_sign_of_life;
 	unu_pack_expire(&slot->pack, now);
 	/* A number learnt before a rebind or a reload must not name a pack after it. */
 	slot->pack.number = get_random_u32() >> 8;
 	unu_sequencer_init(&slot->sequencer, now);
 	unu_recovery_init(&slot->recovery, now);
 	unu_status_init(slot);
+}
+
+void unu_slot_remember(struct unu_slot *slot, struct unu_slot_memory *memory)
+{
+	mutex_lock(&slot->lock);
+	memory->live_until = slot->pack.live_until;
+	memory->on_shows_at = slot->pack.on_shows_at;
+	memory->gave_sign_of_life = slot->pack.gave_sign_of_life;
+	mutex_unlock(&slot->lock);
 }
 
 void unu_slot_get_status(struct unu_slot *slot, struct unu_status *status)
@@ -191,13 +204,28 @@ ktime_t unu_slot_expire(struct unu_slot *slot, ktime_t now)
 	return now < slot->lease_ends ? min(next, slot->lease_ends) : next;
 }
 
-/* Only the sample runs out. The pack may still be live, as the job in hand may be an ON. */
-void unu_slot_worker_is_late(struct unu_slot *slot)
+/*
+ * A transfer can wait for the adapter for ever, so this lets run out what the worker would have.
+ * An ON that hangs may yet arrive, and keeps its pack live. Returns when to call again.
+ */
+ktime_t unu_slot_worker_is_late(struct unu_slot *slot)
 {
+	ktime_t now, next;
+
 	mutex_lock(&slot->lock);
-	unu_sampler_expire(&slot->pack.sampler, ktime_get_boottime());
+	now = ktime_get_boottime();
+	next = slot->hung_at;
+	slot->hung = now >= slot->hung_at;
+	if (slot->hung) {
+		if (slot->writing_on)
+			unu_pack_begin_write(&slot->pack, UNU_COMMAND_ON, now);
+		next = min(unu_slot_expire(slot, now), ktime_add_ms(now, HUNG_TICK_MS));
+	}
+	unu_sampler_expire(&slot->pack.sampler, now);
 	unu_status_publish(slot, false);
 	mutex_unlock(&slot->lock);
+
+	return next;
 }
 
 void unu_slot_resumed(struct unu_slot *slot)

@@ -20,6 +20,13 @@
 
 #define UNU_SLOTS 2
 
+/* What a slot keeps from one binding of its reader to the next. A pack runs on in between. */
+struct unu_slot_memory {
+	ktime_t live_until;
+	ktime_t on_shows_at;
+	bool gave_sign_of_life;
+};
+
 struct unu_slot {
 	unsigned int index;
 	struct unu_link *link;
@@ -40,6 +47,9 @@ struct unu_slot {
 	bool disabled;
 	enum unu_battery_reader reader;
 	bool reader_down;
+	ktime_t hung_at; /* the worker hangs if it has not finished its job by then */
+	bool hung;
+	bool writing_on; /* that job is an ON */
 	struct unu_recovery recovery;
 	struct unu_pack pack;
 	struct unu_sequencer sequencer;
@@ -47,7 +57,8 @@ struct unu_slot {
 
 void unu_slot_init(struct unu_slot *slot, unsigned int index, struct unu_link *link,
 		   void (*on_change)(struct unu_slot *, const struct unu_status *), u32 timeout_ms,
-		   ktime_t loaded_at);
+		   const struct unu_slot_memory *memory);
+void unu_slot_remember(struct unu_slot *slot, struct unu_slot_memory *memory);
 
 /* For users. */
 void unu_slot_get_status(struct unu_slot *slot, struct unu_status *status);
@@ -57,7 +68,7 @@ void unu_slot_refresh(struct unu_slot *slot);
 void unu_slot_want_read(struct unu_slot *slot);
 
 /* For the worker. */
-void unu_slot_worker_is_late(struct unu_slot *slot);
+ktime_t unu_slot_worker_is_late(struct unu_slot *slot);
 void unu_slot_resumed(struct unu_slot *slot);
 
 /* For job.c, with the lock held. */

@@ -37,8 +37,9 @@ static struct unu_status status_of(const struct unu_slot *slot)
 			 (pending ? UNU_BATTERY_F_PENDING : 0),
 		.conditions = unu_pack_conditions(pack) |
 			      (slot->sequencer.wrong_since ? UNU_BATTERY_COND_WRONG_STATE : 0) |
-			      (slot->reader_down ? UNU_BATTERY_COND_READER_DOWN : 0),
+			      (slot->reader_down || slot->hung ? UNU_BATTERY_COND_READER_DOWN : 0),
 		.timeout_ms = pack->timeout_ms,
+		.on_at = unu_pack_last_on(pack),
 		.pack = pack->presence == UNU_PRESENCE_PACK ? pack->number : 0,
 		.id = pack->id,
 		.has_sample = pack->sampler.has_sample,
@@ -50,13 +51,15 @@ static struct unu_status status_of(const struct unu_slot *slot)
 	};
 }
 
+/* An ON is routine while power is asked for. One that was under way at the end of that is not. */
 static bool is_news(const struct unu_status *old, const struct unu_status *new)
 {
 	return old->reader != new->reader || old->flags != new->flags ||
 	       old->conditions != new->conditions || old->pack != new->pack ||
 	       old->sample.read_at != new->sample.read_at ||
 	       old->sample.flags != new->sample.flags || old->dropped != new->dropped ||
-	       old->note != new->note || !unu_request_equal(&old->request, &new->request);
+	       old->note != new->note || !unu_request_equal(&old->request, &new->request) ||
+	       (old->on_at != new->on_at && !new->request.power);
 }
 
 void unu_status_init(struct unu_slot *slot)
@@ -72,9 +75,11 @@ void unu_status_publish(struct unu_slot *slot, bool hurry)
 
 	lockdep_assert_held(&slot->lock);
 
-	slot->status.lease_ends = slot->lease_ends;
-	if (!is_news(&slot->status, &status) && (hurry || status.step == slot->status.step))
+	if (!is_news(&slot->status, &status) && (hurry || status.step == slot->status.step)) {
+		slot->status.lease_ends = status.lease_ends;
+		slot->status.on_at = status.on_at;
 		return;
+	}
 
 	status.generation = unu_status_next_generation();
 	slot->status = status;

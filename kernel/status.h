@@ -15,7 +15,8 @@ struct unu_status {
 	u32 flags;	/* UNU_BATTERY_F_* */
 	u32 conditions; /* UNU_BATTERY_COND_* */
 	u32 timeout_ms;
-	u32 pack; /* 0 for none */
+	ktime_t on_at; /* 0 for none */
+	u32 pack;      /* likewise */
 	struct unu_tag_id id;
 	bool has_sample;
 	struct unu_sample sample;

@@ -9,8 +9,6 @@
 
 /* How long a foreign card, or a heap of them, is left alone before the next look. */
 #define LOOK_AGAIN_MS 1000
-/* A thread that is only busy gets this long to see for itself that the sample is stale. */
-#define WATCHDOG_SLACK_MS 1000
 
 static struct unu_nci *nci_of(struct unu_worker *worker)
 {
@@ -270,21 +268,30 @@ static void carry_out(struct unu_worker *worker, const struct unu_job *job)
 	}
 }
 
-static void watchdog_work(struct work_struct *work)
+static unsigned long jiffies_until(ktime_t time)
 {
-	unu_slot_worker_is_late(container_of(work, struct unu_worker, watchdog.work)->slot);
+	return msecs_to_jiffies(max_t(s64, ktime_ms_delta(time, ktime_get_boottime()), 0) + 1);
 }
 
-/* A transfer can wait for the adapter for ever. Each good read puts this off before it fires. */
-static void set_watchdog(struct unu_worker *worker, ktime_t stale_at)
+/* If the thread has come back and set the watchdog meanwhile, its time stands. */
+static void watchdog_work(struct work_struct *work)
 {
-	s64 left_ms = ktime_ms_delta(stale_at, ktime_get_boottime());
+	struct unu_worker *worker = container_of(work, struct unu_worker, watchdog.work);
+	ktime_t next = unu_slot_worker_is_late(worker->slot);
 
-	if (stale_at == KTIME_MAX)
+	if (next != KTIME_MAX)
+		queue_delayed_work(system_power_efficient_wq, &worker->watchdog,
+				   jiffies_until(next));
+}
+
+/* Each job puts it off before it fires. */
+static void set_watchdog(struct unu_worker *worker, ktime_t late_at)
+{
+	if (late_at == KTIME_MAX)
 		cancel_delayed_work(&worker->watchdog);
 	else
 		mod_delayed_work(system_power_efficient_wq, &worker->watchdog,
-				 msecs_to_jiffies(max_t(s64, left_ms, 0) + WATCHDOG_SLACK_MS));
+				 jiffies_until(late_at));
 }
 
 static void stand_down(struct unu_worker *worker)
@@ -312,7 +319,7 @@ static int worker_thread(void *data)
 		}
 
 		unu_job_next(worker->slot, worker->at_pack, &job);
-		set_watchdog(worker, job.stale_at);
+		set_watchdog(worker, job.late_at);
 		carry_out(worker, &job);
 		if (worker->powered && nci_of(worker)->error)
 			recover(worker);

@@ -4,7 +4,8 @@
  *
  * Userspace states a goal for each slot, and the driver chooses the commands and
  * their timing. Numbers here never change, but new ones will come, so skip any
- * attribute, flag or command that you do not know.
+ * attribute, flag or command that you do not know. The family's version rises when
+ * the driver promises more. This header describes UNU_BATTERY_GENL_VERSION.
  *
  * Reading a slot
  * ==============
@@ -20,6 +21,8 @@
  *	UNU_BATTERY_A_FLAGS		u32, UNU_BATTERY_F_*
  *	UNU_BATTERY_A_CONDITIONS	u32, UNU_BATTERY_COND_*
  *	UNU_BATTERY_A_TIMEOUT_MS	u32, the time-out; see below
+ *	UNU_BATTERY_A_ON_AGE_MS		u64, never 0: since an ON was last tried;
+ *					if one was, and its pack has not been removed
  *	UNU_BATTERY_A_PACK		u32, never 0; if there is a pack
  *	UNU_BATTERY_A_UID		4, 7 or 10 bytes; if there is a pack
  *	UNU_BATTERY_A_TAG_TYPE		u32, 2 or 4; if there is a pack
@@ -186,6 +189,7 @@ enum unu_battery_attr {
 	UNU_BATTERY_A_DROPPED,
 	UNU_BATTERY_A_NOTE,
 	UNU_BATTERY_A_WAITS,
+	UNU_BATTERY_A_ON_AGE_MS,
 	__UNU_BATTERY_A_MAX
 };
 
@@ -358,9 +362,10 @@ enum unu_battery_state {
 /*
  * Set before each attempt to write ON, and by a frame that says active. Cleared
  * when the pack is known off or removed, or when the time-out has passed since
- * the last of those. A slot that nobody has looked into has it too, until the
- * time-out has passed since the driver was loaded. A slot without this flag, in a
- * state with no standing request for power, gets no ON until one is requested.
+ * the last of those. It lasts from one binding of the reader to the next, even if
+ * the slot then looks empty. A slot that nobody has looked into has it too, until
+ * the time-out has passed since the driver was loaded. A slot without this flag, in
+ * a state with no standing request for power, gets no ON until one is requested.
  * A pack with it never gets INSERTED.
  */
 #define UNU_BATTERY_F_MAY_BE_LIVE 0x01
@@ -371,7 +376,7 @@ enum unu_battery_state {
 #define UNU_BATTERY_COND_WRONG_STATE  0x01 /* the state read after ON or OFF was wrong */
 #define UNU_BATTERY_COND_BLANK	      0x02 /* the last frame was all zeros; the sample is older */
 #define UNU_BATTERY_COND_TAG_FAILING  0x04 /* three reads, or three commands, failed in a row */
-#define UNU_BATTERY_COND_READER_DOWN  0x08 /* the reader failed and has not polled since */
+#define UNU_BATTERY_COND_READER_DOWN  0x08 /* the reader failed or hangs; no poll since */
 #define UNU_BATTERY_COND_SWITCHED_OFF 0x10 /* went off while kept on, and is not active yet */
 #define UNU_BATTERY_COND_SILENT	      0x20 /* polls have missed the pack's tag for 300 ms */
 #define UNU_BATTERY_COND_MISSING      0x40 /* for 10 s; its power_supply shows no pack */

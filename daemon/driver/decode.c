@@ -31,6 +31,7 @@ static const struct attr_field state_fields[] = {
 	[UNU_BATTERY_A_DROPPED] = STATE(dropped, NUMBER, false),
 	[UNU_BATTERY_A_NOTE] = STATE(note, NUMBER, false),
 	[UNU_BATTERY_A_WAITS] = FIELD_NEST("waits", false),
+	[UNU_BATTERY_A_ON_AGE_MS] = STATE(on_age_ms, NUMBER, false),
 };
 
 static const struct attr_field gone_fields[] = {

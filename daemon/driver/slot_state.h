@@ -59,6 +59,7 @@ struct slot_state {
 	uint32_t flags;	     /* UNU_BATTERY_F_* */
 	uint32_t conditions; /* UNU_BATTERY_COND_* */
 	uint32_t timeout_ms;
+	uint64_t on_age_ms; /* 0 if there was no ON */
 
 	uint32_t pack; /* 0 if there is none */
 	uint32_t tag_type;

@@ -22,18 +22,24 @@
 /* Packs have run on through this long a gap between two ONs. */
 #define SAFE_GAP_MS 43000
 
-/* Only a removal shows that a live pack is gone. Losing sight of the slot does not. */
+/*
+ * Only a removal shows that a live pack is gone, and only a pack in sight can be seen to leave.
+ * But a slot with no sign of life is believed when it looks empty, or it would delay every boot.
+ */
 static void reset(struct unu_pack *pack, enum unu_presence presence)
 {
-	bool removed = presence == UNU_PRESENCE_EMPTY ||
-		       (presence == UNU_PRESENCE_PACK && pack->presence == UNU_PRESENCE_PACK);
+	bool removed = pack->presence == UNU_PRESENCE_PACK ?
+			       presence != UNU_PRESENCE_UNKNOWN :
+			       presence == UNU_PRESENCE_EMPTY && !pack->gave_sign_of_life;
+	bool live = unu_pack_may_be_live(pack) && !removed;
 
 	*pack = (struct unu_pack){
 		.timeout_ms = pack->timeout_ms,
 		.presence = presence,
 		.number = pack->number,
-		.live_until = removed ? 0 : pack->live_until,
-		.on_shows_at = removed ? 0 : pack->on_shows_at,
+		.live_until = live ? pack->live_until : 0,
+		.gave_sign_of_life = live && pack->gave_sign_of_life,
+		.on_shows_at = live ? pack->on_shows_at : 0,
 	};
 }
 
@@ -164,6 +170,7 @@ bool unu_pack_wants_second_look(const struct unu_pack *pack, const struct unu_fr
 static void mark_live(struct unu_pack *pack, ktime_t now)
 {
 	pack->live_until = ktime_add_ms(now, pack->timeout_ms);
+	pack->gave_sign_of_life = true;
 }
 
 static void mark_dead(struct unu_pack *pack)

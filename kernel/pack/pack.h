@@ -34,6 +34,7 @@ struct unu_pack {
 	ktime_t read_began;
 
 	ktime_t live_until;
+	bool gave_sign_of_life;		/* so that is no mere guess from the time of loading */
 	ktime_t on_shows_at;		/* the last ON has had its time to take effect */
 	ktime_t off_shows_at;		/* likewise the last OFF */
 	ktime_t kept_until;		/* an acknowledged ON keeps it from timing out until then */
@@ -66,6 +67,12 @@ static inline bool unu_pack_flagged(const struct unu_pack *pack, u32 sample_flag
 static inline bool unu_pack_may_be_live(const struct unu_pack *pack)
 {
 	return pack->live_until;
+}
+
+/* When an ON was last tried, or 0. */
+static inline ktime_t unu_pack_last_on(const struct unu_pack *pack)
+{
+	return pack->on_shows_at ? ktime_sub_ms(pack->on_shows_at, UNU_STATE_DELAY_MS) : 0;
 }
 
 /* Rule 4: INSERTED has switched a pack off in the middle of a ride. */

@@ -77,7 +77,9 @@ static void test_time_out_drop_and_note(void **unused)
 	nla_put_u32(msg, UNU_BATTERY_A_TIMEOUT_MS, 75000);
 	nla_put_u32(msg, UNU_BATTERY_A_DROPPED, UNU_BATTERY_DROP_UNSURE);
 	nla_put_u32(msg, UNU_BATTERY_A_NOTE, UINT32_MAX);
+	nla_put_u64(msg, UNU_BATTERY_A_ON_AGE_MS, 1ULL << 33);
 	assert_int_equal(decode(msg), 0);
+	assert_int_equal(decoded.state.on_age_ms, 1ULL << 33);
 	assert_int_equal(decoded.state.timeout_ms, 75000);
 	assert_int_equal(decoded.state.dropped, UNU_BATTERY_DROP_UNSURE);
 	assert_int_equal(decoded.state.note, UINT32_MAX);

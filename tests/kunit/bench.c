@@ -206,6 +206,16 @@ struct bench *bench_running(struct kunit *test)
 	return test->priv;
 }
 
+void bench_rebind(struct bench *b)
+{
+	struct unu_slot_memory memory;
+
+	unu_slot_remember(&b->slot, &memory);
+	memset(&b->slot, 0, sizeof(b->slot));
+	unu_slot_init(&b->slot, 0, &b->link, note_change, UNU_BATTERY_TIMEOUT_DEFAULT_MS, &memory);
+	b->at_pack = false;
+}
+
 int bench_init(struct kunit *test)
 {
 	struct bench *b = kunit_kzalloc(test, sizeof(*b), GFP_KERNEL);
@@ -218,7 +228,8 @@ int bench_init(struct kunit *test)
 
 	b->link.diag = &b->diag;
 	unu_waits_init(&b->diag.waits);
-	unu_slot_init(&b->slot, 0, &b->link, note_change, UNU_BATTERY_TIMEOUT_DEFAULT_MS, 0);
+	unu_slot_init(&b->slot, 0, &b->link, note_change, UNU_BATTERY_TIMEOUT_DEFAULT_MS,
+		      &(struct unu_slot_memory){});
 	b->now = MS(1000);
 	bench_insert(b, UNU_BATTERY_STATE_ASLEEP);
 	b->frame.state = UNU_BATTERY_STATE_IDLE;

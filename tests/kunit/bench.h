@@ -41,6 +41,7 @@ void bench_set_pace(struct bench *b, unsigned int activation_ms, unsigned int bu
 
 void bench_insert(struct bench *b, enum unu_battery_state state);
 void bench_read(struct bench *b);
+void bench_rebind(struct bench *b);
 
 /* With no intent, and a lease that never ends. */
 void bench_ask(struct bench *b, bool power, bool open);

@@ -73,10 +73,50 @@ static void an_unseen_slot_may_be_live_until_the_time_out_after_loading(struct k
 
 		KUNIT_ASSERT_NOT_NULL(test, slot);
 		b->now = MS(1000 + ms);
-		unu_slot_init(slot, 1, NULL, NULL, 75000, MS(1000));
+		unu_slot_init(slot, 1, NULL, NULL, 75000, &(struct unu_slot_memory){ MS(76000) });
 		KUNIT_EXPECT_EQ(test, ms < 75000 ? UNU_BATTERY_F_MAY_BE_LIVE : 0,
 				slot->status.flags);
 	}
+}
+
+static void expect_live_for_the_time_out(struct kunit *test, struct bench *b)
+{
+	ktime_t read_at = b->slot.status.sample.read_at;
+
+	bench_rebind(b);
+	bench_run(test, ktime_ms_delta(read_at, b->now) + 70000);
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_F_MAY_BE_LIVE, b->slot.status.flags);
+	KUNIT_EXPECT_EQ(test, b->last_on, b->slot.status.on_at);
+	bench_run(test, 5001);
+	KUNIT_EXPECT_EQ(test, 0, b->slot.status.flags);
+}
+
+static void a_live_pack_is_remembered_behind_a_reader_that_is_bound_dead(struct kunit *test)
+{
+	struct bench *b = bench_running(test);
+
+	bench_run(test, 600000);
+	b->reader_dead = true;
+	expect_live_for_the_time_out(test, b);
+}
+
+static void and_in_a_slot_that_then_looks_empty(struct kunit *test)
+{
+	struct bench *b = bench_running(test);
+
+	b->silent = true;
+	expect_live_for_the_time_out(test, b);
+	EXPECT_PRESENCE(EMPTY);
+}
+
+static void a_pack_that_was_off_is_not(struct kunit *test)
+{
+	struct bench *b = bench_running(test);
+
+	bench_ask(b, false, false);
+	bench_run(test, 3000);
+	bench_rebind(b);
+	KUNIT_EXPECT_EQ(test, 0, b->slot.status.flags);
 }
 
 static void the_heartbeat_goes_on_after_a_silence(struct kunit *test)
@@ -386,6 +426,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(opening_starts_the_3_s_afresh),
 	KUNIT_CASE(a_pack_may_have_left_until_it_answers_after_the_closing),
 	KUNIT_CASE(an_unseen_slot_may_be_live_until_the_time_out_after_loading),
+	KUNIT_CASE(a_live_pack_is_remembered_behind_a_reader_that_is_bound_dead),
+	KUNIT_CASE(and_in_a_slot_that_then_looks_empty),
+	KUNIT_CASE(a_pack_that_was_off_is_not),
 	KUNIT_CASE(the_heartbeat_goes_on_after_a_silence),
 	KUNIT_CASE(a_start_ends_when_the_pack_is_active),
 	KUNIT_CASE(a_single_start_is_one_on),

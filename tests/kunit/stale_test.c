@@ -144,19 +144,58 @@ static void short_spells_between_sleeps_add_up(struct kunit *test)
 	KUNIT_EXPECT_NE(test, 0, b->went_stale);
 }
 
-static void a_worker_that_hangs_leaves_it_stale_and_the_pack_live(struct kunit *test)
+/* The worker never finishes @job, and the watchdog runs until @end. */
+static void hang(struct bench *b, struct unu_job *job, ktime_t end)
+{
+	while (job->late_at <= end) {
+		b->now = job->late_at;
+		job->late_at = unu_slot_worker_is_late(&b->slot);
+	}
+	b->now = end;
+}
+
+static void a_worker_that_hangs_is_a_reader_that_is_down(struct kunit *test)
 {
 	struct bench *b = bench_running(test);
+	const struct unu_status *status = &b->slot.status;
 	struct unu_job job;
 
 	unu_job_next(&b->slot, false, &job);
-	KUNIT_EXPECT_EQ(test, after_read(b, 75000), job.stale_at);
-	b->now = job.stale_at - 1;
-	unu_slot_worker_is_late(&b->slot);
-	b->now++;
-	unu_slot_worker_is_late(&b->slot);
-	EXPECT_STALE_AT(job.stale_at);
-	KUNIT_EXPECT_TRUE(test, b->slot.status.flags & UNU_BATTERY_F_MAY_BE_LIVE);
+	hang(b, &job, job.deadline + MS(9999));
+	KUNIT_EXPECT_EQ(test, 0, status->conditions);
+	hang(b, &job, job.deadline + MS(10000));
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_COND_READER_DOWN, status->conditions);
+
+	hang(b, &job, after_read(b, 74999));
+	KUNIT_EXPECT_TRUE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
+	hang(b, &job, after_read(b, 75000));
+	EXPECT_STALE_AT(b->now);
+	KUNIT_EXPECT_FALSE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_DROP_OFF, status->dropped);
+
+	unu_job_next(&b->slot, false, &job);
+	KUNIT_EXPECT_EQ(test, 0, status->conditions);
+}
+
+static void an_on_that_hangs_may_still_arrive(struct kunit *test)
+{
+	struct bench *b = test->priv;
+	const struct unu_status *status = &b->slot.status;
+	struct unu_job job;
+	u64 generation;
+
+	bench_ask(b, true, false);
+	EXPECT_NEXT(400, "0:CLOSED");
+	unu_job_next(&b->slot, true, &job);
+	KUNIT_ASSERT_EQ(test, UNU_COMMAND_ON, job.command);
+	unu_slot_release(&b->slot, false, 0);
+
+	hang(b, &job, b->now + MS(HOUR_MS));
+	generation = status->generation;
+	hang(b, &job, job.late_at);
+	KUNIT_EXPECT_TRUE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
+	KUNIT_EXPECT_EQ(test, b->now, status->on_at);
+	KUNIT_EXPECT_GT(test, status->generation, generation);
 }
 
 static void a_frame_just_in_time_is_not_made_stale(struct kunit *test)
@@ -194,7 +233,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_shorter_trouble_does_not_show),
 	KUNIT_CASE(a_sleep_in_the_middle_of_a_beat_does_not_count),
 	KUNIT_CASE(short_spells_between_sleeps_add_up),
-	KUNIT_CASE(a_worker_that_hangs_leaves_it_stale_and_the_pack_live),
+	KUNIT_CASE(a_worker_that_hangs_is_a_reader_that_is_down),
+	KUNIT_CASE(an_on_that_hangs_may_still_arrive),
 	KUNIT_CASE(a_frame_just_in_time_is_not_made_stale),
 	KUNIT_CASE(a_glitch_after_it_has_the_old_values_and_no_flow),
 	{},

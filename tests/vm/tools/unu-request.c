@@ -65,17 +65,12 @@ static const struct name request_keys[] = {
 };
 
 static const struct name state_keys[] = {
-	{ "slot", UNU_BATTERY_A_SLOT },
-	{ "generation", UNU_BATTERY_A_GENERATION },
-	{ "reader", UNU_BATTERY_A_READER },
-	{ "step", UNU_BATTERY_A_STEP },
-	{ "flags", UNU_BATTERY_A_FLAGS },
-	{ "conditions", UNU_BATTERY_A_CONDITIONS },
-	{ "pack", UNU_BATTERY_A_PACK },
-	{ "timeout", UNU_BATTERY_A_TIMEOUT_MS },
-	{ "dropped", UNU_BATTERY_A_DROPPED },
-	{ "note", UNU_BATTERY_A_NOTE },
-	{ NULL, 0 },
+	{ "slot", UNU_BATTERY_A_SLOT },	       { "generation", UNU_BATTERY_A_GENERATION },
+	{ "reader", UNU_BATTERY_A_READER },    { "step", UNU_BATTERY_A_STEP },
+	{ "flags", UNU_BATTERY_A_FLAGS },      { "conditions", UNU_BATTERY_A_CONDITIONS },
+	{ "pack", UNU_BATTERY_A_PACK },	       { "timeout", UNU_BATTERY_A_TIMEOUT_MS },
+	{ "dropped", UNU_BATTERY_A_DROPPED },  { "note", UNU_BATTERY_A_NOTE },
+	{ "on_age", UNU_BATTERY_A_ON_AGE_MS }, { NULL, 0 },
 };
 
 static const struct name sample_keys[] = {
