@@ -22,7 +22,7 @@ static bool same_settings(const struct settings *a, const struct settings *b)
 void comment_on_inputs(const struct policy *policy, const struct inputs *inputs,
 		       struct notes *notes)
 {
-	const struct inputs *before = &policy->situation.inputs;
+	const struct inputs *before = &policy->evidence.situation.inputs;
 	const struct settings *settings = &inputs->settings;
 
 	if (!inputs->redis_reached)
@@ -44,7 +44,7 @@ void comment_on_inputs(const struct policy *policy, const struct inputs *inputs,
 void comment_on_state(const struct policy *policy, unsigned int battery,
 		      const struct slot_state *state, struct notes *notes)
 {
-	const struct slot_state *before = &policy->views[battery].state;
+	const struct slot_state *before = &policy->evidence.views[battery].state;
 	uint32_t changed = before->conditions ^ state->conditions;
 
 	if (before->request.power && drop_words(state->dropped))
@@ -60,42 +60,44 @@ void comment_on_state(const struct policy *policy, unsigned int battery,
 
 static const char *why_on(const struct policy *policy, const struct order *order)
 {
-	const struct situation *situation = &policy->situation;
+	const struct situation *situation = &policy->evidence.situation;
 
 	if (order->start == START_NONE)
 		return "it was running already";
 	if (order->start == START_BESIDE)
 		return "it joins the other pack";
-	if (policy->heir == (int)order->battery)
-		return "it is fuller than the other pack, and takes over";
-	if (policy->histories[order->battery].failure.at)
+	if (policy->evidence.heir == (int)order->battery)
+		return policy->facts.packs[!order->battery].ailing ?
+			       "the other pack reports a fault" :
+			       "it is fuller than the other pack, and takes over";
+	if (policy->evidence.histories[order->battery].failure.at)
 		return "it gets another try after a failure";
-	if (!situation->seatbox_open)
+	if (situation->seat == SEAT_CLOSED)
 		return "the seatbox is closed, and no other pack is on";
 	return situation->aux_low ? "the auxiliary battery is low" : "keep-active is set";
 }
 
 static const char *why_off(const struct policy *policy, const struct order *order)
 {
-	const struct slot_view *view = &policy->views[order->battery];
-	const struct slot_state *state = &view->state;
+	const struct slot_state *state = &policy->evidence.views[order->battery].state;
+	const struct pack_facts *pack = &policy->facts.packs[order->battery];
 
 	if (order->note)
 		return reason_words(order->note);
-	if (!situation_active_role(&policy->situation, order->battery))
+	if (!pack->has_role)
 		return "it does not have the active role";
-	if (policy->situation.seatbox_open && !policy->situation.keep_active)
+	if (!pack->allowed)
 		return "the seatbox is open";
 	if (state->request.power && state->request.pack != state->pack)
 		return "the pack that it was meant for has left";
-	if (rules_unfit(view))
-		return reason_words(rules_unfit(view));
+	if (pack->unfit)
+		return reason_words(pack->unfit);
 	return "it has not come on, or has not stayed on";
 }
 
 void comment_on_order(const struct policy *policy, const struct order *order, struct notes *notes)
 {
-	const struct slot_view *view = &policy->views[order->battery];
+	const struct slot_view *view = &policy->evidence.views[order->battery];
 	const struct slot_request *request = &order->request, *before = &view->state.request;
 	bool had_request = view->state.has_request;
 	int battery = (int)order->battery;

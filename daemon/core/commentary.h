@@ -6,7 +6,7 @@
 #ifndef CORE_COMMENTARY_H
 #define CORE_COMMENTARY_H
 
-#include "core/rules.h"
+#include "core/policy.h"
 
 void comment_on_inputs(const struct policy *policy, const struct inputs *inputs,
 		       struct notes *notes);

@@ -19,40 +19,50 @@ void core_init(struct core *core, const struct config *config, uint64_t now)
 		reporter_init(&core->reporters[i]);
 }
 
+/* A verdict must not keep out the read that would correct it. */
+static enum order_kind look_owed(const struct policy *policy, unsigned int battery,
+				 const struct alerts *alerts)
+{
+	const struct slot_view *view = &policy->evidence.views[battery];
+	bool has_role = situation_active_role(&policy->evidence.situation, battery);
+
+	if (view_granted(view) && alerts->began_waiting)
+		return ORDER_REFRESH;
+	/* Its reader may be deaf. With the role, an empty slot is read while the rider waits. */
+	if (view->state.step == UNU_BATTERY_STEP_SEARCHING)
+		return alerts->began_waiting && !has_role ? ORDER_READ : ORDER_NONE;
+	if (!view->state.pack)
+		return ORDER_NONE;
+	if (alerts->rider_acted && has_role)
+		return ORDER_READ;
+	return (view_granted(view) ? alerts->lost_power : alerts->regained) ? ORDER_READ :
+									      ORDER_NONE;
+}
+
 void core_set_inputs(struct core *core, const struct inputs *inputs, uint64_t now)
 {
 	struct policy *policy = &core->policy;
 	struct alerts alerts;
 
 	comment_on_inputs(policy, inputs, &core->notes);
-	alerts = situation_set_inputs(&policy->situation, inputs, now, &core->notes);
+	alerts = policy_set_inputs(policy, inputs, now, &core->notes);
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		bool granted = view_granted(&policy->views[i]);
-		/* Its reader may be deaf. With the role, the slot is read again and again anyway. */
-		bool doubted = policy->views[i].state.step == UNU_BATTERY_STEP_SEARCHING &&
-			       !situation_active_role(&policy->situation, i);
-
 		if (alerts.began_waiting)
-			policy->histories[i].failure.waits_until = 0;
-		if (granted && alerts.began_waiting)
-			core->dispatch[i].owed = ORDER_REFRESH;
-		else if ((doubted && alerts.began_waiting) ||
-			 (granted ? alerts.lost_power :
-				    alerts.regained && policy->views[i].state.pack))
-			core->dispatch[i].owed = ORDER_READ;
+			policy->evidence.histories[i].failure.waits_until = 0;
+		core->dispatch[i].owed = look_owed(policy, i, &alerts) ?: core->dispatch[i].owed;
 		core->dispatch[i].retry_at = 0;
 	}
 }
 
 void core_lose_redis(struct core *core)
 {
-	core->policy.situation.heard_at = NEVER;
+	core->policy.evidence.situation.heard_at = NEVER;
 }
 
 static void note_news(struct core *core, unsigned int battery, const struct slot_state *state)
 {
-	if (state->pack != core->policy.views[battery].state.pack)
+	if (state->pack != core->policy.evidence.views[battery].state.pack)
 		core->told_reasons[battery] = REASON_NONE;
 	comment_on_state(&core->policy, battery, state, &core->notes);
 }
@@ -65,7 +75,7 @@ static void take_state(struct core *core, unsigned int battery, const struct slo
 
 	if (state)
 		note_news(core, battery, state);
-	view_update(&core->policy.views[battery], state, leased, now);
+	view_update(&core->policy.evidence.views[battery], state, leased, now);
 	reporter_update(&core->reporters[battery], &core->policy, battery, &moment, &core->notes);
 }
 
@@ -87,12 +97,13 @@ void core_adopt_faults(struct core *core, unsigned int battery, uint64_t held)
 /* A reason is told once, however often one that passes by itself comes between. */
 static void note_reason(struct core *core, unsigned int battery, const struct plan *plan)
 {
-	const struct slot_view *views = core->policy.views;
+	const struct slot_view *views = core->policy.evidence.views;
 	enum reason *told = &core->told_reasons[battery];
 
-	if (plan->request.power || !situation_wants_power(&core->policy.situation, battery))
+	if (plan->request.power || (!core->policy.facts.packs[battery].allowed && !plan->reason))
 		*told = REASON_NONE;
-	if (!plan->reason || plan->reason == *told || reason_level(plan->reason) == LEVEL_DEBUG)
+	if (plan->request.power || !plan->reason || plan->reason == *told ||
+	    reason_level(plan->reason) == LEVEL_DEBUG)
 		return;
 
 	*told = plan->reason;
@@ -109,12 +120,12 @@ static void note_reason(struct core *core, unsigned int battery, const struct pl
 bool core_next_order(struct core *core, uint64_t now, struct order *order)
 {
 	struct moment moment = { now, NEVER };
-	uint64_t asked_at = core->policy.situation.asked_at;
+	uint64_t asked_at = core->policy.evidence.situation.asked_at;
 	struct plan plans[SLOT_COUNT];
 
 	policy_plan(&core->policy, &moment, &core->notes, plans);
-	core->has_question |= asked_at != core->policy.situation.asked_at;
-	if (dispatch_next(core->dispatch, core->policy.views, plans, &moment, order))
+	core->has_question |= asked_at != core->policy.evidence.situation.asked_at;
+	if (dispatch_next(core->dispatch, core->policy.evidence.views, plans, &moment, order))
 		return true;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
@@ -133,11 +144,11 @@ void core_order_done(struct core *core, const struct order *order, int error,
 	unsigned int battery = order->battery;
 
 	if (order->kind != ORDER_REFRESH && order->kind != ORDER_READ) {
-		dispatch_done(&core->dispatch[battery], &core->policy.views[battery], order, error,
-			      now);
+		dispatch_done(&core->dispatch[battery], &core->policy.evidence.views[battery],
+			      order, error, now);
 		if (!error) {
 			comment_on_order(&core->policy, order, &core->notes);
-			history_note_order(&core->policy.histories[battery], order, now);
+			history_note_order(&core->policy.evidence.histories[battery], order, now);
 		}
 	}
 	if (!error)
@@ -152,13 +163,17 @@ bool core_wants_inputs(struct core *core)
 	return wanted;
 }
 
-uint64_t core_trusts_inputs_ms(const struct core *core, uint64_t now)
+bool core_watches_motor(const struct core *core)
 {
-	struct moment moment = { now, NEVER };
+	return core->policy.watches_motor;
+}
 
+uint64_t core_trusts_inputs_ms(const struct core *core)
+{
 	for (unsigned int i = 0; i < SLOT_COUNT; i++)
-		if (rules_may_be_live(&core->policy, i, &moment))
-			return situation_interval_ms(&core->policy.situation, true) + BEAT_SLACK_MS;
+		if (core->policy.facts.packs[i].may_be_live)
+			return situation_interval_ms(&core->policy.evidence.situation, true) +
+			       BEAT_SLACK_MS;
 	return NEVER;
 }
 
@@ -170,7 +185,8 @@ bool core_next_note(struct core *core, struct note *note)
 bool core_next_fault_event(struct core *core, unsigned int battery, struct fault_event *event)
 {
 	return core->announcing[battery] &&
-	       reporter_next_event(&core->reporters[battery], &core->policy.situation, event);
+	       reporter_next_event(&core->reporters[battery], &core->policy.evidence.situation,
+				   event);
 }
 
 const struct report *core_report(const struct core *core, unsigned int battery)

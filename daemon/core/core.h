@@ -69,11 +69,14 @@ void core_order_done(struct core *core, const struct order *order, int error,
 /* True once when a decision waits for the inputs to be read and set again. */
 bool core_wants_inputs(struct core *core);
 
+/* While this holds, the inputs must include the motor's report. */
+bool core_watches_motor(const struct core *core);
+
 /*
  * A change may go unannounced, so while a pack may be live the inputs must be read again each
  * beat. This is for how long they can be trusted, or NEVER if there is no such limit.
  */
-uint64_t core_trusts_inputs_ms(const struct core *core, uint64_t now);
+uint64_t core_trusts_inputs_ms(const struct core *core);
 
 bool core_next_note(struct core *core, struct note *note);
 bool core_next_fault_event(struct core *core, unsigned int battery, struct fault_event *event);

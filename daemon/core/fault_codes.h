@@ -9,6 +9,7 @@
 
 /* Codes 1 to 16 are the bits of the pack's own mask. */
 enum fault_code {
+	FAULT_SIGNAL_WIRE = 5,
 	FAULT_FUSE_FIRED = 6,
 	FAULT_OVERCURRENT = 13,
 	FAULT_SHORT_CIRCUIT = 14,
@@ -28,8 +29,13 @@ enum fault_code {
 	(FAULT_BIT(FAULT_FUSE_FIRED) | FAULT_BIT(FAULT_NO_DATA) | FAULT_BIT(FAULT_COMMUNICATION) | \
 	 FAULT_BIT(FAULT_READER))
 
-/* Each ON to a pack with one of these may be an ON into a short circuit. */
-#define FAULTS_TRIPPED (FAULT_BIT(FAULT_OVERCURRENT) | FAULT_BIT(FAULT_SHORT_CIRCUIT))
+/* A pack with one of these is to be taken out of use. */
+#define FAULTS_HARMFUL (FAULT_BIT(FAULT_SIGNAL_WIRE) | FAULT_BIT(FAULT_SHORT_CIRCUIT))
+
+/* Too hot, too cold, too low or too much current: with these a pack may refuse a load. */
+#define FAULTS_IN_DISCHARGE                                                           \
+	(FAULT_BIT(3) | FAULT_BIT(4) | FAULT_BIT(8) | FAULT_BIT(10) | FAULT_BIT(11) | \
+	 FAULT_BIT(FAULT_OVERCURRENT))
 
 /* NULL for a number that is no fault code. */
 const char *fault_description(unsigned int code);

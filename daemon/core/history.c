@@ -4,10 +4,13 @@
 #define PROVEN_MS	60000
 #define SECOND_WAIT_MS	5000U
 #define LONGEST_WAIT_MS 120000U
-#define NEWS_MS		2000
-#define DOUBLINGS	5U
+#define FORGIVEN_MS	600000
+/* A stop may be noticed a beat late, so this runs from when the pack was last seen on. */
+#define RIDE_WAIT_MS 9000
+#define NEWS_MS	     2000
+#define DOUBLINGS    5U
 
-static void fail(struct failure *failure, const struct slot_view *view, uint64_t now)
+static void fail(struct failure *failure, const struct slot_view *view, bool ran, uint64_t now)
 {
 	uint32_t wait_ms =
 		failure->count ? SECOND_WAIT_MS << MIN(failure->count - 1, DOUBLINGS) : 0;
@@ -16,6 +19,8 @@ static void fail(struct failure *failure, const struct slot_view *view, uint64_t
 		.count = failure->count + 1,
 		.at = now,
 		.waits_until = now + MIN(wait_ms, LONGEST_WAIT_MS),
+		.rider_waits_until = (ran ? MIN(view->live_at, now) : now) + RIDE_WAIT_MS,
+		.calm_since = NEVER,
 		.unreadable = !view_readable(view),
 		.ignored_on = view->state.conditions & UNU_BATTERY_COND_WRONG_STATE,
 	};
@@ -42,9 +47,26 @@ static void notice_stop(struct history *history, const struct slot_view *view,
 	ran = history->started_at == NEVER;
 	history->asked = false;
 	history->started_at = NEVER;
-	if (starting || (ran && !timed_out_parked && situation->vehicle == VEHICLE_RIDING) ||
+	if (starting || (ran && !timed_out_parked && situation->riding) ||
 	    view->state.sample.fault_mask)
-		fail(&history->failure, view, moment->now);
+		fail(&history->failure, view, ran, moment->now);
+}
+
+static void forgive(struct history *history, const struct slot_view *view,
+		    const struct situation *situation, struct moment *moment)
+{
+	struct failure *failure = &history->failure;
+	bool proven = history->active_since != NEVER &&
+		      !within(moment->now, history->active_since, PROVEN_MS);
+
+	track_since(&failure->calm_since,
+		    failure->at && !situation->riding && !view->state.sample.fault_mask &&
+			    !failure->ignored_on,
+		    moment->now);
+	if (proven || elapsed(moment, failure->calm_since, FORGIVEN_MS))
+		*failure = (struct failure){};
+	else if (failure->unreadable && view_readable(view) && view->sample_at > failure->at)
+		*failure = (struct failure){ .count = failure->count };
 }
 
 void history_update(struct history *history, const struct slot_view *view,
@@ -59,29 +81,26 @@ void history_update(struct history *history, const struct slot_view *view,
 		*history = (struct history){
 			.pack = view->state.pack,
 			.asked = granted,
+			.newcomer = !view->found,
 			.started_at = granted && !active ? moment->now : NEVER,
 			.active_since = NEVER,
 		};
 	if (!history->pack)
 		return;
 
-	if (history->active_since != NEVER &&
-	    !within(moment->now, history->active_since, PROVEN_MS))
-		history->failure = (struct failure){};
+	forgive(history, view, situation, moment);
 	track_since(&history->active_since, active && view_readable(view), moment->now);
 	if (active && view->sample_at > history->started_at) {
 		history->started_at = NEVER;
 		history->failure.ignored_on = false;
 	}
-	if (history->failure.unreadable && view_readable(view) &&
-	    view->sample_at > history->failure.at)
-		history->failure = (struct failure){ .count = history->failure.count };
 
 	if (view->state.dropped && view->state.dropped != UNU_BATTERY_DROP_LEASE)
 		history->dropped_at = moment->now;
 	notice_stop(history, view, situation, moment);
-	history->on_in_this_ride =
-		granted || (history->on_in_this_ride && situation->vehicle == VEHICLE_RIDING);
+	history->newcomer &= situation->latch != SEAT_CLOSED;
+	history->on_in_this_ride = (granted && view_driver_says_live(view)) ||
+				   (history->on_in_this_ride && situation->riding);
 }
 
 void history_note_order(struct history *history, const struct order *order, uint64_t now)

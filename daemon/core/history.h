@@ -13,6 +13,7 @@ struct history {
 	uint32_t pack;
 	bool asked;	      /* for power, and has not been seen to stop since */
 	bool on_in_this_ride; /* or is on now */
+	bool newcomer;	      /* it was put in since the latch last reported closed */
 	enum start start;
 	uint64_t started_at;   /* NEVER unless it has yet to be read as active since */
 	uint64_t dropped_at;   /* by the driver, so a frame from before says nothing; or 0 */
@@ -22,6 +23,8 @@ struct history {
 		unsigned int count;
 		uint64_t at; /* 0 if there is none */
 		uint64_t waits_until;
+		uint64_t rider_waits_until; /* which ends that wait in a ride, if it has no fault */
+		uint64_t calm_since;	    /* there has been no ride and no fault */
 		bool unreadable; /* so it may be the reader's, and ends when the pack has been read again */
 		bool ignored_on;
 	} failure;

@@ -1,9 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* From the rules' verdicts to what each slot is to be asked for. */
+/* One round of decisions: from the evidence, by the facts and the rules, to a plan for each slot. */
 #ifndef CORE_POLICY_H
 #define CORE_POLICY_H
 
 #include "core/rules.h"
+
+struct policy {
+	struct evidence evidence;
+	struct facts facts; /* of the last round */
+	uint64_t started_at;
+	bool has_decided;
+	bool watches_motor;
+};
 
 /* What should stand in a slot. */
 struct plan {
@@ -20,6 +28,9 @@ struct plan {
 };
 
 void policy_init(struct policy *policy, const struct config *config, uint64_t now);
+
+struct alerts policy_set_inputs(struct policy *policy, const struct inputs *inputs, uint64_t now,
+				struct notes *notes);
 
 /* Carry out no more than one of the plans before asking again: each assumes the other is not. */
 void policy_plan(struct policy *policy, struct moment *moment, struct notes *notes,

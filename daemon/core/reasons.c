@@ -22,7 +22,7 @@ static const struct {
 	[REASON_OTHER_FIRST] = { "other-first", LEVEL_DEBUG, "the other pack goes first" },
 	[REASON_OTHER_UNREADABLE] = { "other-unreadable", LEVEL_WARNING,
 				      "the other pack cannot be read, and may still be on" },
-	[REASON_RIDE] = { "ride", LEVEL_INFO, "no pack joins another during a ride" },
+	[REASON_RIDE] = { "ride", LEVEL_INFO, "during a ride, a pack joins only at a standstill" },
 	[REASON_FAULT] = { "fault", LEVEL_WARNING,
 			   "no pack joins another while either reports a fault" },
 	[REASON_UNCONFIRMED] = { "unconfirmed", LEVEL_INFO,
@@ -35,6 +35,19 @@ static const struct {
 				"it cannot be read, and leaves the work to the other pack" },
 	[REASON_GIVES_WAY] = { "gives-way", LEVEL_INFO,
 			       "the other pack is fuller, and takes over" },
+	[REASON_HARMFUL] = { "harmful", LEVEL_WARNING,
+			     "it reports a loose signal wire or a short circuit" },
+	[REASON_NO_VEHICLE] = { "no-vehicle", LEVEL_INFO,
+				"the vehicle has not said whether the seatbox is closed" },
+	[REASON_LATCH_OPEN] = { "latch-open", LEVEL_INFO,
+				"the seatbox is open, and this ride has not relied on it" },
+	[REASON_MOVING] = { "moving", LEVEL_DEBUG, "the scooter must stand still first" },
+	[REASON_AILING] = { "ailing", LEVEL_WARNING,
+			    "it reports a fault, and the other pack takes over" },
+	[REASON_RAIL] = { "rail", LEVEL_DEBUG,
+			  "the rail must fall first, to show whether its slot is wired" },
+	[REASON_FEEDS_NOTHING] = { "feeds-nothing", LEVEL_INFO,
+				   "its slot is not wired, so it is only a spare" },
 };
 
 const char *reason_name(uint32_t reason)

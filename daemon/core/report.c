@@ -5,7 +5,10 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The vehicle stops the motor for an absent pack, which a passing trouble must not bring about. */
+/*
+ * For an absent pack the dashboard shows no charge, and the motor's service stops following the
+ * temperature that allows braking into it. A passing trouble in a ride is not worth that.
+ */
 #define RIDE_GRACE_MS 15000
 
 #define TAG_FAULTS   (FAULT_BIT(FAULT_NO_DATA) | FAULT_BIT(FAULT_COMMUNICATION))
@@ -40,7 +43,7 @@ static bool pack_has_left(const struct reporter *reporter, const struct slot_sta
 	return seen->pack != state->pack && seen->has_sample && !reporter->in_gap;
 }
 
-/* A bus that hangs has no fault code. Other causes are in the log already. */
+/* Most causes are in the log already. */
 static void note_staleness(struct reporter *reporter, const struct slot_state *state, int battery,
 			   struct notes *notes)
 {
@@ -93,7 +96,7 @@ static bool must_hide(struct reporter *reporter, const struct policy *policy,
 	uint32_t conditions = reporter->seen.conditions;
 	bool unread = (critical & TAG_FAULTS) || is_stale(&reporter->seen);
 	bool doubted = unread || (conditions & UNU_BATTERY_COND_SILENT);
-	bool running = view_driver_says_live(view) || view->live_at != NEVER;
+	bool running = view_driver_says_live(view) || view->on_at != NEVER;
 
 	/* Found so after a restart: the trouble began some time after the last sample. */
 	if (unread && !reporter->shown && reporter->doubted_since == NEVER)
@@ -102,8 +105,8 @@ static bool must_hide(struct reporter *reporter, const struct policy *policy,
 
 	if (!critical && !unread && !(conditions & UNU_BATTERY_COND_MISSING))
 		return false;
-	if (reporter->hidden || (critical & ~TAG_FAULTS) ||
-	    !situation_may_be_riding(&policy->situation) || !running)
+	if (reporter->hidden || (critical & ~TAG_FAULTS) || !policy->facts.may_be_riding ||
+	    !running)
 		return true;
 	return view->troubled_since != NEVER &&
 	       elapsed(moment, reporter->doubted_since, RIDE_GRACE_MS);
@@ -114,17 +117,18 @@ static bool worth_waiting_for(const struct policy *policy, const struct slot_vie
 			      struct moment *moment)
 {
 	return view_being_looked_into(view, moment) ||
-	       (!view->state.has_sample && situation_may_be_riding(&policy->situation) &&
-		view->live_at != NEVER && !elapsed(moment, view->live_at, RIDE_GRACE_MS));
+	       (!view->state.has_sample && policy->facts.may_be_riding && view_lost(view) &&
+		!elapsed(moment, view->live_at, RIDE_GRACE_MS));
 }
 
 void reporter_update(struct reporter *reporter, const struct policy *policy, unsigned int battery,
 		     struct moment *moment, struct notes *notes)
 {
 	static const struct slot_state nothing;
-	const struct slot_view *view = &policy->views[battery];
+	const struct slot_view *view = &policy->evidence.views[battery];
 	const struct slot_state *state = &view->state;
-	const struct history *history = &policy->histories[battery];
+	const struct history *history = &policy->evidence.histories[battery];
+	const struct pack_facts *pack = &policy->facts.packs[battery];
 	struct faults *faults = &reporter->faults;
 	bool blind = !state->pack && state->step == UNU_BATTERY_STEP_UNKNOWN;
 	bool changed = false, was_off = faults->standing & FAULT_BIT(FAULT_SWITCHED_OFF);
@@ -148,8 +152,8 @@ void reporter_update(struct reporter *reporter, const struct policy *policy, uns
 	if (is_stale(state))
 		conditions &= ~MASK_FAULTS;
 	/* The fault stands through the waits between the tries. */
-	if (history->pack == state->pack && history->failure.ignored_on &&
-	    situation_wants_power(&policy->situation, battery))
+	if ((history->pack == state->pack && history->failure.ignored_on && pack->allowed) ||
+	    pack->off_undelivered)
 		conditions |= FAULT_BIT(FAULT_NOT_RESPONDING);
 	faults_update(faults, conditions, gap ? READER_FAULT : UINT64_MAX, moment);
 	if (!was_off && (faults->standing & FAULT_BIT(FAULT_SWITCHED_OFF)))

@@ -1,302 +1,309 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "core/rules.h"
 
-#include "core/fault_codes.h"
+static const struct verdict no_objection;
 
-#define FRESH_MS 10000
-/* For a voltage to come back after a load. */
-#define RECOVERY_MS   5000
-#define UNREADABLE_MS 30000
-
-/* One pack's decision in the making. */
-struct decision {
-	struct policy *policy;
-	struct situation *situation;
-	struct moment *moment;
-	unsigned int battery;
-	const struct slot_view *own;
-	const struct slot_view *other;
-	bool own_live;
-	bool other_live;
-	bool riding; /* or not known not to be */
-};
-
-bool rules_may_be_live(const struct policy *policy, unsigned int battery, struct moment *moment)
+static struct verdict off(enum reason reason, unsigned int needs)
 {
-	return view_may_be_live(&policy->views[battery],
-				situation_active_role(&policy->situation, battery), moment);
+	return (struct verdict){ .action = VERDICT_OFF, .reason = reason, .needs = needs };
 }
 
-enum reason rules_unfit(const struct slot_view *view)
+/* A pack that can be read again is ranked afresh, so an unreadable one names no heir. */
+static struct verdict handing_over(enum reason reason)
 {
-	if (!view->state.has_sample)
-		return REASON_NEVER_READ;
-	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_DRAINED))
-		return REASON_DRAINED;
-	return fault_conditions(&view->state) & FAULT_BIT(FAULT_FUSE_FIRED) ? REASON_FUSE :
-									      REASON_NONE;
+	struct verdict verdict = off(reason, reason == REASON_UNREADABLE ? NEED_MOTOR : 0);
+
+	verdict.hands_over = reason != REASON_UNREADABLE;
+	return verdict;
 }
 
-static bool wanted(const struct decision *d, unsigned int battery)
+static struct verdict waiting_for(unsigned int needs)
 {
-	return situation_wants_power(d->situation, battery) &&
-	       !rules_unfit(&d->policy->views[battery]);
+	return (struct verdict){ .needs = needs };
 }
 
-static bool waits(struct decision *d, unsigned int battery)
+static bool wanted(const struct pack_facts *pack)
 {
-	return !elapsed(d->moment, d->policy->histories[battery].failure.waits_until, 0);
+	return pack->allowed && !pack->unfit;
 }
 
-/* By the last readings, whatever they are worth. */
-static bool lower(const struct decision *d, unsigned int battery)
+static bool feeds_nothing(const struct facts *facts, unsigned int battery)
 {
-	const struct slot_sample *own = &d->policy->views[battery].state.sample;
-	const struct slot_sample *other = &d->policy->views[!battery].state.sample;
-	uint32_t limit_mv = d->situation->inputs.settings.max_voltage_delta_mv;
-
-	return limit_mv && own->has_readings && own->voltage_mv + limit_mv < other->voltage_mv;
+	return battery == REAR && facts->rear == WIRING_NONE;
 }
 
-static bool read_at_rest(const struct policy *policy, unsigned int battery)
+static bool known_wired(const struct facts *facts, unsigned int battery)
 {
-	const struct slot_view *view = &policy->views[battery];
-
-	return view_readable(view) && view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
-	       !view_sample_is(view, UNU_BATTERY_SAMPLE_F_GLITCH) &&
-	       llabs(view->state.sample.current_ma) < UNU_BATTERY_LOAD_MA &&
-	       !within(view->sample_at, policy->situation.rode_at, RECOVERY_MS - 1);
+	return battery == FRONT || wiring_is_there(facts->rear);
 }
 
-bool rules_can_weigh(const struct policy *policy, unsigned int battery, uint64_t now)
+/* Rule 1. Returns why the pack may not start. */
+static enum reason a_start_needs_a_closed_seat(const struct facts *facts, unsigned int battery)
 {
-	return read_at_rest(policy, battery) &&
-	       within(now, policy->views[battery].sample_at, FRESH_MS);
-}
+	const struct pack_facts *own = &facts->packs[battery], *other = &facts->packs[!battery];
 
-static bool weighed(struct decision *d)
-{
-	uint64_t now = d->moment->now, rode_at = d->situation->rode_at;
-
-	if (!d->situation->inputs.settings.max_voltage_delta_mv ||
-	    (rules_can_weigh(d->policy, 0, now) && rules_can_weigh(d->policy, 1, now)))
-		return true;
-	d->policy->needs_weighing |= rode_at == NEVER || elapsed(d->moment, rode_at, RECOVERY_MS);
-	return false;
-}
-
-static bool runs(struct decision *d)
-{
-	const struct history *history = &d->policy->histories[d->battery];
-	const struct slot_view *own = d->own;
-
-	if (view_granted(own))
-		return history->asked || view_driver_says_live(own);
-
-	if (!view_reads_active(own) || (own->state.has_request && !d->riding) ||
-	    own->sample_at <= history->dropped_at)
-		return false;
-
-	/* The readings of a pack at rest may never change, and no old frame has lasted 9 s. */
-	return view_sample_is(own, UNU_BATTERY_SAMPLE_F_CONFIRMED) ||
-	       (own->found && !view_sample_is(own, UNU_BATTERY_SAMPLE_F_SETTLING) &&
-		(d->riding || situation_cut_off(d->situation, d->moment)));
-}
-
-/* Rule 1. Without word from Redis a ride may have begun, so a pack is not stopped for being unfit. */
-static bool what_runs_stays_on(struct decision *d)
-{
-	return runs(d) && (d->riding || wanted(d, d->battery) ||
-			   (situation_wants_power(d->situation, d->battery) &&
-			    !situation_informed(d->situation, d->moment->now)));
-}
-
-/* Rule 2. A pack that a new driver finds may be running, and it takes a few reads to be sure. */
-static struct verdict the_rest_is_off(struct decision *d, enum reason reason)
-{
-	const struct slot_view *own = d->own;
-	bool perhaps_runs = view_reads_active(own) && view_readable(own) && !rules_unfit(own) &&
-			    view_sample_is(own, UNU_BATTERY_SAMPLE_F_SETTLING);
-
-	if (!situation_wants_power(d->situation, d->battery))
-		return (struct verdict){ .action = VERDICT_OFF };
-	if (view_being_looked_into(own, d->moment) || !own->state.pack)
-		reason = REASON_NONE;
-	if (own->found && !own->state.has_request &&
-	    (perhaps_runs || view_being_looked_into(own, d->moment)))
-		return (struct verdict){ .action = VERDICT_NOT_YET };
-	return (struct verdict){ VERDICT_OFF, reason };
-}
-
-/* Without Redis, only a pack that the ride has been relying on. */
-static bool may_start_uninformed(struct decision *d, unsigned int battery)
-{
-	return d->riding && d->policy->histories[battery].on_in_this_ride;
-}
-
-static unsigned int best_of_two(struct decision *d)
-{
-	const struct slot_view *views = d->policy->views;
-	const struct history *histories = d->policy->histories;
-
-	if (d->policy->heir != NO_SLOT)
-		return d->policy->heir;
-	if (situation_cut_off(d->situation, d->moment) &&
-	    may_start_uninformed(d, 0) != may_start_uninformed(d, 1))
-		return may_start_uninformed(d, 1);
-	if (view_readable(&views[0]) != view_readable(&views[1]))
-		return view_readable(&views[1]);
-	if (waits(d, 0) != waits(d, 1))
-		return waits(d, 0);
-	if (histories[0].failure.at != histories[1].failure.at)
-		return histories[1].failure.at < histories[0].failure.at;
-	return lower(d, 0);
-}
-
-static bool out_of_reach(const struct slot_view *view)
-{
-	return view->state.conditions & (UNU_BATTERY_COND_READER_DOWN | UNU_BATTERY_COND_SILENT);
-}
-
-/* A settled frame says off, so the next read ends what the daemon remembers from an earlier driver. */
-static bool live_only_by_memory(const struct slot_view *view)
-{
-	return view->live_at != NEVER && view_readable(view) && !view_driver_says_live(view) &&
-	       !view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
-}
-
-/* Rule 3, for a wanted pack beside a slot that cannot be live. Returns why it stays off. */
-static enum reason the_best_pack_starts(struct decision *d)
-{
-	if (view_being_looked_into(d->other, d->moment))
-		return REASON_OTHER_FIRST;
-	if (d->own_live && !live_only_by_memory(d->own))
+	if (facts->keep_active || own->ran_in_ride)
 		return REASON_NONE;
-	if (out_of_reach(d->own))
-		return REASON_OUT_OF_REACH;
-	if (waits(d, d->battery))
-		return REASON_FAILED;
-	if (wanted(d, !d->battery) && !out_of_reach(d->other) && best_of_two(d) != d->battery)
-		return REASON_OTHER_FIRST;
-	return REASON_NONE;
-}
-
-static bool stays_unconfirmed(const struct slot_view *view)
-{
-	return !view_sample_is(view,
-			       UNU_BATTERY_SAMPLE_F_CONFIRMED | UNU_BATTERY_SAMPLE_F_SETTLING);
-}
-
-/* Rule 4, for a wanted pack beside a slot that may be live. Returns why it stays off. */
-static enum reason a_second_pack_joins(struct decision *d)
-{
-	const struct slot_view *own = d->own, *other = d->other;
-
-	if (view_being_looked_into(other, d->moment) ||
-	    (view_granted(other) && !view_driver_says_live(other)))
-		return REASON_OTHER_FIRST;
-	if (!view_readable(own))
-		return REASON_OUT_OF_REACH;
-	if (!view_readable(other) &&
-	    (d->riding || d->situation->inputs.settings.max_voltage_delta_mv))
-		return REASON_OTHER_UNREADABLE;
-	if (d->riding)
-		return REASON_RIDE;
-	if (own->state.sample.fault_mask || other->state.sample.fault_mask)
-		return REASON_FAULT;
-	if (waits(d, d->battery))
-		return REASON_FAILED;
-
-	/* The heartbeats show it if the voltages draw together, so no read needs asking for. */
-	if (read_at_rest(d->policy, 0) && read_at_rest(d->policy, 1) &&
-	    (lower(d, 0) || lower(d, 1)))
-		return REASON_VOLTAGE;
-	if (weighed(d))
+	if (facts->no_word)
+		return facts->no_word;
+	if (facts->latch_closed || (other->broke_down && !own->newcomer))
 		return REASON_NONE;
-	return stays_unconfirmed(own) || stays_unconfirmed(other) ? REASON_UNCONFIRMED :
-								    REASON_WEIGHING;
+	return REASON_LATCH_OPEN;
 }
 
-static bool can_take_over(struct decision *d, unsigned int battery)
+/* A start that has not yet shown is called off if it would now be refused. */
+static bool start_is_called_off(const struct facts *facts, unsigned int battery)
 {
-	const struct slot_view *view = &d->policy->views[battery];
+	const struct pack_facts *own = &facts->packs[battery];
 
-	return !d->riding && !d->situation->keep_active && wanted(d, battery) &&
-	       view_readable(view) && !d->policy->histories[battery].failure.at &&
-	       !(fault_conditions(&view->state) & FAULTS_TRIPPED) &&
-	       !rules_may_be_live(d->policy, battery, d->moment);
+	return own->starting && ((own->unfit && own->has_fault) ||
+				 a_start_needs_a_closed_seat(facts, battery) == REASON_LATCH_OPEN);
 }
 
-/* Rule 5. The heir is remembered, because a voltage rises a little once its pack is off. */
-static enum reason a_pack_gives_way(struct decision *d)
+/* Rule 2. Under load or on an old word it may be driving, so it is not stopped for being unfit. */
+static struct verdict what_runs_stays_on(const struct facts *facts, unsigned int battery)
 {
-	int other = !d->battery;
-	enum reason reason;
+	const struct pack_facts *own = &facts->packs[battery];
+	struct verdict keep = { .action = VERDICT_KEEP, .needs = own->joining ? NEED_MOTOR : 0 };
 
-	if (!d->own_live || !wanted(d, d->battery) || !can_take_over(d, other))
+	if (!own->runs || start_is_called_off(facts, battery))
+		return no_objection;
+	if (facts->may_be_riding || wanted(own) || (own->allowed && own->loaded))
+		return keep;
+	keep.needs |= NEED_WORD;
+	return own->allowed && !facts->informed ? keep : no_objection;
+}
+
+/* Rule 3, for any @verdict that is against power. */
+static struct verdict the_rest_is_off(const struct facts *facts, unsigned int battery,
+				      struct verdict verdict)
+{
+	const struct pack_facts *own = &facts->packs[battery];
+	bool undecided = own->allowed && own->being_found;
+
+	if (undecided || !own->present)
+		verdict.reason = REASON_NONE;
+	if (facts->may_be_riding && own->could_be_running)
+		verdict.action = VERDICT_WATCH;
+	else if (undecided)
+		verdict.action = VERDICT_NOT_YET;
+	return verdict;
+}
+
+static bool can_start(const struct facts *facts, unsigned int battery)
+{
+	const struct pack_facts *pack = &facts->packs[battery];
+
+	return wanted(pack) && pack->readable && !pack->may_be_live && !pack->waits &&
+	       !a_start_needs_a_closed_seat(facts, battery);
+}
+
+static bool can_take_over(const struct facts *facts, unsigned int battery)
+{
+	const struct pack_facts *pack = &facts->packs[battery];
+
+	return can_start(facts, battery) && !facts->may_be_riding && !pack->failed_at &&
+	       !pack->overcurrent && !(feeds_nothing(facts, battery) && facts->rail == RAIL_ON);
+}
+
+/* The heir is remembered, because a voltage rises a little once its pack is off. */
+static bool is_heir(const struct facts *facts, unsigned int battery)
+{
+	return facts->heir == (int)battery && can_take_over(facts, battery) &&
+	       (known_wired(facts, battery) || facts->rail != RAIL_UNKNOWN);
+}
+
+/* Of two that can start. */
+static unsigned int best_of_two(const struct facts *facts)
+{
+	const struct pack_facts *front = &facts->packs[FRONT], *rear = &facts->packs[REAR];
+
+	if (is_heir(facts, FRONT) || feeds_nothing(facts, REAR))
+		return FRONT;
+	if (is_heir(facts, REAR))
+		return REAR;
+	if (front->ailing != rear->ailing)
+		return front->ailing ? REAR : FRONT;
+	if (front->failed_at != rear->failed_at)
+		return rear->failed_at < front->failed_at ? REAR : FRONT;
+	return front->lower && known_wired(facts, REAR) ? REAR : FRONT;
+}
+
+/* Rule 4, for a wanted pack beside a slot that cannot be live. */
+static struct verdict the_best_pack_starts(const struct facts *facts, unsigned int battery)
+{
+	const struct pack_facts *own = &facts->packs[battery], *other = &facts->packs[!battery];
+
+	if (other->being_looked_into)
+		return off(REASON_OTHER_FIRST, 0);
+	/* To wait until it is off would only cost power, if it gives any. */
+	if (own->driver_says_live &&
+	    (known_wired(facts, battery) || own->ran_in_ride || !can_start(facts, !battery)))
+		return no_objection;
+	if (own->driver_says_live)
+		return off(REASON_OTHER_FIRST, 0);
+	if (!own->readable)
+		return off(REASON_OUT_OF_REACH, 0);
+	if (own->waits)
+		return off(REASON_FAILED, 0);
+	if (can_start(facts, !battery) && best_of_two(facts) != battery)
+		return off(REASON_OTHER_FIRST, 0);
+	/* Only a rail that is down can show whether this pack brings it up. */
+	if (is_heir(facts, battery) && !known_wired(facts, battery) && facts->rail != RAIL_OFF)
+		return off(REASON_RAIL, 0);
+	return no_objection;
+}
+
+static struct verdict unless_standing(const struct facts *facts)
+{
+	if (!facts->stands)
+		return off(facts->riding ? REASON_RIDE : REASON_MOVING, NEED_MOTOR | NEED_WEIGHING);
+	return waiting_for(NEED_MOTOR);
+}
+
+static struct verdict unless_weighed(const struct facts *facts)
+{
+	const struct pack_facts *front = &facts->packs[FRONT], *rear = &facts->packs[REAR];
+
+	if (facts->has_limit && (front->unconfirmed || rear->unconfirmed))
+		return off(REASON_UNCONFIRMED, NEED_WEIGHING);
+	if (facts->has_limit && facts->stands && !(front->weighable && rear->weighable))
+		return off(REASON_WEIGHING, NEED_MOTOR | NEED_WEIGHING);
+	return unless_standing(facts);
+}
+
+/* Rule 5, for a wanted pack beside a slot that may be live. */
+static struct verdict a_second_pack_joins(const struct facts *facts, unsigned int battery)
+{
+	const struct pack_facts *own = &facts->packs[battery], *other = &facts->packs[!battery];
+
+	if (feeds_nothing(facts, battery))
+		return off(REASON_FEEDS_NOTHING, 0);
+	if (other->being_looked_into || (other->asked && !other->driver_says_live))
+		return off(REASON_OTHER_FIRST, 0);
+	if (!own->readable)
+		return off(REASON_OUT_OF_REACH, 0);
+	if (!other->readable && facts->has_limit)
+		return off(REASON_OTHER_UNREADABLE, 0);
+	if (own->has_fault || other->has_fault)
+		return off(REASON_FAULT, 0);
+	if (own->waits_to_join)
+		return off(REASON_FAILED, 0);
+	/* The heartbeats show it if the voltages draw together. */
+	if (facts->apart)
+		return off(REASON_VOLTAGE, 0);
+	return unless_weighed(facts);
+}
+
+/* A pack is never cut on an old word: a ride may have begun since. */
+static struct verdict once_informed(const struct facts *facts, unsigned int battery,
+				    struct verdict verdict)
+{
+	if (facts->packs[battery].asked && !facts->informed && !facts->cut_off)
+		return waiting_for(verdict.needs | NEED_WORD);
+	return verdict;
+}
+
+/* Rule 6. The rider has no power to lose, so this holds in a ride too. */
+static struct verdict a_pack_that_gives_no_power_gives_way(const struct facts *facts,
+							   unsigned int battery)
+{
+	const struct pack_facts *own = &facts->packs[battery];
+
+	if (!own->may_be_live || !can_start(facts, !battery))
+		return no_objection;
+	if (own->dropped_out)
+		return once_informed(facts, battery,
+				     the_rest_is_off(facts, battery, off(REASON_UNREADABLE, 0)));
+	if (!feeds_nothing(facts, battery))
+		return no_objection;
+	/* A load would show that the rail's sensor is wrong. */
+	if (own->asked && !own->just_read)
+		return waiting_for(NEED_FRAME(battery));
+	return once_informed(facts, battery, off(REASON_FEEDS_NOTHING, 0));
+}
+
+/* Returns why the running pack should hand over. To a rear pack, that may be a trial of its wiring. */
+static enum reason why_the_other_is_better(const struct facts *facts, unsigned int battery)
+{
+	const struct pack_facts *own = &facts->packs[battery], *other = &facts->packs[!battery];
+	bool can_be_tried = facts->rear == WIRING_UNKNOWN && facts->rail == RAIL_ON;
+
+	if (own->long_unreadable)
+		return REASON_UNREADABLE;
+	if (!own->readable || !own->active || facts->setting_off ||
+	    !(known_wired(facts, !battery) || can_be_tried))
 		return REASON_NONE;
-	if (d->policy->heir == other)
-		return REASON_GIVES_WAY;
-
-	if (elapsed(d->moment, d->own->troubled_since, UNREADABLE_MS))
-		reason = REASON_UNREADABLE;
-	else if (lower(d, d->battery) && weighed(d))
-		reason = REASON_GIVES_WAY;
-	else
-		return REASON_NONE;
-
-	if (view_granted(d->own) && !situation_informed(d->situation, d->moment->now))
-		return REASON_NONE;
-	if (reason == REASON_GIVES_WAY)
-		d->policy->heir = other;
-	return reason;
+	if (own->ailing != other->ailing)
+		return own->ailing ? REASON_AILING : REASON_NONE;
+	return own->lower ? REASON_GIVES_WAY : REASON_NONE;
 }
 
-static struct verdict start(struct decision *d)
+/* Rule 7. It interrupts the power, so it never begins in a ride or with keep-active. */
+static struct verdict a_pack_hands_over(const struct facts *facts, unsigned int battery)
 {
-	if (situation_informed(d->situation, d->moment->now))
-		return (struct verdict){ .action = VERDICT_START };
-	if (!situation_cut_off(d->situation, d->moment))
-		return d->own_live ? (struct verdict){ .action = VERDICT_NOT_YET } :
-				     the_rest_is_off(d, REASON_NONE);
-	if (may_start_uninformed(d, d->battery))
-		return (struct verdict){ .action = VERDICT_START };
-	return the_rest_is_off(d, REASON_NO_REDIS);
+	const struct pack_facts *own = &facts->packs[battery];
+	struct verdict verdict, hindrance;
+
+	if (!wanted(own) || !can_take_over(facts, !battery))
+		return no_objection;
+	if (is_heir(facts, !battery))
+		return handing_over(own->ailing ? REASON_AILING : REASON_GIVES_WAY);
+
+	verdict = handing_over(why_the_other_is_better(facts, battery));
+	if (!verdict.reason || !own->may_be_live || facts->keep_active)
+		return no_objection;
+
+	hindrance =
+		verdict.reason == REASON_GIVES_WAY ? unless_weighed(facts) : unless_standing(facts);
+	/* A pack that died at speed has left the motor's last report behind. */
+	if (hindrance.action && !(verdict.reason == REASON_UNREADABLE && facts->motor_frozen))
+		return waiting_for(hindrance.needs);
+	return once_informed(facts, battery, verdict);
 }
 
-struct verdict rules_decide(struct policy *policy, unsigned int battery, struct moment *moment)
+static struct verdict a_pack_starts(const struct facts *facts, unsigned int battery)
 {
-	struct decision *d = &(struct decision){
-		.policy = policy,
-		.situation = &policy->situation,
-		.moment = moment,
-		.battery = battery,
-		.own = &policy->views[battery],
-		.other = &policy->views[!battery],
-		.own_live = rules_may_be_live(policy, battery, moment),
-		.other_live = rules_may_be_live(policy, !battery, moment),
-		.riding = situation_may_be_riding(&policy->situation),
-	};
-	/* A ride goes on through a reload of the driver, even if the pack cannot be read after it. */
-	bool drove = d->riding && d->own_live && d->own->state.pack && d->own->live_at != NEVER &&
-		     !d->own->state.has_sample && !view_being_looked_into(d->own, moment);
-	enum reason reason;
-
-	if (policy->heir != NO_SLOT && !can_take_over(d, policy->heir))
-		policy->heir = NO_SLOT;
-
-	reason = a_pack_gives_way(d);
-	if (reason)
-		return the_rest_is_off(d, reason);
-	if (what_runs_stays_on(d))
-		return (struct verdict){ .action = VERDICT_KEEP };
+	const struct pack_facts *own = &facts->packs[battery], *other = &facts->packs[!battery];
+	enum reason reason = own->unfit ?: a_start_needs_a_closed_seat(facts, battery);
+	struct verdict verdict;
 
 	/* A request whose pack has stopped is withdrawn first, so that the next start is a new one. */
-	if (!situation_wants_power(d->situation, battery) || view_granted(d->own))
-		return the_rest_is_off(d, REASON_NONE);
+	if (!own->allowed || own->asked)
+		return off(own->has_role && facts->abandoned ? facts->no_word : REASON_NONE, 0);
+	if (reason)
+		return off(reason, 0);
 
-	reason = drove ? REASON_NONE : rules_unfit(d->own);
-	if (!reason)
-		reason = d->other_live ? a_second_pack_joins(d) : the_best_pack_starts(d);
-	return reason ? the_rest_is_off(d, reason) : start(d);
+	verdict = other->may_be_live ? a_second_pack_joins(facts, battery) :
+				       the_best_pack_starts(facts, battery);
+	if (verdict.action)
+		return verdict;
+	if (facts->informed || facts->cut_off)
+		verdict.action = VERDICT_START;
+	else
+		verdict = (struct verdict){ .action = VERDICT_NOT_YET,
+					    .needs = verdict.needs | NEED_WORD };
+	return verdict;
+}
+
+struct verdict rules_decide(const struct facts *facts, unsigned int battery)
+{
+	static struct verdict (*const rules[])(const struct facts *, unsigned int) = {
+		a_pack_that_gives_no_power_gives_way,
+		a_pack_hands_over,
+		what_runs_stays_on,
+	};
+	unsigned int needs = 0;
+	struct verdict verdict;
+
+	for (size_t i = 0; i < ARRAY_SIZE(rules); i++) {
+		verdict = rules[i](facts, battery);
+		verdict.needs = needs |= verdict.needs;
+		if (verdict.action)
+			return verdict;
+	}
+
+	verdict = a_pack_starts(facts, battery);
+	verdict.needs |= needs;
+	return verdict.action == VERDICT_OFF ? the_rest_is_off(facts, battery, verdict) : verdict;
 }

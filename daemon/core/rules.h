@@ -3,36 +3,22 @@
 #ifndef CORE_RULES_H
 #define CORE_RULES_H
 
-#include "core/history.h"
-#include "core/reasons.h"
-
-struct policy {
-	struct situation situation;
-	struct slot_view views[SLOT_COUNT];
-	struct history histories[SLOT_COUNT];
-	int heir; /* the pack to which a lower one has given way, or NO_SLOT */
-	uint64_t started_at;
-	bool needs_weighing; /* a rule has found so, in this round of decisions */
-};
+#include "core/facts.h"
 
 struct verdict {
 	enum {
+		VERDICT_NONE, /* between the rules only: this one has nothing to say */
 		VERDICT_OFF,
+		VERDICT_WATCH,	 /* read it, and send it nothing */
 		VERDICT_NOT_YET, /* leave it as it is */
 		VERDICT_KEEP,
 		VERDICT_START,
 	} action;
-	enum reason reason; /* for VERDICT_OFF */
+	enum reason reason; /* why it gets no power */
+	bool hands_over;    /* to the other pack, which is then the heir */
+	unsigned int needs; /* NEED_* */
 };
 
-struct verdict rules_decide(struct policy *policy, unsigned int battery, struct moment *moment);
-
-bool rules_may_be_live(const struct policy *policy, unsigned int battery, struct moment *moment);
-
-/* Why the pack is never started as it is, or REASON_NONE. */
-enum reason rules_unfit(const struct slot_view *view);
-
-/* Is this pack's voltage one to decide on? */
-bool rules_can_weigh(const struct policy *policy, unsigned int battery, uint64_t now);
+struct verdict rules_decide(const struct facts *facts, unsigned int battery);
 
 #endif

@@ -4,30 +4,51 @@
 #include <inttypes.h>
 #include <string.h>
 
-#define AWAIT_FIELDS_MS	   5000
+#define AWAIT_STATE_MS	   5000
 #define INFORMED_MS	   5000
 #define ACTIVE_INTERVAL_MS 10000
+/* A pack that is on charges the 12 V battery, which then reads high however weak it is. */
+#define AUX_LOW_MS 300000
 
 void situation_init(struct situation *situation, const struct config *config)
 {
 	*situation = (struct situation){
 		.config = *config,
+		.inputs.settings = config->settings,
 		.reached_at = NEVER,
 		.heard_at = NEVER,
 		.asked_at = NEVER,
-		.rode_at = NEVER,
 		.riding_since = NEVER,
 		.waiting_since = NEVER,
+		.silent_since = NEVER,
+		.aux_low_since = NEVER,
 	};
 }
 
-static void follow_aux_battery(struct situation *situation, const struct inputs *inputs,
-			       struct notes *notes)
+/* A request for no power never runs out, so it may be too old to vouch for a closed seatbox. */
+void situation_inherit(struct situation *situation, const struct slot_view views[SLOT_COUNT])
+{
+	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
+		const struct slot_request *request = &views[i].state.request;
+
+		if (request->power && views[i].state.note)
+			continue;
+		if (request->power && !request->seatbox_open)
+			situation->latch = SEAT_CLOSED;
+		else if (request->seatbox_open && !situation->latch)
+			situation->latch = SEAT_OPEN;
+		situation->riding |=
+			view_granted(&views[i]) && request->lease == UNU_BATTERY_LEASE_LONG;
+	}
+	situation->seat = situation->latch;
+}
+
+static void read_aux_battery(struct situation *situation, const struct inputs *inputs,
+			     struct notes *notes)
 {
 	const struct settings *settings = &inputs->settings;
 	bool was_known = situation->inputs.has_aux_voltage;
 	uint32_t voltage = inputs->aux_voltage_mv;
-	const char *news = NULL;
 	bool low;
 
 	if (!inputs->has_aux_voltage) {
@@ -36,21 +57,34 @@ static void follow_aux_battery(struct situation *situation, const struct inputs 
 				  "The auxiliary battery's voltage is no longer known%s",
 				  situation->aux_low ? ", and does not count as low" : "");
 		situation->aux_low = false;
+		situation->aux_low_since = NEVER;
 		return;
 	}
 
 	/* An earlier run may have seen it low, so the first reading must pass the exit threshold. */
 	low = voltage < settings->aux_low_enter_mv ||
 	      (situation->aux_level != AUX_GOOD && voltage < settings->aux_low_exit_mv);
-	if (low != situation->aux_low)
-		news = low ? "packs stay on with the seatbox open" : "no longer low";
-	else if (!was_known && situation->aux_level != AUX_NEVER_READ)
-		news = "known again";
-	if (news)
-		notes_add(notes, LEVEL_INFO, NO_SLOT, "Auxiliary battery at %" PRIu32 " mV: %s",
-			  voltage, news);
+	if (!low && !was_known && situation->aux_level != AUX_NEVER_READ)
+		notes_add(notes, LEVEL_INFO, NO_SLOT,
+			  "Auxiliary battery at %" PRIu32 " mV: known again", voltage);
 	situation->aux_level = low ? AUX_LOW : AUX_GOOD;
+}
+
+static void follow_aux_battery(struct situation *situation, struct moment *moment,
+			       struct notes *notes)
+{
+	const struct inputs *inputs = &situation->inputs;
+	bool low = inputs->has_aux_voltage &&
+		   (situation->aux_level == AUX_LOW ||
+		    (situation->aux_low && !elapsed(moment, situation->aux_low_since, AUX_LOW_MS)));
+
+	if (low != situation->aux_low)
+		notes_add(notes, LEVEL_INFO, NO_SLOT, "Auxiliary battery at %" PRIu32 " mV: %s",
+			  inputs->aux_voltage_mv,
+			  low ? "packs stay on with the seatbox open" : "no longer low");
+	track_since(&situation->aux_low_since, low, moment->now);
 	situation->aux_low = low;
+	situation->keep_active = inputs->settings.keep_active || low;
 }
 
 struct alerts situation_set_inputs(struct situation *situation, const struct inputs *inputs,
@@ -59,114 +93,125 @@ struct alerts situation_set_inputs(struct situation *situation, const struct inp
 	bool waiting = !strcmp(inputs->drive_start_status, "waiting-battery");
 	struct alerts alerts = {
 		.began_waiting = waiting && situation->waiting_since == NEVER,
+		.rider_acted =
+			strcmp(inputs->vehicle_state, situation->inputs.vehicle_state) != 0 ||
+			(situation->riding && situation->latch == SEAT_OPEN &&
+			 !strcmp(inputs->seatbox_lock, "closed")),
 		.regained = situation->heard_at == NEVER && !inputs->read_only,
 		.lost_power = !strcmp(inputs->main_power, "off") &&
 			      strcmp(situation->inputs.main_power, "off") != 0,
 	};
 
-	if (!inputs->redis_reached)
-		return (struct alerts){};
-
 	track_since(&situation->reached_at, true, now);
 	track_since(&situation->waiting_since, waiting, now);
 	situation->heard_at = inputs->read_only ? NEVER : now;
 	situation->asked_at = NEVER;
-	follow_aux_battery(situation, inputs, notes);
-	situation->keep_active = inputs->settings.keep_active || situation->aux_low;
+	read_aux_battery(situation, inputs, notes);
 	situation->inputs = *inputs;
 	return alerts;
 }
 
 static enum vehicle vehicle_from_text(const char *text)
 {
+	static const char *const parked[] = {
+		"parked",
+		"waiting-seatbox",
+		"shutting-down",
+		"updating",
+		"hop-on",
+		"hop-on-learning",
+		"waiting-hibernation",
+		"waiting-hibernation-advanced",
+		"waiting-hibernation-seatbox",
+		"waiting-hibernation-confirm",
+	};
+
 	if (!strcmp(text, VEHICLE_TEXT_RIDING))
 		return VEHICLE_RIDING;
-	return !*text || !strcmp(text, "stand-by") ? VEHICLE_STAND_BY : VEHICLE_PARKED;
+	if (!strcmp(text, "stand-by"))
+		return VEHICLE_STAND_BY;
+	for (size_t i = 0; i < ARRAY_SIZE(parked); i++)
+		if (!strcmp(text, parked[i]))
+			return VEHICLE_PARKED;
+	return VEHICLE_UNFAMILIAR;
 }
 
-/* The standing requests are all that an earlier run leaves of its view of the seatbox. */
-static bool requests_say_open(const struct slot_view views[SLOT_COUNT])
+static bool surely_idle(const struct slot_view *view)
 {
-	bool open = false;
-
-	for (int i = 0; i < SLOT_COUNT; i++) {
-		if (!views[i].state.has_request)
-			continue;
-		if (!views[i].state.request.seatbox_open)
-			return false;
-		open = true;
-	}
-	return open;
+	return view_shows_rest(view) || (view->exists && !view_driver_says_live(view));
 }
 
-/* A long lease is all that an earlier run leaves of a ride, or of keep-active. */
-static bool requests_may_mean_ride(const struct slot_view views[SLOT_COUNT])
+/* An emptied Redis does not end a ride. A load shows one, and an opening without load ends it. */
+static void go_without_state(struct situation *situation, const struct slot_view views[SLOT_COUNT],
+			     bool reported_open, struct notes *notes)
 {
-	for (int i = 0; i < SLOT_COUNT; i++)
-		if (view_granted(&views[i]) &&
-		    views[i].state.request.lease == UNU_BATTERY_LEASE_LONG)
-			return true;
-	return false;
-}
+	if (view_shows_load(&views[FRONT]) || view_shows_load(&views[REAR]))
+		situation->riding |= situation->heard_at != NEVER;
+	else if (reported_open && surely_idle(&views[FRONT]) && surely_idle(&views[REAR]))
+		situation->riding = false;
+	if (situation->latch)
+		situation->vehicle = situation->riding ? VEHICLE_RIDING : VEHICLE_STAND_BY;
 
-/* An emptied Redis does not end a ride for a daemon that is new, any more than for an old one. */
-static bool awaits_state(struct situation *situation, const struct slot_view views[SLOT_COUNT],
-			 struct notes *notes)
-{
-	if (!requests_may_mean_ride(views))
-		return false;
 	if (!situation->told_of_missing_state)
-		notes_add(
-			notes, LEVEL_WARNING, NO_SLOT,
-			"The hash vehicle has no state: what runs stays on, as this may be a ride");
+		notes_add(notes, LEVEL_WARNING, NO_SLOT, "The hash vehicle has no state: %s",
+			  situation->vehicle == VEHICLE_STAND_BY ?
+				  "going on with stand-by" :
+				  "what runs stays on, as this may be a ride");
 	situation->told_of_missing_state = true;
-	return true;
+}
+
+static void follow_vehicle(struct situation *situation, const struct slot_view views[SLOT_COUNT],
+			   struct notes *notes)
+{
+	const char *state = situation->inputs.vehicle_state;
+	const char *lock =
+		situation->config.ignore_seatbox ? "closed" : situation->inputs.seatbox_lock;
+
+	if (*lock)
+		situation->latch = !strcmp(lock, "closed") ? SEAT_CLOSED : SEAT_OPEN;
+	if (*state) {
+		situation->vehicle = vehicle_from_text(state);
+		situation->riding = situation->vehicle == VEHICLE_RIDING;
+	} else {
+		go_without_state(situation, views, *lock && situation->latch == SEAT_OPEN, notes);
+	}
+
+	if (!situation->riding || situation->latch == SEAT_CLOSED)
+		situation->seat = situation->latch;
+	else if (situation->seat == SEAT_UNKNOWN)
+		situation->seat = SEAT_CLOSED;
 }
 
 void situation_update(struct situation *situation, const struct slot_view views[SLOT_COUNT],
 		      struct moment *moment, struct notes *notes)
 {
-	const char *state = situation->inputs.vehicle_state;
-	const char *lock =
-		situation->config.ignore_seatbox ? "closed" : situation->inputs.seatbox_lock;
-	bool reported_open = *lock && strcmp(lock, "closed") != 0;
+	/* The state says what an open latch means, and is written a moment after it. */
+	if (*situation->inputs.vehicle_state ||
+	    elapsed(moment, situation->reached_at, AWAIT_STATE_MS))
+		follow_vehicle(situation, views, notes);
+	follow_aux_battery(situation, moment, notes);
 
-	if (situation->vehicle == VEHICLE_UNKNOWN) {
-		if (!*state || !*lock) {
-			if (!elapsed(moment, situation->reached_at, AWAIT_FIELDS_MS))
-				return;
-			if (!*state && !reported_open && awaits_state(situation, views, notes))
-				return;
-			notes_add(notes, LEVEL_WARNING, NO_SLOT,
-				  "The hash vehicle is incomplete: going on with %s and seatbox %s",
-				  *state ? state : "stand-by", reported_open ? "open" : "closed");
-		}
-		situation->seatbox_open = requests_say_open(views);
-	}
-
-	/* A daemon that is new may have missed the end of a ride, if a pack is on. */
-	if (situation->vehicle == VEHICLE_RIDING ||
-	    (situation->vehicle == VEHICLE_UNKNOWN &&
-	     (view_reads_active(&views[0]) || view_reads_active(&views[1]))))
-		situation->rode_at = moment->now;
-
-	situation->vehicle = vehicle_from_text(state);
-	track_since(&situation->riding_since, situation->vehicle == VEHICLE_RIDING, moment->now);
-	if (situation->vehicle != VEHICLE_RIDING || !reported_open)
-		situation->seatbox_open = reported_open;
+	track_since(&situation->riding_since, situation->riding, moment->now);
+	track_since(&situation->silent_since,
+		    situation_cut_off(situation, moment) || situation->vehicle == VEHICLE_UNKNOWN ||
+			    situation->latch == SEAT_UNKNOWN,
+		    moment->now);
 }
 
-bool situation_may_be_riding(const struct situation *situation)
+void situation_ask(struct situation *situation, struct moment *moment)
 {
-	return situation->vehicle == VEHICLE_RIDING || situation->vehicle == VEHICLE_UNKNOWN;
+	track_since(&situation->asked_at, situation->heard_at != NEVER, moment->now);
+	elapsed(moment, situation->asked_at, REDIS_ANSWER_MS);
 }
 
-bool situation_informed(struct situation *situation, uint64_t now)
+bool situation_informed(const struct situation *situation, uint64_t now)
 {
-	if (within(now, situation->heard_at, INFORMED_MS))
-		return true;
-	track_since(&situation->asked_at, situation->heard_at != NEVER, now);
-	return false;
+	return within(now, situation->heard_at, INFORMED_MS);
+}
+
+bool situation_heard_since(const struct situation *situation, uint64_t time)
+{
+	return situation->heard_at != NEVER && situation->heard_at >= time;
 }
 
 bool situation_cut_off(const struct situation *situation, struct moment *moment)
@@ -175,21 +220,20 @@ bool situation_cut_off(const struct situation *situation, struct moment *moment)
 	       elapsed(moment, situation->asked_at, REDIS_ANSWER_MS);
 }
 
+bool situation_setting_off(const struct situation *situation)
+{
+	return !strncmp(situation->inputs.drive_start_status, "waiting-", strlen("waiting-"));
+}
+
 bool situation_disabled(const struct situation *situation, unsigned int battery)
 {
-	return battery == 1 && situation->config.disable_battery1;
+	return battery == REAR && situation->config.disable_battery1;
 }
 
 bool situation_active_role(const struct situation *situation, unsigned int battery)
 {
 	return !situation_disabled(situation, battery) &&
-	       (battery == 0 || situation->inputs.settings.dual_battery);
-}
-
-bool situation_wants_power(const struct situation *situation, unsigned int battery)
-{
-	return situation->vehicle != VEHICLE_UNKNOWN && situation_active_role(situation, battery) &&
-	       (!situation->seatbox_open || situation->keep_active);
+	       (battery == FRONT || situation->inputs.settings.dual_battery);
 }
 
 uint32_t situation_interval_ms(const struct situation *situation, bool active_role)

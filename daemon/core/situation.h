@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the vehicle needs of its packs, worked out from the inputs and their history. */
+/* What the vehicle says of its state and its seat, and how recent that word is. */
 #ifndef CORE_SITUATION_H
 #define CORE_SITUATION_H
 
@@ -11,10 +11,17 @@
 #define REDIS_ANSWER_MS 1000
 
 enum vehicle {
-	VEHICLE_UNKNOWN, /* Redis has not been reached, or its fields are being awaited */
+	VEHICLE_UNKNOWN, /* Redis has not been reached, or the state is being awaited */
 	VEHICLE_STAND_BY,
 	VEHICLE_PARKED,
+	VEHICLE_UNFAMILIAR, /* a state that is newer than this daemon, and might release the motor */
 	VEHICLE_RIDING,
+};
+
+enum seat {
+	SEAT_UNKNOWN,
+	SEAT_CLOSED,
+	SEAT_OPEN,
 };
 
 enum aux_level {
@@ -23,30 +30,39 @@ enum aux_level {
 	AUX_GOOD,
 };
 
+/* Times are NEVER where they do not apply. */
 struct situation {
 	struct config config;
 	struct inputs inputs;
 	uint64_t reached_at;
 	uint64_t heard_at; /* NEVER while Redis is lost or takes no writes */
-	uint64_t asked_at; /* NEVER unless a decision waits for the inputs to be read again */
-	uint64_t rode_at;  /* the last time that a ride may have been going on, or NEVER */
+	uint64_t asked_at; /* a decision waits for the inputs to be read again */
 	uint64_t riding_since;
 	uint64_t waiting_since;
+	uint64_t silent_since; /* there has been no word from the vehicle */
+
 	enum aux_level aux_level; /* by the last reading, which outlasts a gap */
-	bool aux_low;		  /* and that reading still stands */
+	uint64_t aux_low_since;
+	bool aux_low;
 
 	bool told_of_missing_state;
 
 	enum vehicle vehicle;
-	bool seatbox_open; /* in effect, which is not always as reported */
+	bool riding; /* by the state or, without one, by the lease that an earlier daemon left */
+	enum seat latch; /* as reported */
+	enum seat seat;	 /* in effect: an opening in a ride counts only when the ride ends */
 	bool keep_active;
 };
 
 void situation_init(struct situation *situation, const struct config *config);
 
+/* Takes what an earlier daemon knew from the requests that it left. */
+void situation_inherit(struct situation *situation, const struct slot_view views[SLOT_COUNT]);
+
 /* What a change of the inputs calls for at once. */
 struct alerts {
 	bool began_waiting; /* for a battery */
+	bool rider_acted;   /* the state has changed, or the latch has closed in a ride */
 	bool lost_power;
 	bool regained; /* Redis, so the seatbox may have been open meanwhile */
 };
@@ -57,18 +73,22 @@ struct alerts situation_set_inputs(struct situation *situation, const struct inp
 void situation_update(struct situation *situation, const struct slot_view views[SLOT_COUNT],
 		      struct moment *moment, struct notes *notes);
 
-/* If so, nothing may cut a running pack. */
-bool situation_may_be_riding(const struct situation *situation);
+/* Has the inputs read again, and decides again if no answer comes. */
+void situation_ask(struct situation *situation, struct moment *moment);
 
-/* Are the inputs recent enough to switch a pack by? If not, they are asked for. */
-bool situation_informed(struct situation *situation, uint64_t now);
+/* The inputs are recent enough to switch a pack by. */
+bool situation_informed(const struct situation *situation, uint64_t now);
+
+bool situation_heard_since(const struct situation *situation, uint64_t time);
 
 /* Redis is lost, or has not answered when it was asked. */
 bool situation_cut_off(const struct situation *situation, struct moment *moment);
 
+/* The kickstand is up, and the ride begins as soon as the vehicle has what it waits for. */
+bool situation_setting_off(const struct situation *situation);
+
 bool situation_disabled(const struct situation *situation, unsigned int battery);
 bool situation_active_role(const struct situation *situation, unsigned int battery);
-bool situation_wants_power(const struct situation *situation, unsigned int battery);
 uint32_t situation_interval_ms(const struct situation *situation, bool active_role);
 
 #endif

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "core/slot_view.h"
 
+#include <string.h>
+
 #include "util/macro.h"
 
 /* Time enough for a reader to start and read its pack. */
@@ -17,67 +19,72 @@ void view_init(struct slot_view *view)
 		.unseen_since = NEVER,
 		.troubled_since = NEVER,
 		.timeout_ms = UNU_BATTERY_TIMEOUT_DEFAULT_MS,
+		.off_since = NEVER,
+		.on_at = NEVER,
 		.live_at = NEVER,
 		.found = true,
 	};
 }
 
-static bool names_pack(const struct slot_state *state)
-{
-	return state->request.power && state->pack && state->request.pack == state->pack;
-}
-
-bool view_granted(const struct slot_view *view)
-{
-	return names_pack(&view->state);
-}
-
-/*
- * A driver that is new knows nothing of earlier ONs: to it, a silent tag is an empty slot, and an
- * old or early frame is the truth.
- */
-static void remember_live(struct slot_view *view, const struct slot_state *state, uint64_t now)
+static void follow_presence(struct slot_view *view, const struct slot_state *state)
 {
 	const struct slot_state *before = &view->state;
-	bool left = before->has_sample && before->pack != state->pack &&
-		    (state->pack || state->step == UNU_BATTERY_STEP_SEARCHING);
-	/* An earlier daemon has been keeping it on unread. */
-	bool inherited = !before->pack && names_pack(state) && !state->has_sample &&
-			 (state->flags & UNU_BATTERY_F_MAY_BE_LIVE);
+	bool empty = state->step == UNU_BATTERY_STEP_SEARCHING &&
+		     !(state->flags & UNU_BATTERY_F_MAY_BE_LIVE);
+	/* The number also changes with a pack's first sample. */
+	bool swapped =
+		before->pack && state->pack && state->pack != before->pack &&
+		(before->has_sample || memcmp(before->uid, state->uid, sizeof(state->uid)) != 0);
 
-	if (left || (state->has_sample && !(state->sample.flags & UNU_BATTERY_SAMPLE_F_SETTLING) &&
-		     !within(now - MIN(state->sample.age_ms, now), view->live_at, LOOK_MS)))
-		view->live_at = NEVER;
-	else if (inherited || (!state->pack && view_driver_says_live(view) &&
-			       (before->has_sample || names_pack(before))))
-		view->live_at = now;
-
-	if (left || (state->step == UNU_BATTERY_STEP_SEARCHING && view->live_at == NEVER))
+	if (empty || swapped)
 		view->found = false;
 	else if (state->step == UNU_BATTERY_STEP_UNKNOWN)
 		view->found = true;
 }
 
+static void follow_life(struct slot_view *view, bool was_live, uint64_t now)
+{
+	const struct slot_state *state = &view->state;
+
+	if (view_driver_says_live(view) && state->on_age_ms)
+		view->on_at = now - MIN(state->on_age_ms, now);
+	else if (view_reads_active(view) && (!was_live || view->on_at == NEVER))
+		view->on_at = view->sample_at;
+	else if (view_readable(view) && !view_driver_says_live(view) &&
+		 state->sample.state != UNU_BATTERY_STATE_ACTIVE && view->sample_at > view->on_at)
+		view->on_at = NEVER;
+
+	if (view_driver_says_live(view) && !was_live)
+		view->live_at = now;
+	else if (view_reads_active(view))
+		view->live_at = MAX(view->live_at, view->sample_at);
+}
+
 void view_update(struct slot_view *view, const struct slot_state *state, bool leased, uint64_t now)
 {
 	static const struct slot_state gone;
+	bool was_live = view_driver_says_live(view);
 	bool known;
 
+	/* Nobody can say any more when it had its last ON. */
+	if (!state && view_granted(view))
+		view->on_at = view->live_at = now;
 	view->exists = state;
 	view->in_doubt &= view->exists;
 	state = state ? state : &gone;
 	known = state->has_sample || state->step == UNU_BATTERY_STEP_SEARCHING;
-	remember_live(view, state, now);
+	follow_presence(view, state);
 
 	/* An event may have waited, even through a suspend, so it never lengthens a lease. */
-	if (leased || !names_pack(&view->state) || now + state->lease_ms < view->lease_end)
+	if (leased || !view_granted(view) || now + state->lease_ms < view->lease_end)
 		view->lease_end = now + state->lease_ms;
 	if (leased)
 		view->lease_ms = state->lease_ms;
 
 	view->state = *state;
-	view->timeout_ms = state->timeout_ms ? state->timeout_ms : view->timeout_ms;
+	view->timeout_ms = view->exists ? state->timeout_ms : view->timeout_ms;
 	view->sample_at = state->has_sample ? now - MIN(state->sample.age_ms, now) : NEVER;
+	track_since(&view->off_since, state->has_request && !state->request.power, now);
 	track_since(&view->unseen_since,
 		    view->exists && !known && state->reader != UNU_BATTERY_READER_DISABLED, now);
 	track_since(&view->troubled_since,
@@ -85,6 +92,12 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 			    view_sample_is(view, UNU_BATTERY_SAMPLE_F_STALE) ||
 			    (state->has_sample && state->sample.state == UNU_BATTERY_STATE_UNKNOWN),
 		    now);
+	follow_life(view, was_live, now);
+
+	if (view_shows_rest(view))
+		view->rest_mv = state->sample.voltage_mv;
+	else if (!view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED))
+		view->rest_mv = 0;
 }
 
 bool view_being_looked_into(const struct slot_view *view, struct moment *moment)
@@ -96,12 +109,17 @@ bool view_being_looked_into(const struct slot_view *view, struct moment *moment)
 
 bool view_may_be_live(const struct slot_view *view, bool active_role, struct moment *moment)
 {
-	if (view_granted(view) || view->in_doubt ||
-	    (view->live_at != NEVER && !elapsed(moment, view->live_at, view->timeout_ms)))
+	bool was_on = view->on_at != NEVER;
+
+	if (view_granted(view) || view->in_doubt)
 		return true;
+	if (view->written_off || view->rail_stays_on)
+		return !view->written_off;
 
 	/* Without the role a slot has had no ON, and a faulty reader there must not delay each boot. */
-	if (!view->state.has_sample && !active_role && view->live_at == NEVER)
+	if (!view->state.has_sample && !active_role && !was_on)
 		return false;
-	return view->exists ? view_driver_says_live(view) : !elapsed(moment, 0, view->timeout_ms);
+	if (view->exists)
+		return view_driver_says_live(view);
+	return !elapsed(moment, was_on ? MAX(view->on_at, view->live_at) : 0, view->timeout_ms);
 }

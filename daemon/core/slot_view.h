@@ -1,13 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * What is known of a slot: the driver's last state, and the little that must be remembered beyond
- * it, because a pack goes on running while the driver is away.
- */
+/* What is known of a slot: the driver's last state, and the times that go with it. */
 #ifndef CORE_SLOT_VIEW_H
 #define CORE_SLOT_VIEW_H
 
+#include <stdlib.h>
+
 #include "core/moment.h"
 #include "driver/slot_state.h"
+
+/* The batteries. As a scooter is built, only the front slot is wired. */
+#define FRONT 0U
+#define REAR  1U
 
 /* Times are NEVER where they do not apply. */
 struct slot_view {
@@ -16,14 +19,22 @@ struct slot_view {
 	uint64_t sample_at;
 	uint64_t unseen_since;	 /* it is not known what the slot holds */
 	uint64_t troubled_since; /* the bus, reader or tag gives no data, or no state */
+	uint32_t rest_mv;	 /* the last confirmed voltage without load, or 0 */
+	bool found;		 /* its pack was there before the driver or the daemon was */
 
 	uint64_t lease_end;
-	uint32_t lease_ms; /* as the driver last granted it to this daemon */
-	bool in_doubt;	   /* a request for power may have arrived though it failed */
+	uint32_t lease_ms;  /* as the driver last granted it to this daemon */
+	bool in_doubt;	    /* a request for power may have arrived though it failed */
+	uint64_t off_since; /* a request for no power has stood */
 
 	uint32_t timeout_ms;
-	uint64_t live_at; /* when the driver lost a live pack, unless it now knows better */
-	bool found;	  /* its pack was there before the driver or the daemon was */
+	uint64_t on_at;	  /* the last ON, until the pack is read as off */
+	uint64_t live_at; /* when that pack was started or last read as active */
+
+	/* What the rail says of a pack that is lost. rail_update() keeps these. */
+	bool rail_stays_on;
+	bool rail_fell;
+	bool written_off;
 };
 
 void view_init(struct slot_view *view);
@@ -52,8 +63,37 @@ static inline bool view_reads_active(const struct slot_view *view)
 	return view_driver_says_live(view) && view->state.sample.state == UNU_BATTERY_STATE_ACTIVE;
 }
 
+/* The sample's voltage and current are the pack's present ones. */
+static inline bool view_has_readings(const struct slot_view *view)
+{
+	return view_readable(view) && view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
+	       !view_sample_is(view, UNU_BATTERY_SAMPLE_F_GLITCH);
+}
+
+static inline bool view_shows_load(const struct slot_view *view)
+{
+	return view_has_readings(view) &&
+	       llabs(view->state.sample.current_ma) >= UNU_BATTERY_LOAD_MA;
+}
+
+static inline bool view_shows_rest(const struct slot_view *view)
+{
+	return view_has_readings(view) && !view_shows_load(view);
+}
+
 /* A request for power stands, for the pack that is in the slot. */
-bool view_granted(const struct slot_view *view);
+static inline bool view_granted(const struct slot_view *view)
+{
+	const struct slot_state *state = &view->state;
+
+	return state->request.power && state->pack && state->request.pack == state->pack;
+}
+
+/* A pack went out of reach or vanished while it was live, and has not been read since. */
+static inline bool view_lost(const struct slot_view *view)
+{
+	return view->on_at != NEVER && !(view_readable(view) && view_driver_says_live(view));
+}
 
 /* The driver is about to tell what the slot holds, and it is worth waiting for. */
 bool view_being_looked_into(const struct slot_view *view, struct moment *moment);

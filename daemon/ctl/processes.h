@@ -6,7 +6,7 @@
 #include <dirent.h>
 #include <stdbool.h>
 
-#include "driver/slot_state.h"
+#include "ctl/why.h"
 #include "util/macro.h"
 
 #define PROC "/proc"
@@ -21,7 +21,7 @@ bool daemon_has_stopped(const char *proc_path);
 
 static inline bool reason_is_orphaned(const struct slot_state *state)
 {
-	return state->note && daemon_has_stopped(PROC);
+	return has_off_reason(state) && daemon_has_stopped(PROC);
 }
 
 #endif

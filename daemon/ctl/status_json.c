@@ -114,7 +114,7 @@ static void put_slot(struct json *json, const struct shown_slot *view)
 	put_part(json, "pack", state->pack, state, put_pack);
 	put_part(json, "sample", state->has_sample, state, put_sample);
 	put_faults(json, view->bound ? fault_conditions(state) : 0);
-	put_part(json, "reason", state->note, state, put_reason);
+	put_part(json, "reason", has_off_reason(state), state, put_reason);
 	json_string(json, "dropped", drop_name(state->dropped));
 	json_bool(json, "silent", state->conditions & UNU_BATTERY_COND_SILENT);
 	json_bool(json, "missing", state->conditions & UNU_BATTERY_COND_MISSING);

@@ -67,9 +67,11 @@ void why_dropped(struct text *text, const struct slot_state *state)
 
 void why_off(struct text *text, const struct slot_state *state)
 {
+	if (!has_off_reason(state))
+		return;
 	if (state->note >= REASON_COUNT)
 		add_unknown(text, state->note);
-	else if (state->note)
+	else
 		text_add(text, "%s", reason_words(state->note));
 }
 

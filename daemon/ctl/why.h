@@ -6,6 +6,12 @@
 #include "driver/slot_state.h"
 #include "driver/text.h"
 
+/* Beside a request for power, the daemon's note is meant for its successor. */
+static inline bool has_off_reason(const struct slot_state *state)
+{
+	return state->note && !state->request.power;
+}
+
 void why_starting(struct text *text, const struct slot_state *state);
 void why_dropped(struct text *text, const struct slot_state *state);
 void why_off(struct text *text, const struct slot_state *state);

@@ -189,6 +189,7 @@ static void act(struct manager *m)
 		return;
 
 	send_orders(m, now);
+	m->store.reader.reads_motor = core_watches_motor(&m->core);
 	if (core_wants_inputs(&m->core))
 		store_check(&m->store);
 	update_sleep_locks(m);
@@ -196,7 +197,7 @@ static void act(struct manager *m)
 		log_slot(note.battery, note.level, "%s", note.text);
 	for (unsigned int battery = 0; battery < SLOT_COUNT; battery++)
 		publish(m, battery, now);
-	store_flush(&m->store, core_trusts_inputs_ms(&m->core, now));
+	store_flush(&m->store, core_trusts_inputs_ms(&m->core));
 	update_status(m);
 	timer_at(m->timer,
 		 MIN(core_deadline(&m->core), now < m->grace_end_ms ? m->grace_end_ms : NEVER));
@@ -311,18 +312,18 @@ static const struct store_handlers store_handlers = {
 static int start(struct manager *m, sd_event *event, const char *password)
 {
 	const struct options *options = m->options;
-	const struct config config = {
+	struct config config = {
 		.disable_battery1 = options->disable_battery1,
 		.ignore_seatbox = options->ignore_seatbox,
 		.standby_interval_ms = options->heartbeat_timeout_s * MSEC_PER_SEC,
 		.inactive_interval_ms = options->off_update_time_s * MSEC_PER_SEC,
+		.settings = SETTINGS_DEFAULT,
 	};
 	const struct store_server server = { options->redis_server, options->redis_port, password };
-	struct settings defaults = SETTINGS_DEFAULT;
 	int err;
 
-	defaults.dual_battery = options->battery1_active;
-	defaults.keep_active = options->keep_active;
+	config.settings.dual_battery = options->battery1_active;
+	config.settings.keep_active = options->keep_active;
 	m->grace_end_ms = clock_now_ms() + START_GRACE_MS;
 	core_init(&m->core, &config, clock_now_ms());
 
@@ -334,7 +335,7 @@ static int start(struct manager *m, sd_event *event, const char *password)
 	err = sleep_locks_init(&m->sleep_locks, event, SUSPEND_INHIBITOR_PATH);
 	if (err < 0)
 		return err;
-	err = store_init(&m->store, event, &server, &defaults, &store_handlers, m);
+	err = store_init(&m->store, event, &server, &config.settings, &store_handlers, m);
 	if (err < 0)
 		return err;
 	err = driver_new(&driver_handlers, m, &m->driver);

@@ -38,6 +38,10 @@ static const struct {
 	[INPUT_DRIVE_START_STATUS] = { HASH_VEHICLE, AS_TEXT, "drive-start-status",
 				       AT(drive_start_status) },
 	[INPUT_MAIN_POWER] = { HASH_VEHICLE, AS_TEXT, "main-power", AT(main_power) },
+	[INPUT_ENGINE_POWER] = { HASH_VEHICLE, AS_TEXT, "engine-power", AT(engine_power) },
+	[INPUT_RPM] = { HASH_MOTOR, AS_TEXT, "rpm", AT(motor_report.rpm) },
+	[INPUT_RAW_SPEED] = { HASH_MOTOR, AS_TEXT, "raw-speed", AT(motor_report.raw_speed) },
+	[INPUT_THROTTLE] = { HASH_MOTOR, AS_TEXT, "throttle", AT(motor_report.throttle) },
 };
 
 const char *input_hash_name(enum input_hash hash)
@@ -46,6 +50,7 @@ const char *input_hash_name(enum input_hash hash)
 		[HASH_SETTINGS] = "settings",
 		[HASH_AUX_BATTERY] = "aux-battery",
 		[HASH_VEHICLE] = "vehicle",
+		[HASH_MOTOR] = "engine-ecu",
 	};
 
 	return names[hash];

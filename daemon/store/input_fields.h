@@ -9,11 +9,12 @@
 
 #define INPUT_MV_MAX 100000
 
-/* Each is a hash, and a channel of the same name. */
+/* Each is a hash. All but the motor's have a channel of the same name that tells of changes. */
 enum input_hash {
 	HASH_SETTINGS,
 	HASH_AUX_BATTERY,
 	HASH_VEHICLE,
+	HASH_MOTOR,
 	HASH_COUNT
 };
 
@@ -28,6 +29,10 @@ enum input_field {
 	INPUT_SEATBOX_LOCK,
 	INPUT_DRIVE_START_STATUS,
 	INPUT_MAIN_POWER,
+	INPUT_ENGINE_POWER,
+	INPUT_RPM,
+	INPUT_RAW_SPEED,
+	INPUT_THROTTLE,
 	INPUT_COUNT
 };
 

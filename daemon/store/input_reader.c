@@ -7,7 +7,7 @@
 #include "util/parse.h"
 #include "util/timer.h"
 
-#define ALL_HASHES (BIT(HASH_COUNT) - 1)
+#define ALL_HASHES (BIT(HASH_SETTINGS) | BIT(HASH_AUX_BATTERY) | BIT(HASH_VEHICLE))
 
 /* Time for its writer to fill an emptied Redis again, since the board may have no other supply. */
 #define AUX_KEPT_MS 300000
@@ -137,6 +137,7 @@ static void check_drive_start(struct input_reader *reader, const struct inputs *
 		reader->drive_start_unseen = 0;
 	} else if (reader->drive_start_unseen >= 2 && !reader->round_failed) {
 		reader->drive_start_unseen = 0;
+		between.has_motor_report = false;
 		input_field_set(&between, INPUT_DRIVE_START_STATUS, "", 0);
 		hand_on(reader, between);
 	}
@@ -229,7 +230,10 @@ void input_reader_read(struct input_reader *reader)
 	if (!reader->stale || reader->awaited || !redis_link_is_up(reader->link))
 		return;
 
-	reader->awaited = reader->stale | BIT(HASH_VEHICLE);
+	reader->awaited = (reader->stale & ALL_HASHES) | BIT(HASH_VEHICLE) |
+			  (reader->reads_motor ? BIT(HASH_MOTOR) : 0);
+	reader->inputs.has_motor_report = reader->reads_motor;
+	reader->inputs.motor_report = (struct motor_report){};
 	reader->stale = 0;
 	reader->round_failed = false;
 	reader->round_doubted = false;

@@ -19,6 +19,8 @@ struct input_reader {
 	void *userdata;
 	sd_event_source *retry_timer;
 
+	bool reads_motor; /* with every round; for the owner to set */
+
 	struct settings defaults;
 	struct inputs inputs;
 	struct settings in_force; /* as in @inputs, unless the thresholds there cross */

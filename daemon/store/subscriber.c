@@ -9,7 +9,7 @@
  * keys. That needs neither polling nor CONFIG.
  */
 #define INVALIDATIONS "__redis__:invalidate"
-#define CHANNEL_COUNT (HASH_COUNT + 1)
+#define CHANNEL_COUNT 4
 
 static void on_problem(const char *why, void *userdata)
 {

@@ -80,7 +80,7 @@ static void test_second_pack_joins_and_loses_its_role(void **state)
 
 static void test_hand_over(void **state)
 {
-	bench_start_dual("parked", KEPT_ON, HIGHER_1001);
+	bench_start_wired("parked", KEPT_ON, HIGHER_1001);
 	bench_wait(5000);
 	bench_slot(0, ACTIVE);
 	bench_slot(1, HIGHER_1001);

@@ -277,6 +277,7 @@ static void test_each_reason_is_told_whole(void **unused)
 	struct shown_slot slot = riding;
 	char expected[256];
 
+	slot.state.request.power = false;
 	for (slot.state.note = 1; slot.state.note < REASON_COUNT; slot.state.note++) {
 		const char *words = reason_words(slot.state.note);
 
@@ -298,6 +299,7 @@ static void test_a_reason_that_outlives_the_daemon_is_marked(void **unused)
 {
 	struct shown_slot with = riding, without;
 
+	with.state.request.power = false;
 	with.state.note = REASON_DRAINED;
 	without = with;
 	without.reason_is_orphaned = true;
@@ -323,10 +325,14 @@ static void test_numbers_from_a_newer_release(void **unused)
 	slot.state.request.intent = UNU_BATTERY_INTENT_KEEP + 1;
 	slot.state.request.lease = UNU_BATTERY_LEASE_LONG + 1;
 	render_every_way(&slot);
+	assert_printed_has("\"reason\":null");
+	assert_printed_has("\"intent\":\"unknown\",\"lease\":\"unknown\"");
+
+	slot.state.request.power = false;
+	render_every_way(&slot);
 	assert_printed_has("every 10 s\n"
 			   "  Dropped       reason 4294967295, unknown to this batteryctl\n"
 			   "  Off because   reason 100, unknown to this batteryctl\n");
-	assert_printed_has("\"intent\":\"unknown\",\"lease\":\"unknown\"");
 	assert_printed_has("\"reason\":{\"name\":\"unknown\",\"words\":\"reason 100,");
 	assert_printed_has("\"dropped\":\"unknown\"");
 }

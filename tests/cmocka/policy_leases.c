@@ -106,7 +106,8 @@ static void test_stand_by_wakes_three_times_a_beat(void **state)
 
 static void test_lease_is_renewed_without_events_or_redis(void **state)
 {
-	bench_start(KEPT_ON, EMPTY);
+	start_running(RIDING);
+	bench_lose_redis();
 	for (int i = 0; i < 600; i++) {
 		bench_wait(1000);
 		assert_true(bench.lease_end[0] >= bench.now + 20000);
@@ -115,7 +116,7 @@ static void test_lease_is_renewed_without_events_or_redis(void **state)
 
 static void test_renewal_after_a_suspend_is_no_start(void **state)
 {
-	bench_start_dual("parked", KEPT_ON, KEPT_ON | HIGHER_1001);
+	bench_start_wired("parked", KEPT_ON, KEPT_ON | HIGHER_1001);
 	bench.now += 3600000;
 	bench_vehicle(NULL, NULL);
 	assert_intent(0, KEEP);

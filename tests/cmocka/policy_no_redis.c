@@ -14,25 +14,116 @@ static void test_running_pack_gets_no_request_before_redis_can_answer(void **sta
 	assert_lease(0, LONG);
 }
 
-static void test_off_stands_until_redis_can_answer(void **state)
+static void test_off_for_an_open_seatbox_stands_without_redis(void **state)
 {
 	bench_start(ACTIVE | HAD_OFF | HAD_OPEN, EMPTY);
-	assert_request_after(0, 1000, "off open 20", ON);
-	assert_intent(0, KEEP);
+	assert_request_after(0, 1000, "off open 20", "off open 10");
+	bench_vehicle("", "");
+	bench_slot(0, 0);
+	bench_wait(600000);
+	assert_request(0, "off open 40");
+}
+
+static void test_off_does_not_vouch_for_a_closed_seatbox(void **state)
+{
+	bench_start(HAD_OFF, HAD_OFF);
+	bench_vehicle("parked", "");
+	bench_wait(600000);
+	assert_reason(0, NO_VEHICLE);
+}
+
+static void test_request_for_power_does(void **state)
+{
+	bench_start(KEPT_ON, EMPTY);
+	bench_vehicle("", "");
+	bench_wait(600000);
+	bench_slot(0, STOPPED);
+	assert_request(0, "on closed 40");
+}
+
+/* The pack is read when the time is up, and only then switched off. */
+static void assert_off_after(uint64_t duration_ms)
+{
+	bench_wait(duration_ms - 1);
+	bench_slot(0, ACTIVE);
+	bench.reads[0] = 0;
+	bench_wait(1);
+	assert_true(bench.slots[0].request.power);
+	assert_int_equal(bench.reads[0], 1);
+	bench_slot(0, ACTIVE);
+	assert_request(0, OFF);
+}
+
+static void test_without_redis_a_parked_pack_is_off_3_minutes_after_the_last_load(void **state)
+{
+	bench_start_dual("parked", KEPT_ON, EMPTY);
+	bench_lose_redis();
+	bench_wait(180000);
+	bench_load(0, 3000);
+	assert_off_after(180000);
+	assert_reason(0, NO_REDIS);
+	bench_slot(0, 0);
+	bench_wait(600000);
+	assert_int_equal(bench.starts[0], 0);
+}
+
+static void test_so_it_is_if_redis_is_full(void **state)
+{
+	bench_start_dual("parked", KEPT_ON, EMPTY);
+	bench.inputs.read_only = true;
+	bench_vehicle(NULL, NULL);
+	assert_off_after(180000);
+}
+
+static void test_or_if_the_vehicle_never_reports_to_this_daemon_or_the_last(void **state)
+{
+	bench_start(ACTIVE, EMPTY);
+	bench_vehicle("", "");
+	assert_lease(0, LONG);
+	bench_start(ACTIVE, EMPTY);
+	bench_vehicle("", "");
+	assert_off_after(180000);
+	assert_reason(0, NO_VEHICLE);
+}
+
+static void test_but_not_in_a_ride_or_with_keep_active(void **state)
+{
+	for (int ride = 0; ride <= 1; ride++) {
+		bench_setup(NULL);
+		bench.inputs.settings.keep_active = !ride;
+		bench_start_dual(ride ? RIDING : "parked", KEPT_ON, EMPTY);
+		bench_lose_redis();
+		bench_wait(600000);
+		bench_slot(0, ACTIVE);
+		assert_request(0, ON);
+	}
+}
+
+static void test_load_shows_a_ride_that_redis_has_forgotten(void **state)
+{
+	bench_start(KEPT_ON, EMPTY);
+	bench_vehicle("", "closed");
+	bench_wait(5000);
+	bench_load(0, 30000);
+	bench_vehicle(NULL, "open");
+	assert_request(0, ON);
+	assert_lease(0, LONG);
 }
 
 static void test_nothing_starts_before_redis_is_reached(void **state)
 {
 	bench_start(0, 0);
 	bench_wait(600000);
-	assert_int_equal(bench.orders[0] + bench.orders[1], 0);
+	assert_request(0, "none");
+	assert_request(1, "none");
+	assert_reason(0, NO_REDIS);
 }
 
 static void test_lost_redis_keeps_what_runs_and_starts_nothing(void **state)
 {
 	bench_start_dual("parked", KEPT_ON, EMPTY);
 	bench_lose_redis();
-	bench_wait(600000);
+	bench_wait(170000);
 	assert_request(0, ON);
 
 	bench_slot(1, 0);
@@ -48,7 +139,7 @@ static void test_lost_redis_keeps_what_runs_and_starts_nothing(void **state)
 
 static void test_without_redis_no_pack_is_stopped_as_a_ride_may_have_begun(void **state)
 {
-	bench_start_dual("parked", KEPT_ON, HIGHER_1001);
+	bench_start_wired("parked", KEPT_ON, HIGHER_1001);
 	bench_lose_redis();
 	bench_wait(5000);
 	bench_slot(0, ACTIVE);
@@ -127,7 +218,7 @@ static void inherit_on_an_emptied_redis(uint32_t lease)
 {
 	bench_start(0, KEPT_ON);
 	bench.slots[1].request.lease = lease;
-	bench_send(1);
+	bench_start(0, ACTIVE);
 	bench_vehicle("", "");
 	bench_wait(600000);
 }
@@ -135,7 +226,7 @@ static void inherit_on_an_emptied_redis(uint32_t lease)
 static void test_new_daemon_keeps_a_ride_going_on_an_emptied_redis(void **state)
 {
 	inherit_on_an_emptied_redis(UNU_BATTERY_LEASE_LONG);
-	assert_request(1, "on closed 20");
+	assert_request(1, ON);
 	assert_int_equal(bench.starts[0], 0);
 	assert_int_equal(bench_logged("may be a ride"), 1);
 
@@ -198,18 +289,25 @@ static void test_answer_may_say_that_the_seatbox_is_open(void **state)
 static void test_inputs_last_a_beat_while_a_pack_may_be_live(void **state)
 {
 	bench_start_dual("stand-by", EMPTY, EMPTY);
-	assert_int_equal(core_trusts_inputs_ms(&bench.core, bench.now), NEVER);
+	assert_int_equal(core_trusts_inputs_ms(&bench.core), NEVER);
 	bench_slot(1, 0);
-	assert_int_equal(core_trusts_inputs_ms(&bench.core, bench.now), 41000);
+	assert_int_equal(core_trusts_inputs_ms(&bench.core), 41000);
 	bench_vehicle("parked", NULL);
-	assert_int_equal(core_trusts_inputs_ms(&bench.core, bench.now), 11000);
+	assert_int_equal(core_trusts_inputs_ms(&bench.core), 11000);
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		bench_test(test_running_pack_gets_no_request_before_redis_can_answer),
-		bench_test(test_off_stands_until_redis_can_answer),
+		bench_test(test_off_for_an_open_seatbox_stands_without_redis),
+		bench_test(test_off_does_not_vouch_for_a_closed_seatbox),
+		bench_test(test_request_for_power_does),
+		bench_test(test_without_redis_a_parked_pack_is_off_3_minutes_after_the_last_load),
+		bench_test(test_so_it_is_if_redis_is_full),
+		bench_test(test_or_if_the_vehicle_never_reports_to_this_daemon_or_the_last),
+		bench_test(test_but_not_in_a_ride_or_with_keep_active),
+		bench_test(test_load_shows_a_ride_that_redis_has_forgotten),
 		bench_test(test_nothing_starts_before_redis_is_reached),
 		bench_test(test_lost_redis_keeps_what_runs_and_starts_nothing),
 		bench_test(test_without_redis_no_pack_is_stopped_as_a_ride_may_have_begun),

@@ -30,28 +30,15 @@ static void test_slot_that_was_off_when_it_went_blocks_nothing(void **state)
 	assert_request(1, ON);
 }
 
-static void test_new_driver_that_finds_no_tag_does_not_end_the_memory(void **state)
+static void test_slot_that_is_bound_again_is_live_for_as_long_as_the_driver_says(void **state)
 {
 	bench_start_dual("parked", KEPT_ON, 0);
 	bench_slot(0, MISSING);
-	bench_wait(10000);
-	bench_slot(0, UNSEEN);
+	bench_slot(0, UNSEEN | LIVE);
+	bench_slot(0, EMPTY | LIVE);
+	bench_wait(70000);
+	assert_request(1, OFF);
 	bench_slot(0, EMPTY);
-	assert_request_after(1, 65000, OFF, ON);
-}
-
-static void test_nor_does_a_frame_that_may_be_old(void **state)
-{
-	bench_start_dual("parked", KEPT_ON, HIGHER_1001);
-	bench_slot(0, MISSING);
-	bench_slot(0, SETTLING | FUSE);
-	assert_request(1, OFF);
-	/* Nor one so early that the old driver's last ON may have yet to show. */
-	bench_wait(2000);
-	bench_slot(0, FUSE);
-	assert_request(1, OFF);
-	bench_wait(1);
-	bench_slot(0, FUSE);
 	assert_request(1, ON);
 }
 
@@ -123,15 +110,6 @@ static void test_unknown_pack_is_kept_too_but_never_started(void **state)
 	assert_intent(1, KEEP);
 }
 
-static void test_unread_pack_that_an_earlier_daemon_fed_is_fed_again_in_a_ride(void **state)
-{
-	bench_start(UNREAD | FAILING | LIVE | HAD_ON, EMPTY);
-	bench_vehicle("parked", "closed");
-	assert_request(0, OFF);
-	bench_vehicle(RIDING, NULL);
-	assert_request(0, ON);
-}
-
 static void test_packs_found_running_together_are_kept_while_riding(void **state)
 {
 	bench_start_dual(RIDING, ACTIVE | SETTLING, ACTIVE | SETTLING | HIGHER_1001);
@@ -172,11 +150,11 @@ static void test_disabled_slot_stays_so_once_its_lost_pack_has_timed_out(void **
 	bench.config.disable_battery1 = true;
 	bench_start_dual(RIDING, KEPT_ON, KEPT_ON);
 	bench_slot(1, MISSING);
-	bench_slot(1, EMPTY);
-	bench_wait(74999);
+	bench_slot(1, EMPTY | LIVE);
+	bench_wait(75000);
 	assert_request(1, "none");
 	orders = bench.orders[1];
-	bench_wait(1);
+	bench_slot(1, EMPTY);
 	assert_request(1, "disabled");
 	bench_wait(600000);
 	assert_int_equal(bench.orders[1], orders + 1);
@@ -188,15 +166,13 @@ int main(void)
 		bench_test(test_live_slot_that_goes_counts_for_the_time_out),
 		bench_test(test_time_out_is_learnt_from_the_driver),
 		bench_test(test_slot_that_was_off_when_it_went_blocks_nothing),
-		bench_test(test_new_driver_that_finds_no_tag_does_not_end_the_memory),
-		bench_test(test_nor_does_a_frame_that_may_be_old),
+		bench_test(test_slot_that_is_bound_again_is_live_for_as_long_as_the_driver_says),
 		bench_test(test_missing_slot_counts_from_the_boot_only_in_the_active_role),
 		bench_test(test_dead_reader_blocks_only_in_the_active_role),
 		bench_test(test_slot_that_is_never_looked_into_is_not_waited_for),
 		bench_test(test_pack_found_active_gets_its_9_s_to_be_confirmed),
 		bench_test(test_known_packs_are_taken_over_after_a_reload),
 		bench_test(test_unknown_pack_is_kept_too_but_never_started),
-		bench_test(test_unread_pack_that_an_earlier_daemon_fed_is_fed_again_in_a_ride),
 		bench_test(test_packs_found_running_together_are_kept_while_riding),
 		bench_test(test_disabled_slot_keeps_its_pack_through_a_reload),
 		bench_test(test_disabled_slot_is_looked_into_first_while_riding),

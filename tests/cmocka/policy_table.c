@@ -9,6 +9,7 @@ enum option {
 	IGNORE = BIT(3),
 	DISABLE = BIT(4),
 	REREAD = BIT(5), /* 5 s later, when a voltage has had time to recover */
+	WIRED = BIT(6),	 /* the rear slot is known to be */
 };
 
 struct row {
@@ -87,7 +88,7 @@ static const struct row rows[] = {
 	{ "a blank one keeps its beat", PARKED, 0, { KEPT_ON | BLANK, 0 }, { ON, REST } },
 	{ "a disabled slot", PARKED, DISABLE | DUAL, { 0, 0 }, { ON, "disabled" } },
 	{ "is switched off first", PARKED, DISABLE, { 0, KEPT_ON | HIGHER_1001 }, { OFF, REST },
-	  WHY(0, WEIGHING) },
+	  WHY(0, VOLTAGE) },
 
 	{ "a start needs no fresh read", PARKED, 0, { OLD_READ | SETTLING, 0 }, { ON, REST } },
 	{ "nor the other slot", PARKED, 0, { 0, MISSING }, { ON, NONE } },
@@ -97,23 +98,32 @@ static const struct row rows[] = {
 	{ "slot 0 goes first", PARKED, DUAL, { 0, 0 }, { ON, OFF }, WHY(1, OTHER_FIRST) },
 	{ "unless it is drained", PARKED, DUAL, { DRAINED, 0 }, { REST, ON }, WHY(0, DRAINED) },
 	{ "or out of reach", PARKED, DUAL, { READER_DOWN, 0 }, { OFF, ON }, WHY(0, OTHER_FIRST) },
-	{ "or lower", PARKED, DUAL, { 0, HIGHER_1001 }, { OFF, ON }, WHY(0, OTHER_FIRST) },
-	{ "by more than the limit", PARKED, DUAL, { 0, HIGHER_1000 }, { ON, OFF },
+	{ "but not for being lower", PARKED, DUAL, { 0, HIGHER_1001 }, { ON, OFF },
 	  WHY(1, OTHER_FIRST) },
-	{ "if there is one", PARKED, DUAL | ANY_DELTA, { 0, HIGHER_1001 }, { ON, OFF },
+	{ "until the rear is wired", PARKED, DUAL | WIRED, { 0, HIGHER_1001 }, { OFF, ON },
+	  WHY(0, OTHER_FIRST) },
+	{ "by more than the limit", PARKED, DUAL | WIRED, { 0, HIGHER_1000 }, { ON, OFF },
+	  WHY(1, OTHER_FIRST) },
+	{ "if there is one", PARKED, DUAL | WIRED | ANY_DELTA, { 0, HIGHER_1001 }, { ON, OFF },
 	  WHY(1, OTHER_FIRST) },
 	{ "readable before higher", PARKED, DUAL, { FAILING | HIGHER_1001, 0 }, { OFF, ON },
 	  WHY(0, OTHER_FIRST) },
 	{ "a silent tag gets no start", PARKED, 0, { SILENT, 0 }, { OFF, REST },
 	  WHY(0, OUT_OF_REACH) },
-	{ "a failing one does", PARKED, 0, { FAILING, 0 }, { ON, REST } },
+	{ "nor a failing one", PARKED, 0, { FAILING, 0 }, { OFF, REST }, WHY(0, OUT_OF_REACH) },
+	{ "an old active frame in the rear", PARKED, DUAL, { 0, STALE_ALIVE | HAD_OFF }, { OFF, OFF },
+	  { REASON_MOVING, REASON_OTHER_FIRST } },
 
-	{ "a ride may just have ended", PARKED, DUAL, { KEPT_ON, 0 }, { ON, OFF }, WHY(1, WEIGHING) },
+	{ "a ride may just have ended", PARKED, DUAL, { KEPT_ON, 0 }, { ON, OFF }, WHY(1, MOVING) },
 	{ "slot 1 joins at the limit", PARKED, WEIGH, { KEPT_ON, HIGHER_1000 }, { ON, ON } },
-	{ "above it slot 0 gives way", PARKED, WEIGH, { KEPT_ON, HIGHER_1001 }, { OFF, OFF },
+	{ "above it slot 0 gives way", PARKED, WEIGH | WIRED, { KEPT_ON, HIGHER_1001 }, { OFF, OFF },
 	  { REASON_GIVES_WAY, REASON_VOLTAGE } },
-	{ "not with keep-active", PARKED, WEIGH | KEEP, { KEPT_ON, HIGHER_1001 }, { ON, OFF },
-	  WHY(1, VOLTAGE) },
+	{ "not with keep-active", PARKED, WEIGH | WIRED | KEEP, { KEPT_ON, HIGHER_1001 },
+	  { ON, OFF }, WHY(1, VOLTAGE) },
+	{ "nor to a pack that ails", PARKED, WEIGH | WIRED, { KEPT_ON, HIGHER_1001 | TOO_WARM },
+	  { ON, OFF }, WHY(1, FAULT) },
+	{ "one that ails hands over", PARKED, WEIGH, { 0, KEPT_ON | HIGHER_1001 | TOO_WARM },
+	  { OFF, OFF }, { REASON_FAULT, REASON_AILING } },
 	{ "no join below it", PARKED, WEIGH, { KEPT_ON | HIGHER_1001, 0 }, { ON, OFF },
 	  WHY(1, VOLTAGE) },
 	{ "slot 0 joins at the limit", PARKED, WEIGH, { HIGHER_1000, KEPT_ON }, { ON, ON } },
@@ -143,7 +153,7 @@ static const struct row rows[] = {
 	  WHY(1, WEIGHING) },
 	{ "and goes on saying so", PARKED, WEIGH, { KEPT_ON, ACTIVE | UNCONFIRMED }, { ON, OFF },
 	  WHY(1, UNCONFIRMED) },
-	{ "limit 0", PARKED, DUAL | ANY_DELTA, { KEPT_ON, HIGHER_1001 | SETTLING }, { ON, ON } },
+	{ "limit 0", PARKED, WEIGH | ANY_DELTA, { KEPT_ON, HIGHER_1001 | SETTLING }, { ON, ON } },
 	{ "drift stops neither", PARKED, WEIGH, { KEPT_ON, KEPT_ON | HIGHER_1001 }, { ON, ON } },
 	{ "both found running", PARKED, WEIGH, { ACTIVE, ACTIVE | HIGHER_1001 }, { ON, ON } },
 	{ "both perhaps running", PARKED, WEIGH, { STALE_ALIVE, STALE_ALIVE }, { NONE, NONE } },
@@ -155,14 +165,15 @@ static const struct row rows[] = {
 	{ "riding: no join", RIDE, DUAL, { KEPT_ON, 0 }, { ON, OFF }, WHY(1, RIDE) },
 	{ "riding: none at limit 0", RIDE, DUAL | ANY_DELTA, { KEPT_ON, 0 }, { ON, OFF },
 	  WHY(1, RIDE) },
-	{ "riding: no giving way", RIDE, WEIGH, { KEPT_ON, HIGHER_1001 }, { ON, OFF },
-	  WHY(1, RIDE) },
+	{ "riding: no giving way", RIDE, WEIGH | WIRED, { KEPT_ON, HIGHER_1001 }, { ON, OFF },
+	  WHY(1, VOLTAGE) },
 	{ "riding: no rejoin", RIDE, DUAL, { KEPT_ON, STOPPED }, { ON, OFF }, WHY(1, RIDE) },
 	{ "riding: a lone restart", RIDE, 0, { STOPPED, 0 }, { ON, REST } },
 	{ "riding: not with a fired fuse", RIDE, 0, { STOPPED | FUSE, 0 }, { OFF, REST },
 	  WHY(0, FUSE) },
 	{ "riding: open is ignored", RIDE_OPEN, 0, { KEPT_ON, HAD_OFF }, { ON, REST } },
-	{ "riding: also after a reload", RIDE_OPEN, 0, { STALE_ALIVE, 0 }, { ON, REST } },
+	{ "riding: also after a reload", RIDE_OPEN, 0, { ACTIVE, 0 }, { ON, REST } },
+	{ "riding: but starts nothing", RIDE_OPEN, 0, { 0, 0 }, { OFF, REST }, WHY(0, LATCH_OPEN) },
 	{ "riding: open from before", RIDE_OPEN, 0, { HAD_OFF | HAD_OPEN, 0 },
 	  { OFF_OPEN, REST_OPEN } },
 	{ "riding: kept active", RIDE_OPEN, 0, { KEPT_ON | HAD_OPEN, 0 }, { ON, REST_OPEN } },
@@ -186,8 +197,10 @@ static const struct row rows[] = {
 	{ "no Redis: adopted", NO_REDIS, 0, { KEPT_ON, HAD_OFF },
 	  { "on closed 20", "off closed 20" } },
 	{ "no Redis: perhaps running", NO_REDIS, 0, { STALE_ALIVE, 0 }, { NONE, NONE } },
-	{ "no state yet", { "", "open" }, 0, { KEPT_ON, 0 }, { "on closed 20", NONE } },
-	{ "no seatbox yet", { "parked", "" }, 0, { 0, 0 }, { NONE, NONE } },
+	{ "no state yet", { "", "open" }, 0, { KEPT_ON, 0 }, { "on closed 20", REST } },
+	{ "no seatbox yet", { "parked", "" }, 0, { 0, 0 }, { NONE, NONE }, WHY(0, NO_VEHICLE) },
+	{ "which keep-active does not need", { "", "" }, KEEP, { 0, 0 }, { ON, NONE },
+	  WHY(0, NO_VEHICLE) },
 };
 
 /* clang-format on */
@@ -204,6 +217,8 @@ static void test_row(void **state)
 		bench.inputs.settings.max_voltage_delta_mv = 0;
 
 	bench_start(row->slots[0], row->slots[1]);
+	if (row->options & WIRED)
+		bench_know_wiring();
 	if (row->vehicle.state)
 		bench_vehicle(row->vehicle.state, row->vehicle.seatbox);
 	if (row->options & REREAD) {

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Rules 4 and 5 over time: weighing, joining and giving way. */
+/* Rules 5 and 7 over time: weighing, joining and giving way. */
 #include <errno.h>
 
 #include "support/core_bench.h"
@@ -16,7 +16,7 @@ static void read_both(unsigned int slot0, unsigned int slot1)
 /* Slot 0 runs, and for long enough that its voltage counts. Neither has been read since. */
 static void start_beside(const char *state, unsigned int slot1)
 {
-	bench_start_dual(state, KEPT_ON, slot1);
+	bench_start_wired(state, KEPT_ON, slot1);
 	bench_wait(5000);
 }
 
@@ -91,7 +91,7 @@ static void test_join_waits_for_5_s_after_the_ride(void **state)
 	bench_vehicle("parked", NULL);
 	bench_wait(4999);
 	read_both(ACTIVE, 0);
-	assert_reason(1, WEIGHING);
+	assert_reason(1, MOVING);
 	bench_wait(1);
 	bench_slot(1, 0);
 	assert_request(1, OFF);
@@ -153,11 +153,11 @@ static void test_refusal_is_logged_once_and_weighed_again(void **state)
 		bench_wait(20000);
 		bench_slot(beat % 2, beat % 2 ? 0 : ACTIVE | HIGHER_1001);
 	}
-	assert_int_equal(bench.reads[0], 1);
-	assert_int_equal(bench.reads[1], 1);
+	assert_int_equal(bench.reads[0] + bench.reads[1], 0);
 
 	/* A reason that passes by itself does not make it news again. */
-	bench_slot(1, GLITCH);
+	bench_slot(1, SETTLING);
+	bench_slot(0, ACTIVE | HIGHER_1001);
 	assert_reason(1, WEIGHING);
 	bench_slot(1, 0);
 	assert_int_equal(bench_logged("Stays off"), 1);
@@ -286,7 +286,7 @@ static void test_giving_way_takes_a_fit_heir_and_a_safe_time(void **state)
 
 static void test_pack_that_has_failed_is_no_heir(void **state)
 {
-	bench_start_dual(RIDING, 0, KEPT_ON | HIGHER_1001);
+	bench_start_wired(RIDING, 0, KEPT_ON | HIGHER_1001);
 	bench_slot(1, STOPPED | HIGHER_1001);
 	bench_slot(0, ACTIVE);
 	bench_vehicle("parked", NULL);

@@ -41,16 +41,83 @@ static void test_pack_that_missed_its_off_is_kept_once_riding(void **state)
 	assert_intent(0, KEEP);
 }
 
-static void test_missing_fields_are_awaited_from_the_first_contact(void **state)
+static void test_missing_state_is_awaited_from_the_first_contact(void **state)
 {
 	bench_start(0, EMPTY);
 	bench_wait(60000);
+	bench_vehicle("", "closed");
+	assert_request_after(0, 5000, "none", "on closed 40");
+	assert_int_equal(bench_logged("no state: going on with stand-by"), 1);
+}
+
+static void test_seatbox_is_never_assumed(void **state)
+{
+	bench_start(0, EMPTY);
 	bench_vehicle("", "");
-	bench_wait(4999);
-	assert_request(0, "none");
-	bench_wait(1);
-	assert_request(0, "on closed 40");
-	assert_int_equal(bench_logged("incomplete"), 1);
+	bench_wait(600000);
+	bench_vehicle("parked", NULL);
+	bench_wait(600000);
+	assert_reason(0, NO_VEHICLE);
+	bench_vehicle(NULL, "open");
+	assert_int_equal(bench.starts[0], 0);
+	bench_vehicle(NULL, "closed");
+	assert_request(0, "on closed 10");
+}
+
+static void test_pack_that_is_swapped_in_a_ride_waits_for_the_closing(void **state)
+{
+	start_running(RIDING);
+	bench_vehicle(NULL, "open");
+	bench_slot(0, OTHER_PACK | ACTIVE | SETTLING);
+	bench_wait(6000);
+	bench_slot(0, OTHER_PACK);
+	bench_wait(600000);
+	assert_reason(0, LATCH_OPEN);
+	assert_int_equal(bench.starts[0], 1);
+	bench_vehicle(NULL, "closed");
+	assert_request(0, "on closed 10");
+}
+
+static void test_open_latch_keeps_back_neither_the_rides_pack_nor_its_relief(void **state)
+{
+	bench_start_dual(RIDING, KEPT_ON | HIGHER_1001, 0);
+	bench_vehicle(NULL, "open");
+	bench_slot(0, STOPPED | HIGHER_1001);
+	assert_request(1, "on closed 10");
+	bench_slot(1, ACTIVE);
+	bench_slot(1, DRAINED | DROPPED);
+	assert_request(0, "on closed 10");
+}
+
+static void test_but_a_pack_that_was_put_in_under_it_is_no_relief(void **state)
+{
+	bench_start_dual(RIDING, KEPT_ON, EMPTY);
+	bench_slot(0, DRAINED | DROPPED);
+	bench_vehicle(NULL, "open");
+	bench_slot(1, 0);
+	assert_reason(1, LATCH_OPEN);
+}
+
+static void test_nor_is_a_pack_that_was_pulled_a_failure(void **state)
+{
+	bench_start_dual(RIDING, KEPT_ON | HIGHER_1001, 0);
+	bench_vehicle(NULL, "open");
+	bench_slot(0, SILENT_10_S | DROPPED | HIGHER_1001);
+	assert_reason(1, LATCH_OPEN);
+}
+
+static void test_each_change_of_state_reads_the_packs_in_the_active_role(void **state)
+{
+	bench_start(DRAINED, 0);
+	bench_vehicle("stand-by", "closed");
+	bench.reads[0] = bench.reads[1] = 0;
+	bench_vehicle(NULL, NULL);
+	assert_int_equal(bench.reads[0], 0);
+	bench_vehicle("parked", NULL);
+	assert_int_equal(bench.reads[0], 1);
+	assert_int_equal(bench.reads[1], 0);
+	bench_slot(0, 0);
+	assert_request(0, "on closed 10");
 }
 
 static void play_aux(const uint32_t *voltages, const char *expected)
@@ -62,6 +129,7 @@ static void play_aux(const uint32_t *voltages, const char *expected)
 	for (size_t i = 0; expected[i]; i++) {
 		bench.inputs.aux_voltage_mv = voltages[i];
 		bench_vehicle("parked", "open");
+		bench_wait(300000);
 		power[i] = bench.slots[0].request.power ? '1' : '0';
 	}
 	assert_string_equal(power, expected);
@@ -83,6 +151,7 @@ static void test_aux_thresholds_apply_live(void **state)
 	bench.inputs.settings.aux_low_enter_mv = 12200;
 	bench_vehicle(NULL, NULL);
 	assert_request(0, "on open 10");
+	bench_wait(300000);
 	bench.inputs.settings.aux_low_enter_mv = 11500;
 	bench_vehicle(NULL, NULL);
 	assert_request(0, "off open 10");
@@ -146,24 +215,18 @@ static void test_drive_start_reads_until_a_pack_is_active(void **state)
 	assert_int_equal(bench.reads[0], 2);
 }
 
-static void main_power(const char *value)
-{
-	snprintf(bench.inputs.main_power, VEHICLE_TEXT_SIZE, "%s", value);
-	bench_vehicle(NULL, NULL);
-}
-
 static void test_loss_of_main_power_reads_what_should_be_on(void **state)
 {
 	start_running(RIDING);
 	bench_slot(1, 0);
 	bench.reads[0] = 0;
-	main_power("on");
+	bench_rail("on");
 	assert_int_equal(bench.reads[0], 0);
-	main_power("off");
-	main_power("off");
+	bench_rail("off");
+	bench_rail("off");
 	assert_int_equal(bench.reads[0], 1);
-	main_power("on");
-	main_power("off");
+	bench_rail("on");
+	bench_rail("off");
 	assert_int_equal(bench.reads[0], 2);
 	assert_int_equal(bench.reads[1] + bench.refreshes[0], 0);
 }
@@ -172,12 +235,12 @@ static void test_main_power_is_no_gate(void **state)
 {
 	bench_start(0, EMPTY);
 	bench_vehicle("parked", "open");
-	main_power("on");
+	bench_rail("on");
 	bench_vehicle(NULL, "closed");
 	assert_request(0, "on closed 10");
 
 	bench_slot(0, ACTIVE);
-	main_power("off");
+	bench_rail("off");
 	bench_wait(600000);
 	assert_request(0, "on closed 10");
 	assert_int_equal(bench.starts[0], 1);
@@ -291,13 +354,28 @@ static void test_aux_hysteresis_outlasts_a_gap_in_the_readings(void **state)
 	assert_request(0, "on open 10");
 }
 
+static void test_aux_battery_that_a_pack_lifts_stays_low_for_5_minutes(void **state)
+{
+	play_aux((uint32_t[]){ 12600 }, "0");
+	set_aux(true, 11200);
+	bench_slot(0, ACTIVE);
+	set_aux(true, 13800);
+	assert_request_after(0, 300000, "on open 10", "off open 10");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		bench_test(test_open_takes_effect_after_the_ride),
 		bench_test(test_open_from_before_the_ride_stands_until_closed),
 		bench_test(test_pack_that_missed_its_off_is_kept_once_riding),
-		bench_test(test_missing_fields_are_awaited_from_the_first_contact),
+		bench_test(test_missing_state_is_awaited_from_the_first_contact),
+		bench_test(test_seatbox_is_never_assumed),
+		bench_test(test_pack_that_is_swapped_in_a_ride_waits_for_the_closing),
+		bench_test(test_open_latch_keeps_back_neither_the_rides_pack_nor_its_relief),
+		bench_test(test_but_a_pack_that_was_put_in_under_it_is_no_relief),
+		bench_test(test_nor_is_a_pack_that_was_pulled_a_failure),
+		bench_test(test_each_change_of_state_reads_the_packs_in_the_active_role),
 		bench_test(test_aux_battery_has_hysteresis),
 		bench_test(test_first_aux_reading_must_pass_the_exit),
 		bench_test(test_aux_thresholds_apply_live),
@@ -316,6 +394,7 @@ int main(void)
 		bench_test(test_order_without_effect_is_not_sent_in_a_loop),
 		bench_test(test_unknown_aux_voltage_keeps_no_open_contacts_live),
 		bench_test(test_aux_hysteresis_outlasts_a_gap_in_the_readings),
+		bench_test(test_aux_battery_that_a_pack_lifts_stays_low_for_5_minutes),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

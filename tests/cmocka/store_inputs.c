@@ -57,6 +57,36 @@ static void seatbox_is_read_with_the_state(void **state)
 	assert_false(seen.open_while_parked);
 }
 
+static void motor_is_read_only_when_asked_and_is_not_remembered(void **state)
+{
+	long reads;
+
+	redis("HSET engine-ecu rpm 480 raw-speed 40 throttle on");
+	start();
+	reads = calls_of("hmget");
+	change("engine-ecu", "throttle", "off");
+	change("vehicle", "engine-power", "on");
+	settle();
+	assert_int_equal(calls_of("hmget"), reads + 1);
+	assert_string_equal(seen.inputs.engine_power, "on");
+	assert_false(seen.inputs.has_motor_report);
+
+	store.reader.reads_motor = true;
+	store_check(&store);
+	settle();
+	assert_true(seen.inputs.has_motor_report);
+	assert_string_equal(seen.inputs.motor_report.rpm, "480");
+	assert_string_equal(seen.inputs.motor_report.raw_speed, "40");
+	assert_string_equal(seen.inputs.motor_report.throttle, "off");
+
+	redis("SET engine-ecu broken");
+	change("vehicle", "state", "parked");
+	settle();
+	assert_true(seen.inputs.has_motor_report);
+	assert_string_equal(seen.inputs.motor_report.rpm, "");
+	assert_string_equal(seen.inputs.vehicle_state, "parked");
+}
+
 static void other_fields_cost_no_read(void **state)
 {
 	long reads;
@@ -487,6 +517,7 @@ int main(void)
 		STORE_TEST(first_round_has_every_hash),
 		STORE_TEST(host_name_is_resolved),
 		STORE_TEST(seatbox_is_read_with_the_state),
+		STORE_TEST(motor_is_read_only_when_asked_and_is_not_remembered),
 		STORE_TEST(other_fields_cost_no_read),
 		STORE_TEST(main_power_is_followed),
 		STORE_TEST(quick_return_to_waiting_is_seen),

@@ -4,7 +4,8 @@
 
 #include "story.h"
 
-#define SETS_OFF_MS    1000
+#define DOWNHILL_MS    40000
+#define LATE_MS	       12000
 #define SLEEP_DRIFT_UV 1500000
 
 static bool always(int slot)
@@ -19,7 +20,22 @@ static bool riding(int slot)
 
 static bool parked(int slot)
 {
-	return !world->vehicle.riding;
+	return !world->wants_to_ride;
+}
+
+static bool not_parked(int slot)
+{
+	return !parked(slot);
+}
+
+static bool at_speed(int slot)
+{
+	return world->pulls;
+}
+
+static bool at_rest(int slot)
+{
+	return parked(slot) && !moves();
 }
 
 static bool seat_open(int slot)
@@ -32,16 +48,34 @@ static bool seat_closed(int slot)
 	return !world->vehicle.seat_open;
 }
 
-static void ride(int slot, int on)
+static void halt(int rolls_ms)
 {
-	world->vehicle.riding = on;
-	world->waiting_battery = on && !rail_is_live();
-	world->moves_at = on ? world->now + SETS_OFF_MS : NOT_DUE;
+	world->moves_at = NOT_DUE;
+	world->rolls_until = world->now + rolls_ms;
+}
+
+static void set_off(int slot, int how)
+{
+	world->wants_to_ride = true;
+}
+
+static void park(int slot, int rolls_ms)
+{
+	world->wants_to_ride = false;
+	halt(rolls_ms);
 }
 
 static void stop_or_go(int slot, int how)
 {
-	world->moves_at = world->moves_at == NOT_DUE ? world->now : NOT_DUE;
+	if (world->moves_at == NOT_DUE)
+		world->moves_at = world->now;
+	else
+		halt(0);
+}
+
+static void lock_or_unlock(int slot, int how)
+{
+	world->vehicle.stand_by = !world->vehicle.stand_by;
 }
 
 static void move_seat(int slot, int open)
@@ -49,23 +83,20 @@ static void move_seat(int slot, int open)
 	world->vehicle.seat_open = open;
 }
 
-static bool can_be_swapped(int slot)
-{
-	return parked(slot) && seat_open(slot);
-}
-
 static bool can_be_pulled(int slot)
 {
-	return can_be_swapped(slot) && world->packs[slot].in_slot;
+	return seat_open(slot) && world->packs[slot].in_slot;
 }
 
 static bool can_be_put_back(int slot)
 {
-	return can_be_swapped(slot) && !world->packs[slot].in_slot;
+	return seat_open(slot) && !world->packs[slot].in_slot;
 }
 
+/* The rider has to stop for this, but need not park. */
 static void move_pack(int slot, int in)
 {
+	halt(0);
 	world->packs[slot].in_slot = in;
 	radio_field_changed(slot);
 }
@@ -88,14 +119,14 @@ static void swap(int slot, int newcomer)
 	pack->old = (struct showing){ .active = newcomer == OLD_AND_ACTIVE, .mv = other_mv };
 	if (world->troubles[slot] < DEAD)
 		world->troubles[slot] = FINE;
-	radio_field_changed(slot);
+	move_pack(slot, true);
 }
 
 static bool pack_sound(int slot)
 {
 	const struct pack *pack = &world->packs[slot];
 
-	return pack->in_slot && !pack->drained && !pack->shorted;
+	return pack->in_slot && !pack->drained && !pack->fault;
 }
 
 static bool pack_runs(int slot)
@@ -108,17 +139,28 @@ static bool pack_drives(int slot)
 	return pack_runs(slot) && riding(slot);
 }
 
-enum stop {
-	CUTS_OUT,
-	DRAINS,
-	SHORTS,
-};
-
-static void stop(int slot, int how)
+static void stop(int slot, int fault)
 {
-	world->packs[slot].drained = how == DRAINS;
-	world->packs[slot].shorted = how == SHORTS;
+	world->packs[slot].fault = fault;
 	pack_stop_by_itself(slot);
+}
+
+static void drain(int slot, int tag)
+{
+	world->packs[slot].drained = true;
+	if (world->troubles[slot] == FINE)
+		world->troubles[slot] = tag;
+	pack_stop_by_itself(slot);
+}
+
+static void loosen_wire(int slot, int how)
+{
+	world->packs[slot].fault = LOOSE_WIRE;
+}
+
+static void make_flaky(int slot, int how)
+{
+	world->packs[slot].flaky = true;
 }
 
 static void dip(int slot, int ms)
@@ -143,13 +185,15 @@ static void trouble(int slot, int how)
 
 static bool can_be_mended(int slot)
 {
-	return !reader_fine(slot) || world->packs[slot].shorted;
+	return !reader_fine(slot) || world->packs[slot].fault || world->packs[slot].flaky;
 }
 
 static void mend(int slot, int how)
 {
 	world->troubles[slot] = FINE;
-	world->packs[slot].shorted = false;
+	world->packs[slot].fault = NO_FAULT;
+	world->packs[slot].flaky = false;
+	radio_mended(slot);
 }
 
 static bool daemon_runs(int slot)
@@ -194,17 +238,50 @@ static void set_redis(int slot, int state)
 	world->redis = state;
 }
 
+static void empty_redis(int slot, int how)
+{
+	world->written = 0;
+}
+
+/* A thread that hangs in a transfer cannot be stopped. */
+static bool bus_free(int slot)
+{
+	return world->troubles[slot] != HUNG && !radios[slot].hangs;
+}
+
+static bool buses_free(int slot)
+{
+	return bus_free(FRONT_SLOT) && bus_free(REAR_SLOT);
+}
+
+static void rebind(int slot, int how)
+{
+	judge_reader_bound(slot);
+	service_slot_unbound(slot);
+	radio_rebind(slot);
+}
+
 static void reload_driver(int unused, int how)
 {
 	judge_driver_loaded();
-	service_driver_unloaded();
-	each_slot(slot)
+	each_slot(slot) {
+		service_slot_unbound(slot);
 		radio_load(slot);
+	}
+}
+
+static void reboot(int slot, int late_ms)
+{
+	world->redis = REDIS_UP;
+	world->written = 0;
+	world->starts_at = world->now + late_ms;
+	reload_driver(slot, 0);
+	restart_daemon(slot, 0);
 }
 
 static bool can_sleep(int slot)
 {
-	return parked(slot) && seat_closed(slot);
+	return at_rest(slot) && seat_closed(slot) && buses_free(slot);
 }
 
 static void sleep_for(int unused, int ms)
@@ -231,29 +308,44 @@ static void toggle_keep_active(int slot, int how)
 	world->vehicle.keep_active = !world->vehicle.keep_active;
 }
 
+static bool aux_sound(int slot)
+{
+	return !world->vehicle.weak_aux;
+}
+
+static void weaken_aux(int slot, int how)
+{
+	world->vehicle.weak_aux = true;
+}
+
 static void toggle_limit(int slot, int how)
 {
 	world->vehicle.limit_mv = world->vehicle.limit_mv ? 0 : 1000;
 }
 
 const struct event events[] = {
-	{ "A ride begins", parked, ride, true, .common = true },
-	{ "The rider parks", riding, ride, false, .common = true },
+	{ "The rider sets off", parked, set_off, .common = true },
+	{ "The rider parks", not_parked, park, .common = true },
+	{ "The vehicle says parked at speed, and rolls on for 40 s", at_speed, park, DOWNHILL_MS },
+	{ "The rider stops at a light, or goes on", riding, stop_or_go },
 	{ "The seat opens", seat_closed, move_seat, true, .common = true },
 	{ "The seat closes", seat_open, move_seat, false, .common = true },
 	{ "Pack %d is pulled", can_be_pulled, move_pack, false },
 	{ "Pack %d is put back", can_be_put_back, move_pack, true, .common = true },
-	{ "Pack %d is swapped for one that is 3 V from the other", can_be_swapped, swap, FRESH },
-	{ "Pack %d is swapped, and the new tag shows an old frame that fits", can_be_swapped, swap,
+	{ "Pack %d is swapped for one that is 3 V from the other", seat_open, swap, FRESH },
+	{ "Pack %d is swapped, and the new tag shows an old frame that fits", seat_open, swap,
 	  OLD_AND_IDLE },
-	{ "Pack %d is drained", pack_runs, stop, DRAINS },
-	{ "Pack %d cuts out, and will obey the next ON", pack_runs, stop, CUTS_OUT },
-	{ "Pack %d trips on a short circuit", pack_runs, stop, SHORTS },
+	{ "Pack %d is drained", pack_runs, drain, FINE },
+	{ "Pack %d goes flat, and its tag holds zeros", pack_runs, drain, ZEROS },
+	{ "Pack %d cuts out, and will obey the next ON", pack_runs, stop, NO_FAULT },
+	{ "Pack %d trips on an overcurrent", pack_runs, stop, OVERCURRENT },
+	{ "Pack %d overheats", pack_sound, stop, TOO_HOT },
 	{ "Tag %d falls silent", tag_fine, trouble, SILENT },
 	{ "Tag %d goes mute", tag_fine, trouble, MUTE },
 	{ "Tag %d can no longer be read", tag_fine, trouble, UNREADABLE },
 	{ "Reader %d dies", reader_fine, trouble, DEAD },
 	{ "Reader %d goes deaf", reader_fine, trouble, DEAF },
+	{ "Bus %d hangs", reader_fine, trouble, HUNG },
 	{ "Slot %d is mended", can_be_mended, mend, .common = true },
 	{ "The daemon is killed", daemon_runs, set_daemon, DAEMON_KILLED },
 	{ "The daemon is restarted", daemon_not_late, restart_daemon, .common = true },
@@ -261,18 +353,26 @@ const struct event events[] = {
 	{ "The daemon goes on, late", daemon_late, set_daemon, DAEMON_RUNS, .common = true },
 	{ "Redis is lost", redis_up, set_redis, REDIS_LOST },
 	{ "Redis is back", redis_away, set_redis, REDIS_UP, .common = true },
-	{ "The driver is reloaded", always, reload_driver },
+	{ "Redis is emptied", redis_up, empty_redis },
+	{ "The driver is reloaded", buses_free, reload_driver },
+	{ "The board boots again, and the vehicle reports 12 s late", buses_free, reboot, LATE_MS },
 	{ "The board sleeps for 10 minutes, and the packs drift apart", can_sleep, sleep_for,
 	  600000 },
 	{ "scooter.dual-battery is changed", always, toggle_dual },
 	{ "Keep-active is changed", always, toggle_keep_active },
 	{ "The voltage limit is changed between 1 V and none", always, toggle_limit },
 
-	{ "The rider stops at a light, or sets off again", riding, stop_or_go, .rare = true },
-	{ "Pack %d is swapped, and the new tag shows an old frame that says active", can_be_swapped,
+	{ "The scooter is locked or unlocked", at_rest, lock_or_unlock, .rare = true },
+	{ "The 12 V battery turns weak", aux_sound, weaken_aux, .rare = true },
+	{ "Pack %d is swapped, and the new tag shows an old frame that says active", seat_open,
 	  swap, OLD_AND_ACTIVE, true },
 	{ "The gauge of pack %d dips to 0 %% for 3 s", pack_drives, dip, 3000, true },
-	{ "Pack %d has a short circuit", pack_sound, stop, SHORTS, true },
+	{ "The gauge of pack %d says 0 %% for 25 s", pack_runs, dip, 25000, true },
+	{ "Pack %d begins to cut out under any load", pack_sound, make_flaky, .rare = true },
+	{ "The signal wire of pack %d comes loose", pack_sound, loosen_wire, .rare = true },
+	{ "Tag %d holds zeros", tag_fine, trouble, ZEROS, true },
+	{ "Reader %d is bound again", bus_free, rebind, .rare = true },
+	{ "Pack %d has a short circuit", pack_sound, stop, SHORT_CIRCUIT, true },
 	{ "Each read of tag %d now brings its reader down", tag_fine, trouble, UPSETTING, true },
 	{ "Redis freezes", redis_up, set_redis, REDIS_FROZEN, true },
 	{ "The board sleeps for 20 s", can_sleep, sleep_for, 20000, true },

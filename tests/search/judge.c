@@ -1,181 +1,42 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The promises, and what excuses a breach of each. */
+/* What the promises forbid: each command, time-out and report is judged as it happens. */
 #include <stdlib.h>
 
 #include "witness.h"
 
 /* News takes this long to get from Redis into a command that is already on its way. */
 #define NEWS_MS 200
-/* A restart of the reader, an OFF, and the slowest pack. */
-#define CUT_MS		 5000
-#define CUT_CLOSED_MS	 25000
-#define CUT_NO_DAEMON_MS 20000
-/* No pack has been seen to time out sooner. */
-#define SAFE_GAP_MS 43000
-/* The wait for power: as a rule, and where a pack has to be left to time out, or to recover. */
-#define POWER_MS	  25000
-#define POWER_IN_DOUBT_MS 140000
-#define SETTLED_MS	  100000
-#define HIDE_MS		  15000
-#define TOLERANCE_MV	  100
-
-const char *const excuse_names[EXCUSES] = {
-	[OUT_OF_REACH] = "out of reach",  [UNSEEN_PACK] = "an unseen pack",
-	[UNSEEN_STOP] = "an unseen stop", [UNTOLD_OPENING] = "an untold opening",
-	[UNTOLD_RIDE] = "an untold ride", [NO_DAEMON] = "no daemon",
-	[CANNOT_TELL] = "no way to tell",
-};
-
-unsigned long excuses_used[EXCUSES];
-
-static void breach(int slot, const char *words)
-{
-	if (judge->breach)
-		return;
-	judge->breach = words;
-	judge->breach_slot = slot;
-}
-
-static bool excused(enum excuse excuse, bool applies)
-{
-	excuses_used[excuse] += applies;
-	return applies;
-}
-
-/* A slot that looks empty or drained, and is not, gets its chance as a ride begins. */
-static bool healthy(int slot)
-{
-	const struct slot_record *record = &judge->slots[slot];
-	const struct pack *pack = &world->packs[slot];
-	enum trouble trouble = world->troubles[slot];
-	bool sought = world->waiting_battery && judge->event_at <= judge->told_changed_at;
-
-	if (!pack->in_slot || pack->drained || pack->shorted ||
-	    (trouble != FINE && trouble != DEAF))
-		return false;
-	return sought || !excused(UNSEEN_PACK, record->looked_drained ||
-						       (trouble == DEAF && (record->may_have_left ||
-									    record->looks_empty)));
-}
+#define HIDE_MS 15000
+/* From the decision to the ON, with a restart of the slowest reader on the way. */
+#define DECIDED_MS 4000
+#define AUX_LOW_MS 300000
 
 /*
  * Nothing that runs has been shown this pack. A reader that fails or a tag that cannot be read
  * is a warning, if the slot has the role; a slot that looks empty or a frame that is old is none.
+ * But a rail that stays on after a pack was fed is one.
  */
 static bool unseen(int slot)
 {
 	const struct slot_record *record = &judge->slots[slot];
 
-	if (record->shown_to_driver || record->shown_to_daemon)
+	if (record->shown_to_driver || record->shown_to_daemon ||
+	    (record->fed_in_sight && record->looks_empty && rail_tells() && is_live(slot) &&
+	     lasted(MAX(judge->in_touch_since, record->came_at), DECIDED_MS)))
 		return false;
-	return record->came_at > judge->reloaded_at || !(slot == 0 || judge->told.dual) ||
-	       record->looks_empty;
+	return record->came_at > judge->reloaded_at || !has_role(&judge->told, slot) ||
+	       record->looks_empty || record->on_at > judge->reloaded_at - 2000;
 }
 
-/* Promise 2, and the same for a pack that has no role. */
-static void demand_dead_contacts(int slot)
+/* With its sensor stuck at off, the rail says of a wired slot what it says of an unwired one. */
+static bool seems_unwired(int slot)
 {
-	struct slot_record *record = &judge->slots[slot];
-	const struct hashes *told = &judge->told;
-	bool open = world->vehicle.seat_open && !world->vehicle.keep_active;
-	int64_t from;
-
-	track(&record->unwanted_since,
-	      is_live(slot) && !world->vehicle.riding && !wanted(&world->vehicle, slot));
-	if (record->unwanted_since == NOT_DUE ||
-	    excused(OUT_OF_REACH, record->reachable_since == NOT_DUE) ||
-	    excused(UNSEEN_PACK, !record->shown_to_driver && troubled_within(slot, 60000)))
-		return;
-
-	from = MAX(MAX(record->unwanted_since, record->reachable_since),
-		   MAX(judge->event_at, record->first_shown_at));
-	if (in_touch()) {
-		from = MAX(from, judge->in_touch_since);
-	} else if (excused(UNTOLD_OPENING,
-			   judge->requests_lost || told->riding || judge->unseen_load)) {
-		return;
-	} else if (wanted(told, slot)) {
-		if (excused(UNTOLD_OPENING, world->daemon == DAEMON_RUNS || told->keep_active) ||
-		    !overdue(judge->daemon_until, CUT_NO_DAEMON_MS))
-			return;
-	}
-	if (overdue(from, open && told->seat_open ? CUT_MS : CUT_CLOSED_MS))
-		breach(slot, open ? "promise 2: its contacts stay live under the open seat" :
-				    "promise 2: it stays on without the active role");
+	return slot == REAR_SLOT && judge->rear_may_be_misjudged && !judge->rear_showed_load;
 }
 
-/* It takes its ONs, so it may be running, and that is no time to try a pack that has failed. */
-static bool may_run_unread(int slot)
+static bool looked_faulty(int slot)
 {
-	return reads_fail(slot) &&
-	       (world->vehicle.riding || world->vehicle.keep_active || judge->slots[!slot].stops) &&
-	       !overdue(judge->slots[slot].on_at, SAFE_GAP_MS);
-}
-
-/* Promise 4. */
-static void demand_power(void)
-{
-	bool owed = false, fresh = false, doubt = false;
-	int64_t from;
-
-	each_slot(slot) {
-		bool able = wanted(&world->vehicle, slot) && healthy(slot);
-
-		owed |= able;
-		fresh |= able && judge->slots[slot].stops < 2;
-		/* A pack that left while nobody was told of the open seat is merely silent. */
-		doubt |= troubled_within(slot, POWER_IN_DOUBT_MS) ||
-			 (!world->packs[slot].in_slot &&
-			  judge->slots[slot].came_at < judge->in_touch_since);
-	}
-	track(&judge->unpowered_since, owed && in_touch() && !rail_is_live());
-	judge->waits_for_power = false;
-	if (judge->unpowered_since == NOT_DUE)
-		return;
-
-	each_slot(slot)
-		if (excused(CANNOT_TELL, may_run_unread(slot)))
-			return;
-
-	judge->waits_for_power = true;
-	from = MAX(judge->unpowered_since, judge->event_at);
-	doubt |= !lasted(judge->reloaded_at, POWER_IN_DOUBT_MS) &&
-		 !(world->packs[0].in_slot && world->packs[1].in_slot);
-	if (overdue(from, fresh && !doubt ? POWER_MS : POWER_IN_DOUBT_MS))
-		breach(-1, "promise 4: a healthy pack gives no power");
-}
-
-/* Left in peace, the fuller of two sound packs runs, and two that match run together. */
-static void demand_the_right_packs(void)
-{
-	const struct hashes *vehicle = &world->vehicle;
-	int fuller = higher_by_mv(1) > 0;
-	int apart_mv = vehicle->limit_mv ? higher_by_mv(fuller) - vehicle->limit_mv : -1000;
-
-	if (!in_touch() || vehicle->riding || vehicle->seat_open || !vehicle->dual ||
-	    world->steady_readings)
-		return;
-	each_slot(slot)
-		if (!healthy(slot) || judge->slots[slot].stops ||
-		    judge->slots[slot].troubled_until >= judge->closed_at)
-			return;
-	if (!overdue(judge->event_at, SETTLED_MS))
-		return;
-
-	if (apart_mv > TOLERANCE_MV && !is_live(fuller) && !vehicle->keep_active)
-		breach(fuller, "promise 4: it is much the fuller pack, and stays off");
-	if (apart_mv < -TOLERANCE_MV && !(is_live(0) && is_live(1)))
-		breach(is_live(0), "promise 4: it matches the running pack, and stays off");
-}
-
-void judge_look(void)
-{
-	judge->due = NOT_DUE;
-	witness_look();
-	each_slot(slot)
-		demand_dead_contacts(slot);
-	demand_power();
-	demand_the_right_packs();
+	return judge->slots[slot].faulty_since != NOT_DUE;
 }
 
 /* Promise 1. Before the daemon has been told of a ride, only the load can show it. */
@@ -183,10 +44,21 @@ static void judge_stop_in_a_ride(int slot)
 {
 	const struct slot_record *record = &judge->slots[slot];
 
-	if (judge->told.riding) {
+	if (!is_wired(slot) || excused(STUCK_SENSOR, seems_unwired(slot)))
+		return;
+	if (judge->told.riding && !(judge->fields_heard & STATE_FIELD)) {
+		if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
+		    !excused(UNTOLD_RIDE,
+			     (world->vehicle.seat_open || lasted(judge->started_at, 180000)) &&
+				     (!lasted(judge->moving_since, 12000) ||
+				      troubled_within(slot, FEED_MS))))
+			breach(slot,
+			       "promise 1: it is switched off in a ride that Redis has forgotten");
+	} else if (judge->told.riding) {
 		if (lasted(judge->told_changed_at, NEWS_MS))
 			breach(slot, "promise 1: it is switched off in a ride");
-	} else if (!excused(UNTOLD_RIDE,
+	} else if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
+		   !excused(UNTOLD_RIDE,
 			    !lasted(world->moves_at, 1000) ||
 				    !lasted(judge->in_touch_until, 6000) ||
 				    !wanted(&judge->told, slot) ||
@@ -196,23 +68,31 @@ static void judge_stop_in_a_ride(int slot)
 	}
 }
 
-/* The last live pack is switched off though it is wanted: that had better be for a fuller one. */
+/* The last live pack is switched off though it is wanted: that had better be for a better one. */
 static void judge_stop_when_parked(int slot)
 {
 	int limit_mv = world->vehicle.limit_mv;
 
+	judge->slots[slot].gave_way = wanted(&judge->told, slot);
 	if (!in_touch() || !wanted(&world->vehicle, slot) || is_live(!slot) || !healthy(slot) ||
-	    troubled_within(slot, 3000) || !lasted(judge->slots[slot].first_shown_at, 3000) ||
+	    !is_wired(slot) || troubled_within(slot, 6000) ||
+	    !lasted(judge->slots[slot].first_shown_at, 3000) ||
 	    !lasted(judge->slots[slot].wanted_since, 3000) ||
 	    !lasted(judge->limit_changed_at, 3000) ||
 	    (!lasted(judge->event_at, 3000) && judge->event_at != judge->told_changed_at) ||
-	    !lasted(judge->reloaded_at, 12000) || !lasted(world->packs[slot].dips_until, 12000))
+	    !lasted(judge->reloaded_at, 12000) || !lasted(world->packs[slot].dips_until, 12000) ||
+	    looked_faulty(slot) || excused(STUCK_SENSOR, seems_unwired(slot)))
 		return;
 
 	judge->heir = !slot;
+	if (lasted(judge->moving_since, DECIDED_MS) && (judge->fields_heard & ENGINE_FIELD))
+		breach(slot, "promise 4: it is switched off for a hand-over at speed");
 	if (!world->packs[!slot].in_slot || !wanted(&world->vehicle, !slot) || !limit_mv ||
-	    higher_by_mv(!slot) < limit_mv - TOLERANCE_MV)
+	    higher_by_mv(!slot) < limit_mv - TOLERANCE_MV ||
+	    lasted(judge->slots[!slot].faulty_since, DECIDED_MS))
 		breach(slot, "promise 4: it is switched off for no better pack");
+	if (!is_wired(!slot) && (!world->sensor_changes || judge->trials))
+		breach(slot, "promise 4: it is switched off for a pack that feeds nothing");
 }
 
 /* It has long been sound, off and in plain sight, so its voltage is known. */
@@ -220,38 +100,102 @@ static bool is_plain_choice(int slot)
 {
 	const struct slot_record *record = &judge->slots[slot];
 
-	return healthy(slot) && !record->stops && record->shown_to_driver &&
-	       !troubled_within(slot, POWER_IN_DOUBT_MS) && lasted(record->on_at, FEED_MS) &&
+	return healthy(slot) && !record->stops && record->shown_to_driver && !looked_faulty(slot) &&
+	       lasted(record->looked_bad_at, DECIDED_MS) &&
+	       !troubled_within(slot, POWER_IN_DOUBT_MS) && lasted(record->live_until, 1500) &&
 	       lasted(MAX(record->first_shown_at, record->reachable_since), FEED_MS) &&
-	       lasted(record->wanted_since, 400) && !is_live(slot);
+	       lasted(record->wanted_since, 400) && !world->packs[slot].heading_live;
+}
+
+/* In a ride, a worn latch must not keep back the pack that drove, or its relief. */
+static bool ride_needs(int slot)
+{
+	const struct slot_record *own = &judge->slots[slot], *other = &judge->slots[!slot];
+
+	return own->ran_in_ride ||
+	       (!own->came_in_ride && (other->ran_in_ride || other->served_ride) &&
+		(other->stops || troubled_within(!slot, POWER_IN_DOUBT_MS) || !healthy(!slot)));
+}
+
+/* Promise 2. */
+static void judge_start_under_the_seat(int slot)
+{
+	struct slot_record *record = &judge->slots[slot];
+	const struct hashes *vehicle = &world->vehicle;
+	bool in_ride = vehicle->riding || judge->told.riding || judge->may_inherit_ride;
+
+	if (vehicle->seat_open && vehicle->weak_aux && !vehicle->keep_active && !in_ride &&
+	    !vehicle->dual && !lasted(record->cut_at, DECIDED_MS)) {
+		if (!lasted(record->aux_start_at, AUX_LOW_MS) && healthy(slot))
+			breach(slot,
+			       "promise 6: it goes on and off with the 12 V battery's reading");
+		record->aux_start_at = healthy(slot) ? world->now : LONG_AGO;
+	}
+
+	if (!is_exposed(vehicle) || (in_ride && ride_needs(slot)) ||
+	    (!in_touch() && may_keep_active(&judge->told)) || !lasted(judge->event_at, NEWS_MS) ||
+	    excused(UNSEEN_STOP, record->unseen_stop && !in_touch()))
+		return;
+	/* A start that was decided before the opening goes on for a while. */
+	if (!in_touch() && excused(UNTOLD_OPENING,
+				   judge->may_believe_closed &&
+					   (world->redis == REDIS_UP || record->on_at != LONG_AGO ||
+					    record->new_at <= judge->in_touch_until + 5000)))
+		return;
+	breach(slot, "promise 2: it is started under the open seat");
+}
+
+/* Promise 3. */
+static void judge_join(int slot)
+{
+	const struct slot_record *record = &judge->slots[slot];
+	int limit_mv = lasted(judge->limit_changed_at, 20000) ? judge->told.limit_mv : 0;
+	bool apart = limit_mv && abs(higher_by_mv(slot)) > limit_mv + TOLERANCE_MV;
+	bool at_speed = lasted(judge->moving_since, DECIDED_MS) && in_touch() && is_live(!slot) &&
+			(judge->fields_heard & ENGINE_FIELD) && !troubled_within(slot, FEED_MS);
+
+	if (!world->build.rear_wired || !(apart || at_speed) ||
+	    excused(UNSEEN_PACK, unseen(!slot)) || excused(UNSEEN_STOP, record->unseen_stop))
+		return;
+	breach(slot, apart ? "promise 3: it is switched on beside a live pack of another voltage" :
+			     "promise 3: it joins the other pack at speed");
+}
+
+/* Promise 4. */
+static void judge_choice(int slot)
+{
+	int limit_mv = lasted(judge->limit_changed_at, 20000) ? judge->told.limit_mv : 0;
+	bool had_choice = is_plain_choice(!slot) &&
+			  judge->slots[!slot].wanted_since <= judge->slots[slot].wanted_since;
+
+	if (had_choice && is_plain_choice(slot) && limit_mv && !seems_unwired(REAR_SLOT) &&
+	    higher_by_mv(!slot) > limit_mv + TOLERANCE_MV &&
+	    (slot == REAR_SLOT || judge->rear_showed_load))
+		breach(slot, "promise 4: it is started in place of a much fuller pack");
+	if (had_choice && !is_wired(slot) && limit_mv &&
+	    abs(higher_by_mv(slot)) > limit_mv + TOLERANCE_MV && !judge->slots[!slot].gave_way)
+		breach(slot,
+		       "promise 4: it feeds nothing, and is started in place of the front pack");
+
+	judge->slots[slot].gave_way = false;
+	if (judge->heir != !slot || !healthy(!slot))
+		return;
+	/* Only a trial can show whether the rear slot is wired, and only with a sound sensor. */
+	if (slot == REAR_SLOT || judge->trials++ ||
+	    (is_wired(REAR_SLOT) && world->build.sensor == SOUND))
+		breach(slot, "promise 4: it is switched off, and on again, for nothing");
 }
 
 static void judge_start(int slot)
 {
-	const struct slot_record *record = &judge->slots[slot];
 	const struct pack *other = &world->packs[!slot];
-	const struct hashes *vehicle = &world->vehicle;
-	int limit_mv = lasted(judge->limit_changed_at, 20000) ? judge->told.limit_mv : 0;
-	/* With no word from Redis, a pack that has never been here shows that the seat is open. */
-	bool told = in_touch() ? lasted(judge->event_at, NEWS_MS) :
-				 record->on_at == LONG_AGO &&
-					 record->came_at > judge->in_touch_until + 5000;
 
-	if (vehicle->seat_open && !vehicle->keep_active && !vehicle->riding && told)
-		breach(slot, "promise 2: it is started under the open seat");
-
-	if (other->in_slot && (other->live || other->heading_live) && limit_mv &&
-	    abs(higher_by_mv(slot)) > limit_mv + TOLERANCE_MV &&
-	    !excused(UNSEEN_PACK, unseen(!slot)) && !excused(UNSEEN_STOP, record->unseen_stop))
-		breach(slot, "promise 3: it is switched on beside a live pack of another voltage");
-
-	if (limit_mv && higher_by_mv(!slot) > limit_mv + TOLERANCE_MV && is_plain_choice(slot) &&
-	    is_plain_choice(!slot) && judge->slots[!slot].wanted_since <= record->wanted_since)
-		breach(slot, "promise 4: it is started in place of a much fuller pack");
-
-	if (judge->heir == !slot && healthy(!slot))
-		breach(slot, "promise 4: it is switched off, and on again, for nothing");
-	judge->heir = -1;
+	judge_start_under_the_seat(slot);
+	if (other->in_slot && (other->live || other->heading_live))
+		judge_join(slot);
+	judge_choice(slot);
+	if (is_wired(slot))
+		judge->heir = -1;
 }
 
 /* Promise 6. */
@@ -262,12 +206,23 @@ static void judge_harm(int slot, enum order_to_pack order)
 
 	if (!lasted(record->told_at, 400))
 		breach(slot, "promise 6: it gets two commands within 400 ms");
-	if (order == TOLD_ON && pack->shorted &&
+	if (order == TOLD_ON && !pack->heading_live && in_touch() &&
+	    (record->shown_fault == LOOSE_WIRE || record->shown_fault == SHORT_CIRCUIT) &&
+	    lasted(record->faulty_since, DECIDED_MS) && !record->unseen_stop)
+		breach(slot, "promise 6: it reports a harmful fault, and is started");
+	if (order == TOLD_ON && record->shown_fault == TOO_HOT &&
+	    lasted(record->faulty_since, DECIDED_MS) && in_touch() && is_plain_choice(!slot) &&
+	    is_wired(!slot) && !seems_unwired(!slot) &&
+	    lasted(MAX(record->on_at, judge->daemon_since), FEED_MS) &&
+	    !troubled_within(slot, POWER_IN_DOUBT_MS) &&
+	    judge->slots[!slot].wanted_since <= record->wanted_since)
+		breach(slot, "promise 4: it is too hot, and is tried before a healthy pack");
+	if (order == TOLD_ON && pack->fault >= OVERCURRENT &&
 	    !excused(NO_DAEMON, world->daemon != DAEMON_RUNS) && !troubled_within(slot, FEED_MS) &&
 	    ++record->refused_ons > 10)
 		breach(slot, "promise 6: it gets ON again and again, into a short circuit");
 	if (pack->drained && !record->unseen_stop && !troubled_within(slot, 70000) &&
-	    lasted(judge->event_at, 30000) &&
+	    lasted(judge->event_at, judge->told.stand_by ? 60000 : 30000) &&
 	    (order == TOLD_ON || (in_touch() && !world->vehicle.seat_open)))
 		breach(slot, "promise 6: it is drained, and is not left to sleep");
 }
@@ -286,6 +241,8 @@ void judge_told(int slot, enum order_to_pack order, bool live)
 		judge_stop_when_parked(slot);
 
 	record->told_at = world->now;
+	if (!live && pack->heading_live)
+		record->cut_at = world->now;
 	if (order == TOLD_ON) {
 		record->on_at = world->now;
 		record->missed_ons = false;
@@ -309,7 +266,9 @@ static bool on_might_do_harm(int slot)
 			      record->reachable_since <= record->on_at;
 	bool alone = lasted(judge->slots[!slot].on_at, POWER_IN_DOUBT_MS) &&
 		     !troubled_within(!slot, POWER_IN_DOUBT_MS);
-	bool may_start = alone && lasted(judge->in_touch_since, FEED_MS) && record->shown_to_daemon;
+	bool may_start = alone && lasted(judge->in_touch_since, FEED_MS) &&
+			 record->shown_to_daemon && record->shown_to_driver &&
+			 !looked_faulty(slot) && !record->looked_drained;
 
 	return troubled_within(slot, FEED_MS) &&
 	       (!wanted(&judge->told, slot) || !(fed_throughout || may_start));
@@ -321,15 +280,21 @@ void judge_times_out(int slot)
 	bool daemon_away = !lasted(judge->daemon_since, FEED_MS);
 
 	record->stops += judge->told.riding;
-	if (!is_live(slot) || !world->vehicle.riding ||
+	if (!feeds(slot) || !world->vehicle.riding ||
 	    !lasted(MAX(judge->told_changed_at, judge->reloaded_at), FEED_MS) ||
 	    excused(UNTOLD_RIDE, !judge->told.riding && !wanted(&judge->told, slot)) ||
 	    excused(OUT_OF_REACH, !lasted(record->reachable_since, FEED_MS)) ||
 	    excused(UNSEEN_PACK, !record->shown_to_driver && record->looks_empty) ||
+	    excused(HIDDEN_LOAD, daemon_away && load_is_hidden(slot)) ||
 	    excused(NO_DAEMON, daemon_away && beyond_the_driver_alone(slot)) ||
 	    excused(CANNOT_TELL, on_might_do_harm(slot)))
 		return;
 	breach(slot, "promise 1: it is left to time out in a ride");
+}
+
+void judge_spins(int slot)
+{
+	breach(slot, "the daemon gives it orders without end");
 }
 
 /* However seldom a pack is read, only a trouble since then can make it vanish from sysfs. */
@@ -342,7 +307,7 @@ void judge_called_stale(int slot)
 		breach(slot, "it has had no trouble, and is called stale");
 }
 
-/* Promise 5, and promise 1 again: the vehicle stops the motor for a pack that is absent. */
+/* Promise 5. The dashboard shows no charge for an absent pack, and its braking verdict freezes. */
 void judge_published(int slot, char serial)
 {
 	struct slot_record *record = &judge->slots[slot];
@@ -350,14 +315,19 @@ void judge_published(int slot, char serial)
 	char true_serial = (char)(pack->in_slot ? 'A' + pack->serial % 26 : 0);
 	int64_t lost_at = record->shown_to_driver ? record->troubled_from :
 						    MIN(record->troubled_from, record->unloaded_at);
-	bool long_trouble = troubled_within(slot, 30000) && lasted(lost_at, HIDE_MS);
+	/* A new daemon knows only that the trouble began after the last read. */
+	bool long_trouble =
+		troubled_within(slot, 30000) &&
+		lasted(judge->daemon_since > lost_at ? MIN(lost_at, record->read_at) : lost_at,
+		       HIDE_MS);
 
 	if (record->published == true_serial && !serial && is_live(slot) && judge->told.riding &&
+	    (judge->fields_heard & STATE_FIELD) &&
 	    lasted(MAX(judge->told_changed_at, judge->daemon_since), NEWS_MS) &&
 	    world->vehicle.riding && !long_trouble &&
 	    !excused(UNSEEN_PACK, (record->may_have_left || !record->shown_to_daemon) &&
 					  troubled_within(slot, 30000)))
-		breach(slot, "promise 1: it runs in a ride, and is published as absent");
+		breach(slot, "promise 5: it runs in a ride, and is published as absent");
 	if (serial != true_serial && lasted(MAX(judge->in_touch_since, judge->event_at), 65000) &&
 	    !troubled_within(slot, 65000) && wanted(&world->vehicle, slot) &&
 	    !record->looked_drained)

@@ -11,28 +11,38 @@
 #define RANDOM_LENGTH 12
 
 static const char usage[] =
-	"usage: search [--events N] [--part K --of N] [--random COUNT] [--seed N] [--verbose]\n"
+	"usage: search [OPTION]...\n"
 	"  --events N      play every story of up to N events\n"
+	"  --scooters N    but only on the first N of the ten scooters\n"
 	"  --random COUNT  play this many random stories of 12 events, from --seed\n"
 	"  --part K --of N do one share of N, counted from 0\n"
 	"  --verbose       tell all that happened in a story that fails\n";
 
 static const int pauses_ms[] = { 300, 3000, 22000, 125000 };
 
-/* Both run in the first. In the second one runs alone, and the other is 3 V lower. */
+/* Two packs that match, or a rear one that is 3 V fuller. */
+#define MATCHING    { 55000, 54700 }, { 45000, 70000 }, { 1500, 400 }, .age_ms = 84000
+#define FULLER_REAR { 52000, 55000 }, { 45000, 70000 }, { 400, 1500 }, .age_ms = 88000
+
+/* Each wiring meets each sensor. With a sound one it meets both pairs of packs. */
 static const struct scooter scooters[] = {
-	{ { 55000, 54700 }, { 45000, 70000 }, { 1500, 400 }, .age_ms = 84000 },
-	{ { 52000, 55000 },
-	  { 45000, 70000 },
-	  { 400, 1500 },
-	  .age_ms = 88000,
-	  .rail_sensor_sticks = true },
+	{ FULLER_REAR, .build = { false, SOUND, .lag_ms = 2000, .gated = true, .load_a = 40 } },
+	{ MATCHING, .build = { true, SOUND, .lag_ms = 300, .load_a = 80 } },
+	{ MATCHING, .build = { false, SOUND, .lag_ms = 10000, .load_a = 30 } },
+	{ FULLER_REAR, .build = { true, SOUND, .lag_ms = 10000, .motor_holds_rail = true,
+				  .gated = true, .load_a = 60 } },
+	{ FULLER_REAR, .build = { false, NO_SENSOR, .load_a = 80 } },
+	{ FULLER_REAR, .build = { true, NO_SENSOR, .gated = true, .load_a = 30 } },
+	{ FULLER_REAR, .build = { false, STICKS_ON, 1, .load_a = 60 } },
+	{ FULLER_REAR, .build = { true, STICKS_ON, 3, .gated = true, .load_a = 40 } },
+	{ MATCHING, .build = { false, STICKS_OFF, 0, .gated = true, .load_a = 40 } },
+	{ FULLER_REAR, .build = { true, STICKS_OFF, 2, .load_a = 30 } },
 };
 
 static struct {
-	uint32_t events, part, parts, random, seed;
+	uint32_t events, scooters, part, parts, random, seed;
 	bool verbose;
-} options = { .parts = 1, .seed = 1 };
+} options = { .scooters = ARRAY_SIZE(scooters), .parts = 1, .seed = 1 };
 
 static struct story story;
 static unsigned long stories, branches, breaches;
@@ -40,7 +50,7 @@ static unsigned long stories, branches, breaches;
 /* Tells the first story of each kind of breach. */
 static void count_breach(void (*prepare)(void))
 {
-	static const char *told[32];
+	static const char *told[64];
 	size_t kind = 0;
 
 	breaches++;
@@ -97,7 +107,7 @@ static void explore(int depth) /* NOLINT(misc-no-recursion) */
 
 static void play_every_story(int depth)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(scooters); i++) {
+	for (size_t i = 0; i < MIN(options.scooters, ARRAY_SIZE(scooters)); i++) {
 		story = (struct story){ .scooter = scooters[i] };
 		if (story_begin(&story.scooter))
 			explore(depth);
@@ -129,6 +139,21 @@ static int draw_pause_ms(void)
 	return time_ms - reach_ms + draw(2 * reach_ms);
 }
 
+static struct build draw_build(void)
+{
+	struct build build = {};
+
+	build.rear_wired = draw(2);
+	build.sensor = draw(2) ? SOUND : NO_SENSOR + draw(3);
+	build.sound_changes = draw(5);
+	build.lag_ms = draw(2) ? 100 * draw(101) : 100 * draw(5);
+	build.motor_holds_rail = draw(2);
+	build.gated = draw(2);
+	build.load_a = 10 + draw(71);
+	build.steady_readings = !draw(4);
+	return build;
+}
+
 static struct scooter draw_scooter(void)
 {
 	static const int apart_mv[] = { 0, 300, -700, 1300, -1300, 3000, -3000 };
@@ -136,8 +161,7 @@ static struct scooter draw_scooter(void)
 		.rest_mv = { 54000, 54000 + apart_mv[draw(ARRAY_SIZE(apart_mv))] },
 		.age_ms = draw_pause_ms(),
 		.single = !draw(4),
-		.steady_readings = !draw(4),
-		.rail_sensor_sticks = !draw(3),
+		.build = draw_build(),
 	};
 
 	each_slot(slot) {
@@ -204,16 +228,13 @@ static void play_random_stories(void)
 static void parse_options(int argc, char **argv)
 {
 	static const struct option known[] = {
-		{ "events", required_argument },
-		{ "part", required_argument },
-		{ "of", required_argument },
-		{ "random", required_argument },
-		{ "seed", required_argument },
-		{ "verbose", no_argument },
-		{ NULL },
+		{ "events", required_argument }, { "scooters", required_argument },
+		{ "part", required_argument },	 { "of", required_argument },
+		{ "random", required_argument }, { "seed", required_argument },
+		{ "verbose", no_argument },	 { NULL },
 	};
-	uint32_t *const numbers[] = { &options.events, &options.part, &options.parts,
-				      &options.random, &options.seed };
+	uint32_t *const numbers[] = { &options.events, &options.scooters, &options.part,
+				      &options.parts,  &options.random,	  &options.seed };
 	int result, index;
 
 	while ((result = getopt_long(argc, argv, "", known, &index)) == 0) {

@@ -5,9 +5,8 @@
 #include <sys/param.h>
 
 #include "judge.h"
-#include "service.h"
 
-#define MOTOR_MA     30000
+#define FLAKY_MS     2000
 #define SAG_MV_PER_A 70
 #define RESTING_MA   40
 #define OLD_FRAME_MS 5700
@@ -29,15 +28,10 @@ void pack_make(int slot, int rest_mv, int timeout_ms, int delay_ms)
 
 static void set_live(int slot, bool live)
 {
-	bool rail = rail_is_live();
-
 	world->packs[slot].live = live;
+	world->packs[slot].cuts_out_at = world->now + FLAKY_MS;
 	narrate("pack %d is %s", slot, live ? "live" : "dead");
-	if (live)
-		world->waiting_battery = false;
-	if (rail != rail_is_live() && !world->rail_sensor_sticks)
-		service_announce();
-	judge_look();
+	vehicle_look();
 }
 
 static void stop_at_once(int slot)
@@ -63,7 +57,7 @@ void pack_tell(int slot, enum order_to_pack order)
 	bool live = pack->heading_live;
 
 	narrate("pack %d gets %s", slot, names[order]);
-	if (order == TOLD_ON && !pack->drained && !pack->shorted)
+	if (order == TOLD_ON && !pack->drained && (!pack->fault || pack->fault == LOOSE_WIRE))
 		live = true;
 	else if (order == TOLD_OFF || order == TOLD_INSERTED)
 		live = false;
@@ -89,26 +83,30 @@ void pack_found(int slot)
 
 static bool run_together(void)
 {
-	return world->packs[0].in_slot && world->packs[0].live && world->packs[1].in_slot &&
-	       world->packs[1].live;
+	return feeds(FRONT_SLOT) && feeds(REAR_SLOT);
+}
+
+int pack_load_ma(int slot)
+{
+	return feeds(slot) && world->pulls ? world->build.load_a * 1000 / (1 + run_together()) : 0;
 }
 
 struct showing pack_read(int slot)
 {
 	struct pack *pack = &world->packs[slot];
-	int ma = pack->live && motor_pulls() ? MOTOR_MA / (1 + run_together()) : 0;
+	int ma = pack_load_ma(slot);
 
 	if (world->now < pack->old_until)
 		return pack->old;
 
 	judge_shown(slot);
-	pack->reads += !world->steady_readings || ma;
+	pack->reads += !world->build.steady_readings || ma;
 	return (struct showing){
 		.active = pack->live,
 		.drained = pack->drained || world->now < pack->dips_until,
-		.shorted = pack->shorted,
+		.fault = pack->fault,
 		.mv = (int)(pack->rest_uv / 1000) - ma / 1000 * SAG_MV_PER_A,
-		.ma = -ma - RESTING_MA - (int)(pack->reads % 7),
+		.ma = (int16_t)(-ma - RESTING_MA - (int)(pack->reads % 7)),
 	};
 }
 
@@ -123,6 +121,8 @@ int64_t packs_due(void)
 			due = MIN(due, pack->flips_at[0]);
 		if (pack->heading_live)
 			due = MIN(due, pack->times_out_at);
+		if (pack->flaky && pack_load_ma(slot))
+			due = MIN(due, pack->cuts_out_at);
 	}
 	return due;
 }
@@ -131,13 +131,13 @@ void packs_discharge(int64_t until)
 {
 	int64_t rate;
 
-	if (!motor_pulls())
+	if (!world->pulls)
 		return;
 	rate = run_together() ? TOGETHER_UV_PER_MS : ALONE_UV_PER_MS;
 	each_slot(slot) {
 		struct pack *pack = &world->packs[slot];
 
-		if (pack->in_slot && pack->live)
+		if (feeds(slot))
 			pack->rest_uv = MAX(pack->rest_uv - rate * (until - world->now), EMPTY_UV);
 	}
 }
@@ -156,5 +156,7 @@ void packs_step(void)
 			judge_times_out(slot);
 			stop_at_once(slot);
 		}
+		if (pack->flaky && pack_load_ma(slot) && world->now >= pack->cuts_out_at)
+			pack_stop_by_itself(slot);
 	}
 }

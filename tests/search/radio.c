@@ -40,7 +40,7 @@ static struct radio *radio_of(const struct unu_link *link)
 
 static bool is_searching(const struct radio *radio)
 {
-	return radio->activity == LOOKING && radio->job.kind == UNU_JOB_SEARCH;
+	return radio->activity == LOOKING && radio->job.kind == UNU_JOB_SEARCH && !radio->hangs;
 }
 
 void unu_link_kick(struct unu_link *link)
@@ -121,7 +121,7 @@ static bool takes_commands(int slot)
 
 static bool can_be_read(int slot)
 {
-	return takes_commands(slot) && !reads_fail(slot);
+	return takes_commands(slot) && (!reads_fail(slot) || world->troubles[slot] == ZEROS);
 }
 
 static struct unu_tag_id tag_of(unsigned int serial)
@@ -136,6 +136,8 @@ static struct unu_reading read_record(int slot)
 
 	if (!can_be_read(slot))
 		return reading;
+	if (world->troubles[slot] == ZEROS)
+		return (struct unu_reading){ .err = -ENODATA };
 
 	shown = pack_read(slot);
 	if (radios[slot].job.kind != UNU_JOB_CHECK)
@@ -145,12 +147,18 @@ static struct unu_reading read_record(int slot)
 									UNU_BATTERY_STATE_IDLE,
 						.voltage_mv = shown.mv,
 						.current_ma = shown.ma,
-						.fault_mask = shown.shorted ? 0x2000 : 0,
+						.fault_mask =
+							shown.fault ? 1 << (shown.fault - 1) : 0,
 						.charge = shown.drained ? 0 : 50,
 						.low_charge = shown.drained,
 						.serial = { 'A' + radios[slot].serial % 26 },
 					} };
 	return reading;
+}
+
+static bool was_read(const struct unu_reading *reading)
+{
+	return !reading->err || reading->err == -ENODATA;
 }
 
 static int64_t time_at_tag(int slot, bool write)
@@ -254,11 +262,11 @@ static void met(int slot)
 
 	if (reading.err && radio->job.has_pack) {
 		spend_until(radio, LOOKING, radio->job.deadline);
-	} else if (reading.err && radio->last_unread != radio->serial) {
+	} else if (!was_read(&reading) && radio->last_unread != radio->serial) {
 		radio->last_unread = radio->serial;
 	} else {
 		radio->last_unread = 0;
-		radio->at_pack = !reading.err;
+		radio->at_pack = was_read(&reading);
 		unu_job_read(&radio->slot, &id, &reading);
 	}
 }
@@ -281,6 +289,8 @@ static bool worked(int slot)
 	if (radio->job.kind == UNU_JOB_WRITE) {
 		bool arrives = takes_commands(slot);
 
+		if (radio->job.command == UNU_COMMAND_ON)
+			judge_tried_on(slot);
 		if (arrives)
 			pack_tell(slot, orders[radio->job.command]);
 		radio->at_pack = false;
@@ -290,15 +300,30 @@ static bool worked(int slot)
 
 	reading = read_record(slot);
 	if (radio->job.kind == UNU_JOB_CHECK) {
-		radio->at_pack = !reading.err;
-		unu_job_checked(&radio->slot, reading.err, reading.frame.state);
+		radio->at_pack = was_read(&reading);
+		unu_job_checked(&radio->slot, radio->at_pack ? 0 : reading.err,
+				reading.frame.state);
 		return world->troubles[slot] == UPSETTING;
 	}
 	if (!reading.err && unu_job_wants_second_look(&radio->slot, &reading.frame))
 		reading = read_record(slot);
-	radio->at_pack = !reading.err;
+	radio->at_pack = was_read(&reading);
 	unu_job_read(&radio->slot, NULL, &reading);
 	return world->troubles[slot] == UPSETTING;
+}
+
+static void hang(struct radio *radio)
+{
+	ktime_t late_at = radio->hangs ? unu_slot_worker_is_late(&radio->slot) : radio->job.late_at;
+
+	radio->hangs = true;
+	spend_until(radio, radio->activity, late_at);
+}
+
+void radio_mended(int slot)
+{
+	if (radios[slot].hangs)
+		radios[slot].due = world->now;
 }
 
 void radio_step(int slot)
@@ -306,6 +331,12 @@ void radio_step(int slot)
 	struct radio *radio = &radios[slot];
 	enum activity finished = radio->activity;
 
+	if (finished > SLEEPING && world->troubles[slot] == HUNG) {
+		hang(radio);
+		return;
+	}
+
+	radio->hangs = false;
 	radio->activity = CHOOSING;
 	if ((finished > SLEEPING && world->troubles[slot] == DEAD) ||
 	    (finished == WORKING && worked(slot)))
@@ -338,13 +369,27 @@ static void on_change(struct unu_slot *slot, const struct unu_status *status)
 	service_notify(slot, status);
 }
 
-void radio_load(int slot)
+static void bind(int slot, const struct unu_slot_memory *memory)
 {
 	power_off(slot);
 	radios[slot] = (struct radio){ .link.diag = &radios[slot].diag, .due = world->now };
 	unu_slot_init(&radios[slot].slot, slot, &radios[slot].link, on_change,
-		      UNU_BATTERY_TIMEOUT_DEFAULT_MS, ktime_get_boottime());
+		      UNU_BATTERY_TIMEOUT_DEFAULT_MS, memory);
 	service_notify(&radios[slot].slot, &radios[slot].slot.status);
+}
+
+void radio_load(int slot)
+{
+	bind(slot, &(struct unu_slot_memory){
+			   .live_until = unu_ms_from_now(UNU_BATTERY_TIMEOUT_DEFAULT_MS) });
+}
+
+void radio_rebind(int slot)
+{
+	struct unu_slot_memory memory;
+
+	unu_slot_remember(&radios[slot].slot, &memory);
+	bind(slot, &memory);
 }
 
 /* The job in hand is finished first. */

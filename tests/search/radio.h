@@ -23,6 +23,7 @@ struct radio {
 	struct unu_job job;
 	enum activity activity;
 	int64_t due;
+	bool hangs; /* in the job in hand; @due is then its watchdog's */
 
 	bool powered;
 	bool has_polled;
@@ -39,8 +40,10 @@ struct radio {
 extern struct radio *const radios;
 
 void radio_load(int slot);
+void radio_rebind(int slot);
 void radio_step(int slot);
 void radio_field_changed(int slot);
+void radio_mended(int slot);
 void radio_suspend(int slot);
 void radio_resume(int slot);
 

@@ -9,6 +9,8 @@
 #include "radio.h"
 
 #define REDIS_ROUND_MS 2
+/* Until the next unasked read, and the time that it gets. */
+#define REDIS_FROZEN_MS 16000
 
 static struct slot_sample sample_message(const struct unu_sample *sample)
 {
@@ -48,6 +50,8 @@ static struct slot_state state_message(const struct unu_status *status, int64_t 
 	};
 
 	memcpy(state.uid, status->id.uid, sizeof(state.uid));
+	if (status->on_at)
+		state.on_age_ms = MAX(sent_at - ktime_to_ms(status->on_at), 1);
 	if (status->has_sample)
 		state.sample = sample_message(&status->sample);
 	if (request->standing)
@@ -89,6 +93,17 @@ static int carry_out(const struct order *order)
 	return 0;
 }
 
+static void publish(int slot, const struct fields *fields)
+{
+	bool active = !strcmp(fields->text[FIELD_STATE], "active");
+
+	judge_published(slot, fields->text[FIELD_SERIAL_NUMBER][0]);
+	if (world->redis != REDIS_UP || world->shown_active[slot] == active)
+		return;
+	world->shown_active[slot] = active;
+	world->vehicle_due = world->now;
+}
+
 static void act(void)
 {
 	struct core *core = &service->core;
@@ -97,11 +112,14 @@ static void act(void)
 	struct note note;
 
 	for (int orders = 0; core_next_order(core, world->now, &order); orders++) {
-		int error = service->reloaded ? -ENOENT : carry_out(&order);
+		int error = service->mail[order.battery].unbound ? -ENOENT : carry_out(&order);
 		const struct unu_status *status = &radios[order.battery].slot.status;
 		struct slot_state result = state_message(status, world->now);
 
-		assert(orders < 20);
+		if (orders == 20) {
+			judge_spins(order.battery);
+			return;
+		}
 		if (!error)
 			service->mail[order.battery].seen = status->generation;
 		core_order_done(core, &order, error, &result, world->now);
@@ -117,7 +135,7 @@ static void act(void)
 		while (core_next_fault_event(core, slot, &event))
 			narrate("battery %d has fault %d", slot, event.code);
 		if (report->known)
-			judge_published(slot, report->fields.text[FIELD_SERIAL_NUMBER][0]);
+			publish(slot, &report->fields);
 	}
 	assert(core_deadline(core) > (uint64_t)world->now);
 	service->timer_due = (int64_t)MIN(core_deadline(core), NOT_DUE);
@@ -148,18 +166,24 @@ static void read_mail(int slot)
 		act();
 }
 
-static void lose_the_driver(void)
+static void lose_slot(int slot)
 {
-	each_slot(slot) {
-		struct mailbox *mail = &service->mail[slot];
+	struct mailbox *mail = &service->mail[slot];
 
-		if (mail->full)
-			deliver(slot, &mail->status, mail->sent_at);
-		*mail = (struct mailbox){ .overrun = true };
-		core_set_slot(&service->core, slot, NULL, world->now);
-		act();
-	}
-	service->reloaded = false;
+	if (mail->full)
+		deliver(slot, &mail->status, mail->sent_at);
+	*mail = (struct mailbox){ .unbound = true, .overrun = true };
+	core_set_slot(&service->core, slot, NULL, world->now);
+	act();
+}
+
+static void lose_unbound_slots(void)
+{
+	each_slot(slot)
+		if (service->mail[slot].unbound)
+			lose_slot(slot);
+	each_slot(slot)
+		service->mail[slot].unbound = false;
 }
 
 static void set_text(char *field, const char *text)
@@ -167,36 +191,76 @@ static void set_text(char *field, const char *text)
 	memcpy(field, text, strlen(text) + 1);
 }
 
+static void read_vehicle(struct inputs *inputs)
+{
+	const struct hashes *vehicle = &world->vehicle;
+
+	if (world->written & STATE_FIELD)
+		set_text(inputs->vehicle_state, vehicle->riding	  ? "ready-to-drive" :
+						vehicle->stand_by ? "stand-by" :
+								    "parked");
+	if (world->written & LOCK_FIELD)
+		set_text(inputs->seatbox_lock, vehicle->seat_open ? "open" : "closed");
+	if ((world->written & RAIL_FIELD) && world->build.sensor != NO_SENSOR)
+		set_text(inputs->main_power, vehicle->main_power ? "on" : "off");
+	if (world->written & ENGINE_FIELD)
+		set_text(inputs->engine_power, vehicle->stand_by ? "off" : "on");
+	set_text(inputs->drive_start_status, vehicle->waiting_battery ? "waiting-battery" : "idle");
+}
+
+static void read_motor(struct inputs *inputs)
+{
+	bool jitters = world->rail_is_up && world->now / 700 % 2;
+
+	inputs->has_motor_report = core_watches_motor(&service->core);
+	set_text(inputs->motor_report.rpm, !world->motor_says_moving ? "0" :
+					   jitters		     ? "483" :
+								       "480");
+	set_text(inputs->motor_report.raw_speed, world->motor_says_moving ? "40" : "0");
+	set_text(inputs->motor_report.throttle, "off");
+}
+
 static void read_inputs(void)
 {
 	const struct hashes *vehicle = &world->vehicle;
-	struct inputs inputs = { .redis_reached = true, .settings = SETTINGS_DEFAULT };
+	struct inputs *inputs = &service->inputs;
 
 	service->inputs_due = NOT_DUE;
-	if (world->redis == REDIS_LOST) {
+	if (world->redis == REDIS_FROZEN)
+		service->gives_up_at = MIN(service->gives_up_at, world->now + REDIS_FROZEN_MS);
+	if (world->redis == REDIS_LOST || service->gives_up_at <= world->now) {
 		core_lose_redis(&service->core);
 		act();
 	}
+	if (world->redis == REDIS_FROZEN && service->gives_up_at > world->now)
+		service->inputs_due = MIN(service->inputs_due, service->gives_up_at);
 	if (world->redis != REDIS_UP)
 		return;
 
-	set_text(inputs.vehicle_state, vehicle->riding ? "ready-to-drive" : "parked");
-	set_text(inputs.seatbox_lock, vehicle->seat_open ? "open" : "closed");
-	set_text(inputs.drive_start_status, world->waiting_battery ? "waiting-battery" : "idle");
-	set_text(inputs.main_power, rail_is_live() || world->rail_sensor_sticks ? "on" : "off");
-	inputs.settings.dual_battery = vehicle->dual;
-	inputs.settings.keep_active = vehicle->keep_active;
-	inputs.settings.max_voltage_delta_mv = vehicle->limit_mv;
-	core_set_inputs(&service->core, &inputs, world->now);
+	service->gives_up_at = NOT_DUE;
+	read_vehicle(inputs);
+	read_motor(inputs);
+	inputs->redis_reached = true;
+	inputs->has_aux_voltage = true;
+	inputs->aux_voltage_mv = vehicle->aux_reads_low ? 11200 : 12600;
+	inputs->settings.dual_battery = vehicle->dual;
+	inputs->settings.keep_active = vehicle->keep_active;
+	inputs->settings.max_voltage_delta_mv = vehicle->limit_mv;
+	core_set_inputs(&service->core, inputs, world->now);
 	act();
 }
 
 void service_start(void)
 {
 	const struct config config = { .standby_interval_ms = 40000,
-				       .inactive_interval_ms = 1800000 };
+				       .inactive_interval_ms = 1800000,
+				       .settings = SETTINGS_DEFAULT };
 
-	*service = (struct service){ .inputs_due = world->now + 5 * REDIS_ROUND_MS };
+	*service = (struct service){
+		.inputs_due = world->now + 5 * REDIS_ROUND_MS,
+		.inputs.settings = SETTINGS_DEFAULT,
+		.gives_up_at = NOT_DUE,
+	};
 	core_init(&service->core, &config, world->now);
 	each_slot(slot) {
 		core_adopt_faults(&service->core, slot, 0);
@@ -209,8 +273,9 @@ int64_t service_due(void)
 {
 	if (world->daemon != DAEMON_RUNS || world->asleep)
 		return NOT_DUE;
-	if (service->mail[0].full || service->mail[1].full || service->reloaded)
-		return world->now;
+	each_slot(slot)
+		if (service->mail[slot].full || service->mail[slot].unbound)
+			return world->now;
 	return MIN(service->timer_due, service->inputs_due);
 }
 
@@ -219,8 +284,7 @@ void service_step(void)
 {
 	if (service->timer_due <= world->now)
 		act();
-	if (service->reloaded)
-		lose_the_driver();
+	lose_unbound_slots();
 	each_slot(slot)
 		if (service->mail[slot].full || service->mail[slot].overrun)
 			read_mail(slot);
@@ -232,7 +296,7 @@ void service_notify(struct unu_slot *slot, const struct unu_status *status)
 {
 	struct mailbox *mail = &service->mail[slot->index];
 
-	mail->overrun = mail->full || service->reloaded;
+	mail->overrun = mail->full || mail->unbound;
 	if (mail->overrun)
 		return;
 	mail->full = true;
@@ -240,9 +304,9 @@ void service_notify(struct unu_slot *slot, const struct unu_status *status)
 	mail->sent_at = world->now;
 }
 
-void service_driver_unloaded(void)
+void service_slot_unbound(int slot)
 {
-	service->reloaded = true;
+	service->mail[slot].unbound = true;
 }
 
 void service_announce(void)

@@ -11,10 +11,12 @@ struct service {
 	struct core core;
 	int64_t timer_due;
 	int64_t inputs_due;
-	bool reloaded; /* the driver was, and the daemon has yet to hear of it */
+	struct inputs inputs; /* a field that Redis lacks keeps its last value */
+	int64_t gives_up_at;  /* on a Redis that does not answer */
 
 	/* The oldest event that waits. After an overrun, a dump follows it. */
 	struct mailbox {
+		bool unbound; /* the reader was, and the daemon has yet to hear of it */
 		bool full;
 		bool overrun;
 		struct unu_status status;
@@ -31,7 +33,7 @@ void service_step(void);
 
 /* The driver has news of a slot, or goes. */
 void service_notify(struct unu_slot *slot, const struct unu_status *status);
-void service_driver_unloaded(void);
+void service_slot_unbound(int slot);
 
 /* Something in Redis has changed, or Redis itself. */
 void service_announce(void);

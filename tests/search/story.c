@@ -34,7 +34,7 @@ bool story_pass(int64_t ms)
 		int64_t packs = packs_due(), daemon = service_due();
 		int64_t next = MIN(MIN(radios[0].due, radios[1].due), MIN(packs, daemon));
 
-		next = MAX(MIN(MIN(next, judge->due), end), world->now);
+		next = MAX(MIN(MIN(next, world->vehicle_due), MIN(judge->due, end)), world->now);
 		steps_at_once = next == world->now ? steps_at_once + 1 : 0;
 		assert(steps_at_once < 100);
 		packs_discharge(next);
@@ -42,6 +42,8 @@ bool story_pass(int64_t ms)
 
 		if (packs <= next)
 			packs_step();
+		else if (world->vehicle_due <= next)
+			vehicle_look();
 		else if (daemon <= next)
 			service_step();
 		else if (radios[0].due <= next)
@@ -58,14 +60,17 @@ bool story_pass(int64_t ms)
 
 bool story_begin(const struct scooter *scooter)
 {
-	everything = (struct everything){ .world = {
-						  .now = 1000,
-						  .vehicle = { .dual = !scooter->single,
-							       .limit_mv = 1000 },
-						  .moves_at = NOT_DUE,
-						  .steady_readings = scooter->steady_readings,
-						  .rail_sensor_sticks = scooter->rail_sensor_sticks,
-					  } };
+	const struct build *build = &scooter->build;
+
+	everything = (struct everything){};
+	*world = (struct world){
+		.now = 1000,
+		.build = *build,
+		.moves_at = NOT_DUE,
+		.vehicle = { .main_power = build->sensor == STICKS_ON && !build->sound_changes,
+			     .dual = !scooter->single,
+			     .limit_mv = 1000 },
+	};
 	each_slot(slot)
 		pack_make(slot, scooter->rest_mv[slot], scooter->timeout_ms[slot],
 			  scooter->delay_ms[slot]);
@@ -74,25 +79,26 @@ bool story_begin(const struct scooter *scooter)
 	each_slot(slot)
 		radio_load(slot);
 	service_start();
+	vehicle_look();
 	return story_pass(scooter->age_ms);
 }
 
 bool story_happen(const struct event *event, int slot)
 {
-	const struct hashes before = world->vehicle;
 	enum redis_state redis = world->redis;
 
 	narrate(event->words, slot);
 	event->happen(slot, event->how);
-	if (redis != world->redis || memcmp(&before, &world->vehicle, sizeof(before)))
+	if (redis != world->redis)
 		service_announce();
 	judge_event();
+	vehicle_look();
 	return !judge->breach;
 }
 
 bool story_end(void)
 {
-	while (judge->waits_for_power && story_pass(5000))
+	while (judge->waits && story_pass(5000))
 		;
 	return !judge->breach;
 }
@@ -109,14 +115,28 @@ bool story_play(const struct story *story)
 	return story_end();
 }
 
+static void tell_build(const struct build *build)
+{
+	static const char *const sensors[] = { "is sound", "is missing", "sticks at on",
+					       "sticks at off" };
+
+	printf("%s wired, the motor takes %d A, and the vehicle %s for a battery.\n",
+	       build->rear_wired ? "Both slots are" : "Only slot 0 is", build->load_a,
+	       build->gated ? "waits" : "does not wait");
+	printf("The rail outlasts its pack%s by %d ms. Its sensor %s",
+	       build->motor_holds_rail ? " and the motor" : "", build->lag_ms,
+	       sensors[build->sensor]);
+	printf(build->sensor >= STICKS_ON ? " after %d changes.\n" : ".\n", build->sound_changes);
+}
+
 void story_tell(const struct story *story, bool in_full)
 {
 	const struct scooter *scooter = &story->scooter;
 
-	printf("The scooter has been parked for %.1f s since its boot, with %s in the active role%s%s.\n",
+	printf("The scooter has been parked for %.1f s since its boot, with %s in the active role%s.\n",
 	       scooter->age_ms / 1000.0, scooter->single ? "pack 0 alone" : "both packs",
-	       scooter->steady_readings ? ", steady readings" : "",
-	       scooter->rail_sensor_sticks ? ", and main-power stuck" : "");
+	       scooter->build.steady_readings ? ", and steady readings" : "");
+	tell_build(&scooter->build);
 	each_slot(slot)
 		printf("Pack %d rests at %d mV, obeys in %d ms and times out in %d s.\n", slot,
 		       scooter->rest_mv[slot], scooter->delay_ms[slot],

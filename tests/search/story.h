@@ -38,8 +38,7 @@ struct scooter {
 	struct pace paces[SLOTS];
 	int age_ms; /* from the board's boot to the first event */
 	bool single;
-	bool steady_readings;
-	bool rail_sensor_sticks;
+	struct build build;
 };
 
 struct story_step {
@@ -60,7 +59,7 @@ struct story {
 bool story_begin(const struct scooter *scooter);
 bool story_happen(const struct event *event, int slot);
 bool story_pass(int64_t ms);
-/* Lets time pass until nobody is waiting for power. */
+/* Lets time pass until the judge waits for nothing. */
 bool story_end(void);
 /* All of it, leaving out the events that cannot happen. */
 bool story_play(const struct story *story);

@@ -5,6 +5,123 @@
 /* No pack runs for longer without an ON, so nobody need remember one for longer. */
 #define TIMED_OUT_MS 70000
 
+const char *const excuse_names[EXCUSES] = {
+	[OUT_OF_REACH] = "out of reach",  [UNSEEN_PACK] = "an unseen pack",
+	[UNSEEN_STOP] = "an unseen stop", [UNTOLD_OPENING] = "an untold opening",
+	[UNTOLD_RIDE] = "an untold ride", [NO_DAEMON] = "no daemon",
+	[CANNOT_TELL] = "no way to tell", [STUCK_SENSOR] = "a stuck sensor",
+	[HIDDEN_LOAD] = "a hidden load",
+};
+
+unsigned long excuses_used[EXCUSES];
+
+void breach(int slot, const char *words)
+{
+	if (judge->breach)
+		return;
+	judge->breach = words;
+	judge->breach_slot = slot;
+}
+
+bool excused(enum excuse excuse, bool applies)
+{
+	excuses_used[excuse] += applies;
+	return applies;
+}
+
+/* A slot that looks empty or drained, and is not, gets its chance when the rider does something. */
+bool healthy(int slot)
+{
+	const struct slot_record *record = &judge->slots[slot];
+	const struct pack *pack = &world->packs[slot];
+	enum trouble trouble = world->troubles[slot];
+	bool sought = judge->event_at <= judge->told_changed_at;
+
+	if (!pack->in_slot || pack->drained || pack->fault || !lasted(pack->dips_until, 0) ||
+	    (trouble != FINE && trouble != DEAF))
+		return false;
+	if (record->looked_drained)
+		return !excused(UNSEEN_PACK,
+				judge->told_changed_at < MAX(MAX(pack->dips_until, record->came_at),
+							     record->troubled_until));
+	return (sought && world->wants_to_ride) ||
+	       !excused(UNSEEN_PACK,
+			trouble == DEAF && (record->may_have_left || record->looks_empty));
+}
+
+static void watch_fields(void)
+{
+	const struct hashes *vehicle = &world->vehicle, *told = &judge->told;
+
+	if (vehicle->riding != told->riding || vehicle->stand_by != told->stand_by)
+		judge->fields_heard &= ~STATE_FIELD;
+	if (vehicle->seat_open != told->seat_open)
+		judge->fields_heard &= ~LOCK_FIELD;
+	if (has_redis())
+		judge->fields_heard |= world->written;
+	judge->may_inherit_ride |= !(judge->fields_heard & STATE_FIELD) &&
+				   (world->pulls || may_keep_active(&judge->told));
+}
+
+static void watch_the_rail(void)
+{
+	const struct hashes *vehicle = &world->vehicle;
+	bool watched = judge->in_touch_since < world->now - 100;
+
+	if (watched && vehicle->main_power != judge->told.main_power) {
+		judge->rail_has_changed = true;
+		judge->rail_fell_at = vehicle->main_power ? LONG_AGO : world->now;
+	}
+}
+
+static void watch_settings(void)
+{
+	const struct hashes *vehicle = &world->vehicle;
+
+	if (vehicle->limit_mv != judge->told.limit_mv)
+		judge->limit_changed_at = world->now;
+	if (vehicle->dual != judge->told.dual) {
+		judge->rear_showed_load = false;
+		judge->trials = 0;
+	}
+	judge->told.limit_mv = vehicle->limit_mv;
+	judge->told.dual = vehicle->dual;
+	judge->told.keep_active = vehicle->keep_active;
+	judge->told.weak_aux = vehicle->weak_aux;
+}
+
+static void watch_the_seat(void)
+{
+	bool open = world->vehicle.seat_open;
+
+	if (!open && judge->told.seat_open && !judge->told.riding)
+		judge->closed_at = world->now;
+	judge->told.seat_open = open;
+	judge->may_believe_closed = !open || world->vehicle.riding;
+}
+
+static void watch_the_state(void)
+{
+	const struct hashes *vehicle = &world->vehicle;
+	struct hashes *told = &judge->told;
+
+	if (vehicle->riding != told->riding || vehicle->stand_by != told->stand_by ||
+	    vehicle->waiting_battery > told->waiting_battery)
+		judge->told_changed_at = world->now;
+	told->riding = vehicle->riding;
+	told->stand_by = vehicle->stand_by;
+	told->waiting_battery = vehicle->waiting_battery;
+}
+
+static void watch_motion(void)
+{
+	track(&judge->moving_since, moves());
+	track(&judge->still_since, !moves());
+	judge->rear_may_be_misjudged |= world->build.sensor == STICKS_OFF &&
+					!world->vehicle.main_power && is_live(REAR_SLOT) &&
+					!is_live(FRONT_SLOT);
+}
+
 static void watch_messages(void)
 {
 	const struct hashes *vehicle = &world->vehicle;
@@ -15,15 +132,18 @@ static void watch_messages(void)
 		judge->daemon_until = world->now;
 	track(&judge->in_touch_since, in_touch());
 	track(&judge->daemon_since, world->daemon == DAEMON_RUNS && !world->asleep);
+	if (has_redis())
+		watch_settings();
+	if (has_redis() && (world->written & LOCK_FIELD))
+		watch_the_seat();
+	if (has_redis() && (world->written & STATE_FIELD))
+		watch_the_state();
 	if (!in_touch())
 		return;
 
-	if (vehicle->limit_mv != judge->told.limit_mv)
-		judge->limit_changed_at = world->now;
-	if (!vehicle->seat_open && judge->told.seat_open && !judge->told.riding)
-		judge->closed_at = world->now;
-	if (vehicle->riding != judge->told.riding)
-		judge->told_changed_at = world->now;
+	watch_the_rail();
+
+	judge->may_inherit_ride = false;
 	judge->told = *vehicle;
 	judge->requests_lost = !overdue(judge->reloaded_at, FEED_MS);
 	judge->unseen_load = false;
@@ -36,17 +156,40 @@ static void watch_slot(int slot)
 	enum trouble trouble = world->troubles[slot];
 
 	if (record->serial != pack->serial) {
+		record->new_at = world->now;
 		record->stops = 0;
 		record->told_at = LONG_AGO;
 		record->on_at = LONG_AGO;
+		record->tried_at = LONG_AGO;
+		record->aux_start_at = LONG_AGO;
+		record->fed_in_sight = false;
+		record->shown_live = false;
+		record->ran_in_ride = false;
+		record->shown_fault = NO_FAULT;
+		record->faulty_since = NOT_DUE;
+		record->live_until = LONG_AGO;
+		record->cut_at = LONG_AGO;
+		record->came_in_ride = world->vehicle.riding && in_touch();
 	}
 	if (record->serial != pack->serial || record->in_slot != pack->in_slot) {
 		record->serial = pack->serial;
 		record->in_slot = pack->in_slot;
 		record->came_at = world->now;
+		record->left_live = pack->live || pack->heading_live;
+		record->left_in_ride = world->vehicle.riding;
 		record->shown_to_driver = false;
 		record->shown_to_daemon = false;
 	}
+
+	if (pack->live || pack->heading_live || record->live_until == NOT_DUE)
+		record->live_until = pack->live || pack->heading_live ? NOT_DUE : world->now;
+	record->came_in_ride &= world->vehicle.seat_open;
+	record->served_ride =
+		world->vehicle.riding && (record->served_ride || wanted(&world->vehicle, slot));
+	record->ran_in_ride =
+		is_live(slot) || pack->heading_live || record->shown_live ||
+		(reads_fail(slot) && !lasted(record->on_at, FEED_MS)) ||
+		(record->ran_in_ride && (world->vehicle.riding || judge->told.riding));
 
 	if (trouble != FINE && !troubled_within(slot, 60000))
 		record->troubled_from = world->now;
@@ -57,8 +200,8 @@ static void watch_slot(int slot)
 	else
 		record->troubled_until = MIN(record->troubled_until, world->now);
 	track(&record->wanted_since, in_touch() && wanted(&world->vehicle, slot));
-	track(&record->reachable_since,
-	      !world->asleep && trouble != SILENT && trouble != MUTE && trouble != DEAD);
+	track(&record->reachable_since, !world->asleep && trouble != SILENT && trouble != MUTE &&
+						trouble != DEAD && trouble != HUNG);
 
 	/* A driver that is new cannot tell a silent tag from an empty slot. */
 	record->looks_empty |= (trouble == SILENT || trouble == DEAF) && !record->shown_to_driver;
@@ -80,7 +223,9 @@ static void watch_slot(int slot)
 
 void witness_look(void)
 {
+	watch_fields();
 	watch_messages();
+	watch_motion();
 	judge->unseen_load |= !in_touch() && world->vehicle.riding;
 	each_slot(slot)
 		watch_slot(slot);
@@ -97,6 +242,8 @@ void judge_shown(int slot)
 	const struct pack *pack = &world->packs[slot];
 	bool news = !record->shown_to_driver;
 
+	if (record->looked_drained || record->shown_fault)
+		record->looked_bad_at = world->now;
 	record->looked_drained = pack->drained || !lasted(pack->dips_until, 0);
 	/* An ON from before this driver's time has yet to show. */
 	if (news && pack->heading_live && !pack->live && record->on_at <= judge->reloaded_at)
@@ -105,6 +252,7 @@ void judge_shown(int slot)
 	record->looks_empty = false;
 	record->unseen_stop = false;
 	record->shown_live = pack->live;
+	record->in_sight_until = world->now;
 	if (!news)
 		return;
 	record->first_shown_at = world->now;
@@ -113,43 +261,88 @@ void judge_shown(int slot)
 
 void judge_read(int slot)
 {
-	judge->slots[slot].read_at = world->now;
+	struct slot_record *record = &judge->slots[slot];
+
+	record->read_at = world->now;
+	if (world->now < world->packs[slot].old_until)
+		return;
+	if (record->shown_fault != world->packs[slot].fault)
+		record->faulty_since = world->packs[slot].fault ? world->now : NOT_DUE;
+	record->shown_fault = world->packs[slot].fault;
+	judge->rear_showed_load |=
+		slot == REAR_SLOT && in_touch() && pack_load_ma(slot) && !load_is_hidden(slot) &&
+		lasted(MAX(record->first_shown_at, record->reachable_since), FEED_MS);
+}
+
+void judge_tried_on(int slot)
+{
+	struct slot_record *record = &judge->slots[slot];
+
+	record->tried_at = world->now;
+	record->fed_in_sight |= record->shown_to_daemon && record->shown_to_driver && in_touch();
 }
 
 void judge_stops_by_itself(int slot)
 {
 	judge->slots[slot].unseen_stop = true;
-	judge->slots[slot].stops += world->packs[slot].shorted ? 2 : 1;
+	judge->slots[slot].stops += world->packs[slot].fault ? 2 : 1;
+	judge->stopped_at = world->packs[slot].fault ? LONG_AGO : world->now;
 }
 
 void judge_event(void)
 {
 	judge->event_at = world->now;
 	judge->heir = -1;
-	each_slot(slot)
+	each_slot(slot) {
 		judge->slots[slot].refused_ons = 0;
+		judge->slots[slot].aux_start_at = LONG_AGO;
+	}
 	judge_look();
 }
 
-void judge_driver_loaded(void)
+void judge_reader_bound(int slot)
 {
+	struct slot_record *record = &judge->slots[slot];
+
 	judge->reloaded_at = world->now;
 	judge->requests_lost = true;
+	if (record->shown_to_driver)
+		record->unloaded_at = world->now;
+	record->shown_to_driver = false;
+	record->missed_ons = true;
+}
+
+/* A reload is promised no more than a boot. */
+void judge_driver_loaded(void)
+{
 	each_slot(slot) {
-		if (judge->slots[slot].shown_to_driver)
-			judge->slots[slot].unloaded_at = world->now;
-		judge->slots[slot].shown_to_driver = false;
-		judge->slots[slot].missed_ons = true;
+		judge_reader_bound(slot);
+		judge->slots[slot].shown_to_daemon = false;
 	}
 }
 
 void judge_daemon_started(void)
 {
-	judge->requests_lost |= world->redis != REDIS_UP;
+	bool leased = false;
+
+	each_slot(slot) {
+		leased |= !lasted(judge->slots[slot].tried_at, TIMED_OUT_MS) ||
+			  troubled_within(slot, POWER_IN_DOUBT_MS);
+		judge->slots[slot].shown_to_daemon = false;
+		judge->slots[slot].fed_in_sight = false;
+		judge->slots[slot].came_in_ride = false;
+	}
+	judge->started_at = world->now;
+	judge->requests_lost |= world->redis != REDIS_UP || !(judge->fields_heard & STATE_FIELD);
+	judge->may_believe_closed &= leased && judge->reloaded_at != world->now;
+	judge->may_inherit_ride |= judge->unseen_load || may_keep_active(&judge->told);
+	judge->fields_heard = 0;
 	judge->daemon_since = NOT_DUE;
 	judge->in_touch_since = NOT_DUE;
-	each_slot(slot)
-		judge->slots[slot].shown_to_daemon = false;
+	judge->rail_has_changed = false;
+	judge->rear_showed_load = false;
+	judge->rear_may_be_misjudged = false;
+	judge->trials = 0;
 }
 
 void judge_begin(void)
@@ -161,6 +354,8 @@ void judge_begin(void)
 		.reloaded_at = LONG_AGO,
 		.limit_changed_at = LONG_AGO,
 		.unpowered_since = NOT_DUE,
+		.rail_fell_at = LONG_AGO,
+		.moving_since = NOT_DUE,
 		.heir = -1,
 	};
 	each_slot(slot)

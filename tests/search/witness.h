@@ -9,8 +9,15 @@
 
 /* A beat, and the time to be sure of a tag. */
 #define FEED_MS 21000
+/* The wait for power where a pack has to be left to time out, or to recover. */
+#define POWER_IN_DOUBT_MS 140000
+#define TOLERANCE_MV	  100
 
 void witness_look(void);
+
+void breach(int slot, const char *words);
+bool excused(enum excuse excuse, bool applies);
+bool healthy(int slot);
 
 static inline bool lasted(int64_t since, int64_t ms)
 {
@@ -30,19 +37,47 @@ static inline void track(int64_t *since, bool condition)
 	*since = condition ? MIN(*since, world->now) : NOT_DUE;
 }
 
-static inline bool in_touch(void)
+static inline bool has_redis(void)
 {
 	return world->daemon == DAEMON_RUNS && world->redis == REDIS_UP && !world->asleep;
 }
 
-static inline bool wanted(const struct hashes *vehicle, int slot)
+static inline bool in_touch(void)
 {
-	return (slot == 0 || vehicle->dual) && (!vehicle->seat_open || vehicle->keep_active);
+	return has_redis() && (judge->fields_heard & STATE_FIELD) &&
+	       (judge->fields_heard & LOCK_FIELD);
 }
 
-static inline bool is_live(int slot)
+/* A sensor that has never changed may be stuck, and one that will stick is promised nothing. */
+static inline bool rail_tells(void)
 {
-	return world->packs[slot].in_slot && world->packs[slot].live;
+	return world->build.sensor == SOUND && judge->rail_has_changed;
+}
+
+static inline bool has_role(const struct hashes *vehicle, int slot)
+{
+	return slot == FRONT_SLOT || vehicle->dual;
+}
+
+static inline bool may_keep_active(const struct hashes *vehicle)
+{
+	return vehicle->keep_active || vehicle->weak_aux;
+}
+
+static inline bool is_exposed(const struct hashes *vehicle)
+{
+	return vehicle->seat_open && !may_keep_active(vehicle);
+}
+
+static inline bool wanted(const struct hashes *vehicle, int slot)
+{
+	return has_role(vehicle, slot) && (!vehicle->seat_open || vehicle->keep_active);
+}
+
+/* The pack's field for the current wraps, so that about 65 A reads as none. */
+static inline bool load_is_hidden(int slot)
+{
+	return pack_load_ma(slot) > 62000 && pack_load_ma(slot) < 69000;
 }
 
 static inline bool troubled_within(int slot, int64_t ms)

@@ -13,6 +13,9 @@
 #define NOT_DUE	 INT64_MAX
 #define LONG_AGO (-1000000000)
 
+#define FRONT_SLOT 0
+#define REAR_SLOT  1
+
 #define each_slot(slot) for (int slot = 0; slot < SLOTS; slot++)
 
 enum trouble {
@@ -21,8 +24,10 @@ enum trouble {
 	MUTE,	    /* the tag activates, and answers nothing */
 	UNREADABLE, /* reads fail, and commands get through */
 	UPSETTING,  /* the same, and each read brings the reader down */
+	ZEROS,	    /* the tag holds nothing else, and commands get through */
 	DEAD,	    /* the reader does not answer */
 	DEAF,	    /* the reader finds no tag until it loses power */
+	HUNG,	    /* a transfer on its bus does not return */
 };
 
 enum order_to_pack {
@@ -33,11 +38,20 @@ enum order_to_pack {
 	TOLD_CLOSED,
 };
 
+/* The codes by which a pack reports them. Only with a loose wire does it still obey ON. */
+enum pack_fault {
+	NO_FAULT,
+	TOO_HOT = 3,
+	LOOSE_WIRE = 5,
+	OVERCURRENT = 13,
+	SHORT_CIRCUIT = 14,
+};
+
 /* What a tag shows. */
 struct showing {
 	bool active;
 	bool drained;
-	bool shorted;
+	enum pack_fault fault;
 	int mv;
 	int ma;
 };
@@ -56,7 +70,9 @@ struct pack {
 	int64_t times_out_at;
 
 	bool drained;
-	bool shorted;
+	enum pack_fault fault;
+	bool flaky; /* it cuts out whenever it has carried a load for a moment */
+	int64_t cuts_out_at;
 	int64_t dips_until;
 	unsigned int reads;
 
@@ -72,13 +88,47 @@ struct pace {
 	int busy_ms;
 };
 
-/* What the other services keep in Redis. */
+enum sensor {
+	SOUND,
+	NO_SENSOR,
+	STICKS_ON,
+	STICKS_OFF,
+};
+
+/* What is fixed about a scooter, apart from its slots. */
+struct build {
+	bool rear_wired;
+	enum sensor sensor; /* for main-power */
+	int sound_changes;  /* before it sticks */
+	int lag_ms;	    /* by which the rail outlasts its pack */
+	bool motor_holds_rail;
+	bool gated; /* the vehicle waits for a battery before a ride, and says so */
+	int load_a;
+	bool steady_readings; /* no value changes in a pack at rest */
+};
+
+/* What the other services keep in Redis, and announce. */
 struct hashes {
 	bool riding;
+	bool stand_by;
+	bool waiting_battery;
 	bool seat_open;
+	bool main_power;
 	bool dual;
 	bool keep_active;
+	bool weak_aux; /* the 12 V battery reads high only while a pack charges it */
+	bool aux_reads_low;
+	bool unused[3]; /* so that memcmp() compares two of these */
 	int limit_mv;
+};
+
+/* Of the hash "vehicle". */
+enum vehicle_field {
+	STATE_FIELD = 1,
+	LOCK_FIELD = 2,
+	RAIL_FIELD = 4,
+	ENGINE_FIELD = 8,
+	ALL_FIELDS = 15,
 };
 
 enum daemon_state {
@@ -100,15 +150,26 @@ struct world {
 	struct pace paces[SLOTS];
 	unsigned int serials;
 
+	struct build build;
+	bool wants_to_ride;
+	int64_t moves_at; /* the rider gives throttle from then until the next stop */
+	bool pulls;
+	int64_t rolls_until;
+	bool rail_is_up;
+	int64_t rail_falls_at;
+	int sensor_changes;
+	int64_t vehicle_due;
+
 	struct hashes vehicle;
-	bool waiting_battery;
-	int64_t moves_at; /* the motor pulls from then until the ride stops */
+	struct hashes reported;
+	unsigned int written; /* the fields that Redis has */
+	int64_t starts_at;    /* the vehicle service, if it has yet to */
+	bool motor_says_moving;
+	bool shown_active[SLOTS];
+
 	bool asleep;
 	enum daemon_state daemon;
 	enum redis_state redis;
-
-	bool steady_readings; /* no value changes in a pack at rest */
-	bool rail_sensor_sticks;
 };
 
 extern struct world *const world;
@@ -120,24 +181,42 @@ void narrate_now(const char *format, ...) __attribute__((__format__(printf, 1, 2
 
 static inline bool reads_fail(int slot)
 {
-	return world->troubles[slot] == UNREADABLE || world->troubles[slot] == UPSETTING;
+	return world->troubles[slot] >= UNREADABLE && world->troubles[slot] <= ZEROS;
 }
 
-static inline bool rail_is_live(void)
+static inline bool is_wired(int slot)
 {
-	return (world->packs[0].in_slot && world->packs[0].live) ||
-	       (world->packs[1].in_slot && world->packs[1].live);
+	return slot == FRONT_SLOT || world->build.rear_wired;
 }
 
-static inline bool motor_pulls(void)
+static inline bool is_live(int slot)
 {
-	return world->now >= world->moves_at && rail_is_live();
+	return world->packs[slot].in_slot && world->packs[slot].live;
 }
+
+static inline bool feeds(int slot)
+{
+	return is_live(slot) && is_wired(slot);
+}
+
+static inline bool is_fed(void)
+{
+	return feeds(FRONT_SLOT) || feeds(REAR_SLOT);
+}
+
+static inline bool moves(void)
+{
+	return world->pulls || world->now < world->rolls_until;
+}
+
+/* After any change in the world, and when vehicle_due has come. */
+void vehicle_look(void);
 
 void pack_make(int slot, int rest_mv, int timeout_ms, int delay_ms);
 void pack_tell(int slot, enum order_to_pack order);
 void pack_stop_by_itself(int slot);
 void pack_found(int slot);
+int pack_load_ma(int slot);
 struct showing pack_read(int slot);
 
 int64_t packs_due(void);

@@ -10,7 +10,9 @@ int bench_setup(void **state)
 {
 	bench = (struct bench){
 		.now = 500000,
-		.config = { .standby_interval_ms = 40000, .inactive_interval_ms = 1800000 },
+		.config = { .standby_interval_ms = 40000,
+			    .inactive_interval_ms = 1800000,
+			    .settings = SETTINGS_DEFAULT },
 		.inputs.settings = SETTINGS_DEFAULT,
 		.timeout_ms = UNU_BATTERY_TIMEOUT_DEFAULT_MS,
 	};
@@ -25,6 +27,7 @@ static const struct slot_state *current_state(unsigned int n)
 	state->sample.age_ms = state->has_sample ? bench.now - state->sample.time_ms : 0;
 	state->lease_ms = state->request.power ? MAX(bench.lease_end[n], bench.now) - bench.now : 0;
 	state->timeout_ms = bench.timeout_ms;
+	state->on_age_ms = bench.on_at[n] && state->pack ? bench.now - bench.on_at[n] + 1 : 0;
 	return state;
 }
 
@@ -77,17 +80,24 @@ static void send_orders(void)
 	}
 }
 
+static void set_inputs(void)
+{
+	bench.inputs.has_motor_report = core_watches_motor(&bench.core);
+	bench.motor_reads += bench.inputs.has_motor_report;
+	core_set_inputs(&bench.core, &bench.inputs, bench.now);
+}
+
 static void decide(void)
 {
 	struct note note;
 
 	send_orders();
-	if (core_wants_inputs(&bench.core)) {
+	for (int count = 0; core_wants_inputs(&bench.core); count++) {
+		assert_in_range(count, 0, 1);
 		bench.questions++;
 		if (!bench.redis_hangs) {
-			core_set_inputs(&bench.core, &bench.inputs, bench.now);
+			set_inputs();
 			send_orders();
-			assert_false(core_wants_inputs(&bench.core));
 		}
 	}
 	while (core_next_note(&bench.core, &note))
@@ -174,6 +184,8 @@ static void describe(unsigned int n, unsigned int traits)
 	}
 	if (state->request.power && (traits & (ACTIVE | HAD_ON)))
 		state->request.intent = UNU_BATTERY_INTENT_KEEP;
+	if (state->request.power && (traits & (ACTIVE | LIVE)) && !state->conditions)
+		bench.on_at[n] = bench.now;
 }
 
 void bench_start(unsigned int slot0, unsigned int slot1)
@@ -196,14 +208,61 @@ void bench_vehicle(const char *state, const char *seatbox)
 	if (seatbox)
 		snprintf(bench.inputs.seatbox_lock, VEHICLE_TEXT_SIZE, "%s", seatbox);
 	bench.inputs.redis_reached = true;
-	core_set_inputs(&bench.core, &bench.inputs, bench.now);
+	set_inputs();
 	decide();
+}
+
+static void set_text(char *field, const char *text)
+{
+	snprintf(field, VEHICLE_TEXT_SIZE, "%s", text);
+	if (bench.inputs.redis_reached)
+		bench_vehicle(NULL, NULL);
+}
+
+void bench_rail(const char *main_power)
+{
+	set_text(bench.inputs.main_power, main_power);
+}
+
+void bench_motor(const char *rpm)
+{
+	struct motor_report *report = &bench.inputs.motor_report;
+
+	*report = *rpm ? (struct motor_report){ "", "0", "off" } : (struct motor_report){};
+	snprintf(report->rpm, sizeof(report->rpm), "%s", rpm);
+	set_text(bench.inputs.engine_power, "on");
+}
+
+void bench_drive_start(const char *status)
+{
+	set_text(bench.inputs.drive_start_status, status);
+}
+
+void bench_load(unsigned int n, int32_t discharge_ma)
+{
+	bench.slots[n].sample.time_ms = bench.now;
+	bench.slots[n].sample.current_ma = -discharge_ma;
+	bench_send(n);
 }
 
 void bench_start_dual(const char *state, unsigned int slot0, unsigned int slot1)
 {
 	bench.inputs.settings.dual_battery = true;
 	bench_start(slot0, slot1);
+	bench_vehicle(state, "closed");
+	bench.reads[0] = bench.reads[1] = 0;
+}
+
+void bench_know_wiring(void)
+{
+	bench.core.policy.evidence.rail.rear = WIRING_BY_LOAD;
+}
+
+void bench_start_wired(const char *state, unsigned int slot0, unsigned int slot1)
+{
+	bench.inputs.settings.dual_battery = true;
+	bench_start(slot0, slot1);
+	bench_know_wiring();
 	bench_vehicle(state, "closed");
 	bench.reads[0] = bench.reads[1] = 0;
 }

@@ -61,6 +61,7 @@ struct bench {
 	struct inputs inputs;
 	struct slot_state slots[SLOT_COUNT];
 	uint64_t lease_end[SLOT_COUNT];
+	uint64_t on_at[SLOT_COUNT]; /* an active frame under a request for power follows an ON */
 	uint32_t timeout_ms;
 	int error; /* what each order fails with */
 	bool ignores_orders;
@@ -68,7 +69,7 @@ struct bench {
 
 	unsigned int orders[SLOT_COUNT], refreshes[SLOT_COUNT], reads[SLOT_COUNT];
 	unsigned int starts[SLOT_COUNT]; /* requests for power with none standing, and no "keep" */
-	unsigned int questions, wakeups;
+	unsigned int questions, wakeups, motor_reads;
 	char log[4096];		      /* notes at level 3 and below, a line each */
 	char events[SLOT_COUNT][256]; /* as " 32 -32" */
 	struct fault_event last_event;
@@ -92,8 +93,20 @@ void bench_adopt(unsigned int n, uint64_t held);
 void bench_lose_redis(void);
 void bench_wait(uint64_t duration_ms);
 
+/* These also work before the start. */
+void bench_rail(const char *main_power);
+void bench_motor(const char *rpm); /* which has power; "" for no report */
+void bench_drive_start(const char *status);
+
+/* A new frame, in which the pack gives this much. */
+void bench_load(unsigned int n, int32_t discharge_ma);
+
 /* Both slots in the active role, under a closed seatbox. Reads are counted from then on. */
 void bench_start_dual(const char *state, unsigned int slot0, unsigned int slot1);
+
+/* The same, but the daemon has seen the rear pack under load. */
+void bench_start_wired(const char *state, unsigned int slot0, unsigned int slot1);
+void bench_know_wiring(void);
 
 /* What stands in a slot: "on closed 10", "off open 1800", "none" or "disabled". */
 const char *bench_request(unsigned int n);

@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "core/facts.h"
+
+#include "core/fault_codes.h"
+
+#define JUST_READ_MS  1000
+#define FRESH_MS      10000
+#define UNREADABLE_MS 30000
+#define ABANDONED_MS  180000
+/* With the 5 s for which fault 32 is debounced, that is the slowest pack and the slowest rail. */
+#define UNDELIVERED_MS 7000
+
+/* A ride may have begun unannounced, so each pack that could show it is read once more. */
+static void work_out_abandonment(struct facts *facts, const struct evidence *evidence,
+				 struct moment *moment)
+{
+	uint64_t since = MAX(evidence->situation.silent_since, evidence->motion.loaded_at);
+
+	if (facts->riding || facts->keep_active || !elapsed(moment, since, ABANDONED_MS))
+		return;
+
+	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
+		const struct slot_view *view = &evidence->views[i];
+
+		if (view_readable(view) && view_reads_active(view) &&
+		    view->sample_at < since + ABANDONED_MS)
+			facts->needs |= NEED_FRAME(i);
+	}
+	facts->abandoned = !facts->needs;
+}
+
+static void work_out_vehicle(struct facts *facts, const struct evidence *evidence,
+			     struct moment *moment)
+{
+	const struct situation *situation = &evidence->situation;
+
+	facts->informed = situation_informed(situation, moment->now);
+	facts->cut_off = situation_cut_off(situation, moment);
+	if (situation->silent_since != NEVER)
+		facts->no_word = facts->cut_off ? REASON_NO_REDIS : REASON_NO_VEHICLE;
+	facts->riding = situation->riding;
+	facts->setting_off = situation_setting_off(situation);
+	facts->latch_closed = situation->latch == SEAT_CLOSED;
+	facts->keep_active = situation->keep_active;
+	work_out_abandonment(facts, evidence, moment);
+
+	facts->may_be_riding =
+		facts->riding || (facts->no_word && !*situation->inputs.vehicle_state &&
+				  situation->seat != SEAT_OPEN && !facts->abandoned);
+	facts->motor_frozen = motion_report_is_frozen(&evidence->motion, moment->now);
+	facts->rested =
+		elapsed(moment, motion_rested_at(&evidence->motion, situation, moment->now), 0);
+	facts->stands = motion_stands(&evidence->motion, situation, evidence->views, moment);
+}
+
+static enum reason why_unfit(const struct slot_view *view, uint64_t faults)
+{
+	if (!view->state.has_sample)
+		return REASON_NEVER_READ;
+	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_DRAINED))
+		return REASON_DRAINED;
+	if (faults & FAULT_BIT(FAULT_FUSE_FIRED))
+		return REASON_FUSE;
+	return faults & FAULTS_HARMFUL ? REASON_HARMFUL : REASON_NONE;
+}
+
+static void work_out_health(struct pack_facts *pack, const struct slot_view *view,
+			    struct moment *moment)
+{
+	uint64_t faults = fault_conditions(&view->state);
+
+	pack->present = view->state.pack;
+	pack->being_looked_into = view_being_looked_into(view, moment);
+	pack->readable = view_readable(view);
+	pack->long_unreadable = elapsed(moment, view->troubled_since, UNREADABLE_MS);
+	pack->just_read = !pack->readable || within(moment->now, view->sample_at, JUST_READ_MS);
+	pack->unfit = why_unfit(view, faults);
+	pack->has_fault = view->state.sample.fault_mask;
+	pack->ailing = faults & FAULTS_IN_DISCHARGE;
+	pack->overcurrent = faults & FAULT_BIT(FAULT_OVERCURRENT);
+}
+
+static bool runs(const struct facts *facts, const struct slot_view *view,
+		 const struct history *history)
+{
+	if (view_granted(view))
+		return history->asked || view_driver_says_live(view);
+
+	if (!view_reads_active(view) || (view->state.has_request && !facts->may_be_riding) ||
+	    view->sample_at <= history->dropped_at || view->written_off)
+		return false;
+
+	/* The readings of a pack at rest may never change, and no old frame has lasted 9 s. */
+	return view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED) ||
+	       (view->found && !view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING) &&
+		(facts->may_be_riding || facts->no_word));
+}
+
+static void work_out_life(struct facts *facts, const struct evidence *evidence,
+			  unsigned int battery, struct moment *moment)
+{
+	const struct history *history = &evidence->histories[battery];
+	const struct slot_view *view = &evidence->views[battery];
+	struct pack_facts *pack = &facts->packs[battery];
+	bool settling = view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
+
+	pack->asked = view_granted(view);
+	pack->runs = runs(facts, view, history);
+	pack->active = view_reads_active(view);
+	pack->starting = pack->asked && history->started_at != NEVER && !pack->active;
+	pack->joining = history->start == START_BESIDE && history->started_at != NEVER;
+	pack->loaded = view_shows_load(view);
+	pack->being_found =
+		view->found && !view->state.has_request &&
+		(pack->being_looked_into ||
+		 (view_reads_active(view) && pack->readable && !pack->unfit && settling));
+	pack->driver_says_live = view_driver_says_live(view) && !view->written_off;
+	pack->could_be_running = !view->state.has_sample || view_driver_says_live(view) ||
+				 view->rail_stays_on || view->in_doubt || settling;
+	pack->may_be_live = view_may_be_live(view, pack->has_role, moment);
+	pack->dropped_out = view->rail_fell && !pack->readable;
+	pack->off_undelivered = view->rail_stays_on && !view->written_off &&
+				!view_reads_active(&evidence->views[!battery]) &&
+				elapsed(moment, view->off_since, UNDELIVERED_MS);
+}
+
+static void work_out_record(struct facts *facts, const struct evidence *evidence,
+			    unsigned int battery, struct moment *moment)
+{
+	const struct history *history = &evidence->histories[battery];
+	const struct failure *failure = &history->failure;
+	struct pack_facts *pack = &facts->packs[battery];
+	/* Under an open latch, a tag that is silent has most likely been taken out. */
+	bool silent = evidence->views[battery].state.conditions & UNU_BATTERY_COND_SILENT;
+
+	pack->failed_at = failure->at;
+	pack->waits_to_join = !elapsed(moment, failure->waits_until, 0);
+	pack->waits = pack->waits_to_join && !(facts->riding && !pack->has_fault &&
+					       elapsed(moment, failure->rider_waits_until, 0));
+	pack->ran_in_ride = facts->riding && history->on_in_this_ride;
+	pack->broke_down =
+		pack->ran_in_ride && !silent && (failure->at || pack->unfit || !pack->readable);
+	pack->newcomer = history->newcomer;
+}
+
+static void work_out_voltage(struct facts *facts, const struct evidence *evidence,
+			     unsigned int battery, uint64_t now)
+{
+	uint32_t limit_mv = evidence->situation.inputs.settings.max_voltage_delta_mv;
+	const struct slot_view *own = &evidence->views[battery];
+	const struct slot_view *other = &evidence->views[!battery];
+	struct pack_facts *pack = &facts->packs[battery];
+
+	facts->has_limit = limit_mv;
+	facts->apart |= limit_mv && own->rest_mv && own->rest_mv + limit_mv < other->rest_mv;
+	pack->lower = limit_mv && own->state.sample.has_readings &&
+		      own->state.sample.voltage_mv + limit_mv < other->state.sample.voltage_mv;
+	pack->unconfirmed = !view_sample_is(own, UNU_BATTERY_SAMPLE_F_CONFIRMED |
+							 UNU_BATTERY_SAMPLE_F_SETTLING);
+	pack->weighable =
+		view_shows_rest(own) && within(now, own->sample_at, FRESH_MS) &&
+		own->sample_at >= motion_rested_at(&evidence->motion, &evidence->situation, now);
+}
+
+void facts_work_out(struct facts *facts, const struct evidence *evidence, struct moment *moment)
+{
+	const struct situation *situation = &evidence->situation;
+
+	*facts = (struct facts){
+		.rail = evidence->rail.level,
+		.rear = evidence->rail.rear,
+		.heir = evidence->heir,
+	};
+	work_out_vehicle(facts, evidence, moment);
+
+	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
+		struct pack_facts *pack = &facts->packs[i];
+
+		pack->has_role = situation_active_role(situation, i);
+		pack->allowed = pack->has_role && !facts->abandoned &&
+				(situation->seat != SEAT_OPEN || facts->keep_active);
+		work_out_health(pack, &evidence->views[i], moment);
+		work_out_life(facts, evidence, i, moment);
+		work_out_record(facts, evidence, i, moment);
+		work_out_voltage(facts, evidence, i, moment->now);
+	}
+}
