@@ -33,11 +33,11 @@ static void work_out_vehicle(struct facts *facts, const struct evidence *evidenc
 			     struct moment *moment)
 {
 	const struct situation *situation = &evidence->situation;
+	bool cut_off = situation_cut_off(situation, moment);
 
-	facts->informed = situation_informed(situation, moment->now);
-	facts->cut_off = situation_cut_off(situation, moment);
+	facts->word_is_old = !cut_off && !situation_informed(situation, moment->now);
 	if (situation->silent_since != NEVER)
-		facts->no_word = facts->cut_off ? REASON_NO_REDIS : REASON_NO_VEHICLE;
+		facts->no_word = cut_off ? REASON_NO_REDIS : REASON_NO_VEHICLE;
 	facts->riding = situation->riding;
 	facts->setting_off = situation_setting_off(situation);
 	facts->latch_closed = situation->latch == SEAT_CLOSED;
@@ -80,13 +80,20 @@ static void work_out_health(struct pack_facts *pack, const struct slot_view *vie
 	pack->overcurrent = faults & FAULT_BIT(FAULT_OVERCURRENT);
 }
 
+/* An OFF that an earlier daemon asked for stands, unless a ride is known to have begun. */
+static bool may_serve_a_ride(const struct facts *facts, const struct slot_view *view)
+{
+	return facts->riding || (facts->may_be_riding && view->off_since == NEVER);
+}
+
 static bool runs(const struct facts *facts, const struct slot_view *view,
 		 const struct history *history)
 {
 	if (view_granted(view))
 		return history->asked || view_driver_says_live(view);
 
-	if (!view_reads_active(view) || (view->state.has_request && !facts->may_be_riding) ||
+	if (!view_reads_active(view) ||
+	    (view->state.has_request && !may_serve_a_ride(facts, view)) ||
 	    view->sample_at <= history->dropped_at || view->written_off)
 		return false;
 
@@ -108,15 +115,18 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 	pack->runs = runs(facts, view, history);
 	pack->active = view_reads_active(view);
 	pack->starting = pack->asked && history->started_at != NEVER && !pack->active;
-	pack->joining = history->start == START_BESIDE && history->started_at != NEVER;
+	pack->joining = history->start == START_BESIDE &&
+			within(moment->now, history->started_at, 2 * START_MS);
 	pack->loaded = view_shows_load(view);
+	pack->found = view->found;
 	pack->being_found =
 		view->found && !view->state.has_request &&
 		(pack->being_looked_into ||
 		 (view_reads_active(view) && pack->readable && !pack->unfit && settling));
 	pack->driver_says_live = view_driver_says_live(view) && !view->written_off;
-	pack->could_be_running = !view->state.has_sample || view_driver_says_live(view) ||
-				 view->rail_stays_on || view->in_doubt || settling;
+	pack->may_be_driving = may_serve_a_ride(facts, view) &&
+			       (!view->state.has_sample || view_driver_says_live(view) ||
+				view->rail_stays_on || view->in_doubt || settling);
 	pack->may_be_live = view_may_be_live(view, pack->has_role, moment);
 	pack->dropped_out = view->rail_fell && !pack->readable;
 	pack->off_undelivered = view->rail_stays_on && !view->written_off &&

@@ -32,8 +32,9 @@ struct pack_facts {
 	bool starting; /* and has not been read as active since */
 	bool joining;  /* the same, beside the other pack */
 	bool loaded;
-	bool being_found;      /* it may prove to run in the next few reads */
-	bool could_be_running; /* no frame has ruled that out */
+	bool found;	     /* it was there before the driver or the daemon was */
+	bool being_found;    /* it may prove to run in the next few reads */
+	bool may_be_driving; /* no frame has ruled that out */
 	bool may_be_live;
 	bool driver_says_live;
 	bool dropped_out;     /* the rail fell while it could not be read */
@@ -53,8 +54,7 @@ struct pack_facts {
 
 struct facts {
 	enum reason no_word; /* why there is none from the vehicle, or REASON_NONE */
-	bool informed;	     /* Redis has just answered */
-	bool cut_off;	     /* or will not */
+	bool word_is_old;    /* it is over 5 s old, and can be asked for */
 	bool abandoned;	     /* there has been neither word nor load for 3 minutes */
 
 	bool riding;

@@ -21,6 +21,7 @@ static void fail(struct failure *failure, const struct slot_view *view, bool ran
 		.waits_until = now + MIN(wait_ms, LONGEST_WAIT_MS),
 		.rider_waits_until = (ran ? MIN(view->live_at, now) : now) + RIDE_WAIT_MS,
 		.calm_since = NEVER,
+		.had_fault = view->state.sample.fault_mask,
 		.unreadable = !view_readable(view),
 		.ignored_on = view->state.conditions & UNU_BATTERY_COND_WRONG_STATE,
 	};
@@ -56,12 +57,14 @@ static void forgive(struct history *history, const struct slot_view *view,
 		    const struct situation *situation, struct moment *moment)
 {
 	struct failure *failure = &history->failure;
+	/* Each new try would cost the other pack's power for as long as a start may take. */
+	bool stubborn = failure->ignored_on && !failure->had_fault;
 	bool proven = history->active_since != NEVER &&
 		      !within(moment->now, history->active_since, PROVEN_MS);
 
 	track_since(&failure->calm_since,
 		    failure->at && !situation->riding && !view->state.sample.fault_mask &&
-			    !failure->ignored_on,
+			    !stubborn,
 		    moment->now);
 	if (proven || elapsed(moment, failure->calm_since, FORGIVEN_MS))
 		*failure = (struct failure){};

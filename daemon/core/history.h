@@ -27,6 +27,7 @@ struct history {
 		uint64_t calm_since;	    /* there has been no ride and no fault */
 		bool unreadable; /* so it may be the reader's, and ends when the pack has been read again */
 		bool ignored_on;
+		bool had_fault; /* which explains it */
 	} failure;
 };
 

@@ -208,7 +208,7 @@ static void meet_needs(struct policy *policy, unsigned int needs, struct moment 
 	struct evidence *evidence = &policy->evidence;
 	const struct facts *facts = &policy->facts;
 
-	policy->watches_motor = (needs & NEED_MOTOR) && !facts->cut_off &&
+	policy->watches_motor = (needs & NEED_MOTOR) && !facts->no_word &&
 				motion_motor_counts(&evidence->situation);
 	if ((needs & NEED_WORD) ||
 	    (policy->watches_motor && motion_read_is_due(&evidence->motion, moment)))
@@ -243,7 +243,8 @@ void policy_plan(struct policy *policy, struct moment *moment, struct notes *not
 
 		plans[i] = plan_slot(policy, i, &verdict, moment);
 		needs |= verdict.needs;
-		if (verdict.hands_over)
+		/* A pack that can be read again is ranked afresh, so an unreadable one has no heir. */
+		if (verdict.reason == REASON_GIVES_WAY || verdict.reason == REASON_AILING)
 			evidence->heir = !i;
 	}
 	meet_needs(policy, needs, moment, plans);

@@ -15,7 +15,6 @@ struct verdict {
 		VERDICT_START,
 	} action;
 	enum reason reason; /* why it gets no power */
-	bool hands_over;    /* to the other pack, which is then the heir */
 	unsigned int needs; /* NEED_* */
 };
 

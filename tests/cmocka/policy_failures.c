@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Rule 4 over time: what counts as a failure, the wait after one, and who goes next. */
+/* Rule 5 over time: what counts as a failure, the wait after one, and who goes next. */
 #include "support/core_bench.h"
 
 #define ON  "on closed 10"
@@ -87,6 +87,18 @@ static void test_failure_is_forgotten_after_10_minutes_without_a_ride_or_a_fault
 	bench_slot(1, ACTIVE);
 	assert_request_after(1, 1, ON, OFF);
 	assert_reason(1, GIVES_WAY);
+}
+
+static void test_pack_that_refused_with_a_fault_is_tried_10_minutes_after_that(void **state)
+{
+	bench_start_dual("parked", HIGHER_1001, 0);
+	bench_slot(0, WRONG | TOO_WARM | HIGHER_1001);
+	bench_wait(10000);
+	bench_slot(0, HIGHER_1001);
+	bench_wait(599999);
+	bench_slot(0, HIGHER_1001);
+	bench_slot(1, ACTIVE);
+	assert_request_after(1, 1, ON, OFF);
 }
 
 static void test_pack_that_ignored_its_ons_is_not_tried_every_10_minutes(void **state)
@@ -344,6 +356,7 @@ int main(void)
 		bench_test(test_start_has_not_failed_while_the_pack_may_be_live),
 		bench_test(test_stopping_in_a_ride_is_a_failure_that_costs_9_s_at_most),
 		bench_test(test_failure_is_forgotten_after_10_minutes_without_a_ride_or_a_fault),
+		bench_test(test_pack_that_refused_with_a_fault_is_tried_10_minutes_after_that),
 		bench_test(test_pack_that_ignored_its_ons_is_not_tried_every_10_minutes),
 		bench_test(test_timing_out_is_one_unless_the_ride_has_only_just_begun),
 		bench_test(test_start_that_the_driver_gave_up_is_none),

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Rules 5 and 7 over time: weighing, joining and giving way. */
+/* Rules 2 and 6 over time: weighing, joining and giving way. */
 #include <errno.h>
 
 #include "support/core_bench.h"

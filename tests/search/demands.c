@@ -137,8 +137,9 @@ static int64_t time_for_power(int64_t from, bool fresh)
 	each_slot(slot)
 		if (fresh && rail_gave_it_away(slot) && !in_doubt(!slot))
 			return MAX(taken_over_at(slot) - from, START_MS);
-	return world->vehicle.main_power && world->build.sensor != SOUND ? POWER_MISLED_MS :
-									   POWER_IN_DOUBT_MS;
+	return judge->rail_unheard || (world->vehicle.main_power && world->build.sensor != SOUND) ?
+		       POWER_MISLED_MS :
+		       POWER_IN_DOUBT_MS;
 }
 
 /* Promise 4. Only a wired pack gives power. */

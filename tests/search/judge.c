@@ -177,8 +177,12 @@ static void judge_choice(int slot)
 		breach(slot,
 		       "promise 4: it feeds nothing, and is started in place of the front pack");
 
+	if (judge->heir == slot && !is_wired(slot) && world->vehicle.main_power)
+		breach(slot,
+		       "promise 4: it is tried on a rail that cannot show whether it feeds it");
+
 	judge->slots[slot].gave_way = false;
-	if (judge->heir != !slot || !healthy(!slot))
+	if (judge->heir != !slot || !healthy(!slot) || troubled_within(!slot, FEED_MS))
 		return;
 	/* Only a trial can show whether the rear slot is wired, and only with a sound sensor. */
 	if (slot == REAR_SLOT || judge->trials++ ||

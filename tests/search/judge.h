@@ -92,6 +92,8 @@ struct judge {
 	bool may_inherit_ride;
 
 	bool rail_has_changed; /* in this daemon's sight */
+	bool rail_unheard;     /* Redis lost its last change before the daemon read it */
+	int64_t rail_changed_at;
 	int64_t rail_fell_at;
 	bool rear_showed_load;
 	bool rear_may_be_misjudged; /* it has run alone while the sensor stuck at off */

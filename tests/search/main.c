@@ -16,6 +16,7 @@ static const char usage[] =
 	"  --scooters N    but only on the first N of the ten scooters\n"
 	"  --random COUNT  play this many random stories of 12 events, from --seed\n"
 	"  --part K --of N do one share of N, counted from 0\n"
+	"  --until WORDS   heed only a breach that has these words, and stop at the first\n"
 	"  --verbose       tell all that happened in a story that fails\n";
 
 static const int pauses_ms[] = { 300, 3000, 22000, 125000 };
@@ -41,6 +42,7 @@ static const struct scooter scooters[] = {
 
 static struct {
 	uint32_t events, scooters, part, parts, random, seed;
+	const char *until;
 	bool verbose;
 } options = { .scooters = ARRAY_SIZE(scooters), .parts = 1, .seed = 1 };
 
@@ -53,6 +55,8 @@ static void count_breach(void (*prepare)(void))
 	static const char *told[64];
 	size_t kind = 0;
 
+	if (options.until && !strstr(judge->breach, options.until))
+		return;
 	breaches++;
 	while (told[kind] && told[kind] != judge->breach)
 		kind++;
@@ -62,6 +66,8 @@ static void count_breach(void (*prepare)(void))
 	if (prepare)
 		prepare();
 	story_tell(&story, options.verbose);
+	if (options.until)
+		exit(EXIT_FAILURE);
 }
 
 static void explore(int depth);
@@ -228,10 +234,15 @@ static void play_random_stories(void)
 static void parse_options(int argc, char **argv)
 {
 	static const struct option known[] = {
-		{ "events", required_argument }, { "scooters", required_argument },
-		{ "part", required_argument },	 { "of", required_argument },
-		{ "random", required_argument }, { "seed", required_argument },
-		{ "verbose", no_argument },	 { NULL },
+		{ "events", required_argument },
+		{ "scooters", required_argument },
+		{ "part", required_argument },
+		{ "of", required_argument },
+		{ "random", required_argument },
+		{ "seed", required_argument },
+		{ "until", required_argument },
+		{ "verbose", no_argument },
+		{ NULL },
 	};
 	uint32_t *const numbers[] = { &options.events, &options.scooters, &options.part,
 				      &options.parts,  &options.random,	  &options.seed };
@@ -240,6 +251,8 @@ static void parse_options(int argc, char **argv)
 	while ((result = getopt_long(argc, argv, "", known, &index)) == 0) {
 		if (!known[index].has_arg)
 			options.verbose = true;
+		else if ((size_t)index == ARRAY_SIZE(numbers))
+			options.until = optarg;
 		else if (parse_u32(optarg, 0, INT32_MAX, numbers[index]))
 			errx(2, "--%s needs a whole number, not '%s'", known[index].name, optarg);
 	}

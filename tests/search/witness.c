@@ -59,6 +59,9 @@ static void watch_fields(void)
 		judge->fields_heard &= ~LOCK_FIELD;
 	if (has_redis())
 		judge->fields_heard |= world->written;
+	judge->rail_unheard = !(world->written & RAIL_FIELD) &&
+			      (judge->rail_unheard || vehicle->main_power != told->main_power ||
+			       !lasted(judge->rail_changed_at, 100));
 	judge->may_inherit_ride |= !(judge->fields_heard & STATE_FIELD) &&
 				   (world->pulls || may_keep_active(&judge->told));
 }
@@ -70,6 +73,7 @@ static void watch_the_rail(void)
 
 	if (watched && vehicle->main_power != judge->told.main_power) {
 		judge->rail_has_changed = true;
+		judge->rail_changed_at = world->now;
 		judge->rail_fell_at = vehicle->main_power ? LONG_AGO : world->now;
 	}
 }

@@ -51,7 +51,7 @@ static inline bool in_touch(void)
 /* A sensor that has never changed may be stuck, and one that will stick is promised nothing. */
 static inline bool rail_tells(void)
 {
-	return world->build.sensor == SOUND && judge->rail_has_changed;
+	return world->build.sensor == SOUND && judge->rail_has_changed && !judge->rail_unheard;
 }
 
 static inline bool has_role(const struct hashes *vehicle, int slot)
