@@ -12,7 +12,7 @@ cp -R Makefile VERSION mk kernel daemon uapi "$scratch"
 cp -R tests/search tests/shim "$scratch/tests"
 cd "$scratch" || exit
 
-# breaks FILE FROM TO WORDS [OPTION...]: with FROM replaced by TO, the search tells this breach.
+# breaks FILE FROM TO WORDS: with FROM replaced by TO, the search tells this breach.
 breaks() {
 	local file=$1 text
 
@@ -22,12 +22,13 @@ breaks() {
 	printf '%s\n' "${text/"$2"/"$3"}" >"$file"
 	env -u MAKEFLAGS make -s BUILD=broken SEARCH_CFLAGS='-O1 -w' broken/search || :
 	printf '%s\n' "$text" >"$file"
-	(($# > 4)) || set -- "$@" --events 2 --random 2000
-	expect_status 1 broken/search "${@:5}"
+	expect_status 1 broken/search --events 1 --random 200000 --until "$4"
 	expect "*  1. *Breach, *$4*" value "$REPLY"
 }
 
-PACK=kernel/pack/pack.c REQUEST=kernel/pack/request.c RULES=daemon/core/rules.c
+PACK=kernel/pack/pack.c REQUEST=kernel/pack/request.c
+CORE=daemon/core
+RULES=$CORE/rules.c
 
 without_a_pack_may_be_live() {
 	breaks $PACK 'ktime_add_ms(now, pack->timeout_ms)' 'ktime_add_ms(now, 30000)' 'promise 3'
@@ -41,7 +42,7 @@ without_silence_is_not_removal() {
 }
 
 without_a_renewal_never_starts_a_pack() {
-	breaks $REQUEST '!unu_request_keeps(request)' true 'promise 3' --random 5000
+	breaks $REQUEST '!unu_request_keeps(request)' true 'promise 3'
 }
 
 without_no_inserted_until_known_off() {
@@ -57,34 +58,87 @@ without_a_rest_is_not_staleness() {
 	breaks kernel/pack/sample.c 'ktime_add_ms(due, OVERDUE_MS)' now 'called stale'
 }
 
-without_what_runs_stays_on() {
-	breaks $RULES '(d->riding || wanted(d, d->battery)' '(wanted(d, d->battery)' 'promise 1'
+without_a_slot_remembers() {
+	breaks kernel/slot.c 'live_until = memory->live_until' 'live_until = 0' 'promise 3'
 }
 
-without_the_rest_is_off() {
-	breaks $RULES '{ .action = VERDICT_OFF }' '{ .action = VERDICT_NOT_YET }' 'promise 2'
+without_a_hung_bus_is_a_reader_that_is_down() {
+	breaks kernel/slot.c 'now >= slot->hung_at' false 'a healthy pack gives no power'
+}
+
+without_a_pack_that_gives_no_power_gives_way() {
+	breaks $RULES 'if (own->dropped_out)' 'if (false)' 'a healthy pack gives no power'
+	breaks $RULES '(!feeds_nothing(facts, battery))' '(true)' 'a healthy pack gives no power'
+}
+
+without_a_pack_hands_over() {
+	breaks $RULES 'a_pack_hands_over,' '' 'much the fuller pack, and stays off'
+	breaks $RULES '? unless_weighed(facts)' '? unless_standing(facts)' 'for no better pack'
+	breaks $RULES 'if (hindrance.action &&' 'if (false &&' 'a hand-over at speed'
+	breaks $RULES '&& facts->motor_frozen' '&& false' 'a healthy pack gives no power'
+}
+
+without_one_trial_of_the_rear_slot() {
+	breaks $RULES '|| can_be_tried' '|| false' 'much the fuller pack, and stays off'
+	breaks $RULES '&& facts->rail == RAIL_ON;' ';' 'for a pack that feeds nothing'
+	breaks $RULES 'return off(REASON_RAIL)' 'return no_objection' 'a rail that cannot show'
+	breaks $CORE/policy.c 'rear = WIRING_UNTESTABLE' 'level = RAIL_ON' 'promise 4'
+}
+
+without_what_runs_stays_on() {
+	breaks $RULES '(facts->may_be_riding || wanted(own)' '(wanted(own)' 'promise 1'
+}
+
+without_an_end_when_the_vehicle_is_silent() {
+	breaks $CORE/facts.c 'abandoned = !facts->needs' 'abandoned = false' 'without word'
+	breaks $CORE/facts.c 'evidence->motion.loaded_at' 0 'promise 1'
+}
+
+without_a_start_needs_a_fit_pack_and_a_closed_seat() {
+	breaks $CORE/facts.c 'faults & FAULTS_HARMFUL' false 'a harmful fault'
+	breaks $CORE/situation.c 'situation->seat = situation->latch;' \
+		'situation->seat = situation->latch = SEAT_CLOSED;' 'under the open seat'
+	breaks $RULES 'return facts->no_word;' 'return REASON_NONE;' 'started under the open seat'
+	breaks $RULES 'return REASON_LATCH_OPEN;' 'return REASON_NONE;' 'started under the open seat'
 }
 
 without_the_best_pack_starts() {
-	breaks $RULES 'return lower(d, 0);' 'return 0;' 'promise 4'
-	breaks daemon/core/history.c 'now + MIN(wait_ms, LONGEST_WAIT_MS)' now 'promise 6'
-	breaks $RULES 'may_start_uninformed(d, d->battery)' true 'promise 2' --random 2000
+	breaks $RULES '(front->ailing != rear->ailing)' '(false)' 'too hot'
+	breaks $RULES 'return front->lower && known_wired(facts, REAR)' 'return front->lower' \
+		'in place of the front pack'
+	breaks $RULES 'return front->lower &&' 'return false &&' 'in place of a much fuller pack'
+	breaks $CORE/history.c 'now + MIN(wait_ms, LONGEST_WAIT_MS)' now 'promise 6'
 }
 
 without_a_second_pack_joins() {
-	breaks $RULES 'return REASON_VOLTAGE;' 'return REASON_NONE;' 'promise 3'
-	breaks $RULES 'if (weighed(d))' 'if (true)' 'promise 3'
+	breaks $RULES 'if (facts->apart)' 'if (false)' 'promise 3'
+	breaks $RULES 'return unless_weighed(facts);' 'return unless_standing(facts);' 'promise 3'
+	breaks $RULES 'if (facts->stands)' 'if (facts->stands && !facts->riding)' \
+		'matches the running pack'
+	breaks $CORE/motion.c 'return MOTOR_TURNS;' 'return MOTOR_STILL;' 'at speed'
 }
 
-without_a_pack_gives_way() {
-	breaks $RULES 'reason = a_pack_gives_way(d);' 'reason = REASON_NONE;' 'promise 4'
-	breaks $RULES 'lower(d, d->battery) && weighed(d)' 'lower(d, d->battery)' 'promise 4' \
-		--random 2000
+without_the_rest_is_off() {
+	breaks $RULES 'if (undecided)' 'if (true)' 'promise 2'
+	breaks $RULES '(own->may_be_driving)' '(false)' 'promise 1'
 }
 
-for rule in a_pack_may_be_live silence_is_not_removal a_renewal_never_starts_a_pack \
-	no_inserted_until_known_off a_request_is_short_or_long a_rest_is_not_staleness \
-	what_runs_stays_on the_rest_is_off the_best_pack_starts a_second_pack_joins \
-	a_pack_gives_way; do
-	run_case without_$rule
+without_the_rail_settles_a_lost_pack() {
+	breaks $CORE/rail.c 'lost && rail->level == RAIL_ON' false 'promise 3'
+	breaks $CORE/rail.c 'on_at, SOONEST_OFF_MS' 'on_at, LATEST_OFF_MS' 'gives no power'
+	breaks $CORE/rail.c '&& rail->changed_at >= view->live_at' '' 'promise'
+}
+
+without_a_verdict_never_keeps_out_its_correction() {
+	breaks $CORE/core.c 'alerts->rider_acted && has_role' false 'gives no power'
+	breaks $CORE/history.c 'calm_since, FORGIVEN_MS' 'calm_since, NEVER / 2' 'stays off'
+	breaks $CORE/facts.c '(facts->riding && !pack->has_fault' '(false' 'gives no power'
+}
+
+without_a_low_12_v_battery_stays_low() {
+	breaks $CORE/situation.c 'aux_low_since, AUX_LOW_MS' 'aux_low_since, 0' '12 V'
+}
+
+for rule in $(compgen -A function without_); do
+	run_case "$rule"
 done
