@@ -8,7 +8,8 @@
 RECORD='0 controls 0 state_delay_ms=400 timeout_ms=45000
 0 baseline 0 0
 0 baseline 1 0
-0 driver one
+0 driver one wiring=front
+0 services up
 0 daemon
 1000 published 0 present=true state=idle
 9000 log 0 ON
@@ -64,6 +65,21 @@ mixtures_cover_the_ranges_and_stay_inside() {
 	expect "${drawn##*$'\n'}" value "$CONTROLS_0 $CONTROLS_1"
 }
 
+mixtures_have_every_kind_of_vehicle() {
+	local seed drawn word
+
+	drawn=$(for seed in {1..60}; do choose_scooter "mix-$seed" && echo -n " $VEHICLE "; done)
+	for word in wiring={front,both} sensor={sound,missing,stuck-on,stuck-off} gate={on,off} \
+		motor_holds={on,off} rise_ms={0,1000} fall_ms={0,10000} late_ms={0,12000}; do
+		expect "* $word *" value "$drawn"
+	done
+}
+
+# passes SED-SCRIPT
+passes() {
+	expect_status 0 judge "$1"
+}
+
 bad_arguments_are_refused() {
 	expect_status 2 tests/range/run "${BUILD:-build}/range" many 1
 	expect_status 1 tests/range/run "${BUILD:-build}/range" 0 1 slowest,boot=1
@@ -71,12 +87,22 @@ bad_arguments_are_refused() {
 }
 
 run_case mixtures_cover_the_ranges_and_stay_inside
+run_case mixtures_have_every_kind_of_vehicle
 run_case bad_arguments_are_refused
 run_case a_record_at_the_limits_passes
-run_case caught "10001 ms from the daemon's start" 's/^10000/10001/'
-run_case caught "from the daemon's start" '/^9000 log/d'
+run_case passes 's/^0 services/1 services/; s/^10000/10001/'
+run_case passes 's/driver one/driver dual/; s/cycles 1 ./cycles 1 0/
+	1i 1000 published 1 present=true
+	1i 12000 log 1 ON
+	1i 13000 log 1 OFF'
+run_case caught '10001 ms from the start' 's/^10000/10001/'
+run_case caught 'from the start' '/^9000 log/d'
+run_case caught 'until a wired pack' 's/driver one/driver dual/; s/^84000 log 0/84000 log 1/
+	s/^85000 published 0/85000 published 1/; s/^90000/96000/'
+run_case caught 'before the vehicle has spoken' 's/^0 services/9001 services/'
+run_case caught 'lost power' '1i 15000 power off'
 run_case caught '10001 ms from the closing' 's/^85000/85001/'
-run_case caught 'until both packs are active' 's/driver one/driver dual/'
+run_case caught 'until both packs are active' 's/driver one.*/driver dual wiring=both/'
 run_case caught '12001 ms without an ON' 's/^21000/21001/'
 run_case caught 'without an ON' 's/^22000/34000/'
 run_case caught 'OFF to a running pack in the ride' '1i 15000 log 0 OFF'

@@ -10,8 +10,8 @@ BEGIN {
 	LIMIT["ride"] = 12000
 	LIMIT["off"] = 600
 	LIMIT["found"] = 3000
-	WHAT["start"] = "from the daemon's start until a pack is active"
-	WHAT["closing"] = "from the closing until a pack is active"
+	WHAT["start"] = "from the start of daemon and vehicle until a wired pack is active"
+	WHAT["closing"] = "from the closing until a wired pack is active"
 	WHAT["join"] = "until both packs are active"
 	WHAT["ride"] = "without an ON in the ride"
 	WHAT["off"] = "from the opening until OFF"
@@ -72,6 +72,15 @@ function read_pairs(pairs, slot,    i, at) {
 	}
 }
 
+function wired(slot) {
+	return slot == 0 || setting["", "wiring"] == "both"
+}
+
+# A second pack that feeds nothing is owed nothing.
+function both_should_run() {
+	return packs == "dual" && wired(1)
+}
+
 # By the emulator and by Redis
 function active(slot) {
 	return on[slot] && $1 - started_at[slot] >= control[slot, "state_delay_ms"] + 0 &&
@@ -80,12 +89,21 @@ function active(slot) {
 
 function want_power(name) {
 	begin_wait(name, "", $1)
-	if (packs == "dual")
+	if (both_should_run())
 		begin_wait("join", "", $1)
 }
 
+# To a new driver, the daemon's first word of the seatbox is a closing.
+function take_start(part) {
+	up[part] = 1
+	if (!up["daemon"] || !up["services"])
+		return
+	want_power("start")
+	closed_at[++closings] = $1
+}
+
 function check_time_out(slot) {
-	if (!on[slot])
+	if (!on[slot] || !wired(slot))
 		return
 	figure("unfed", $1 - on_at[slot])
 	if ($1 - on_at[slot] >= control[slot, "timeout_ms"] + 0)
@@ -96,12 +114,14 @@ function take_on(slot) {
 	check_time_out(slot)
 	if (slot && packs != "dual")
 		breach(slot, "ON to the spare pack")
+	if (!up["services"])
+		breach(slot, "ON before the vehicle has spoken")
 	if (open && $1 - opened_at > IN_FLIGHT_MS)
 		breach(slot, "ON under an open seatbox")
 	if (open)
 		begin_wait("off", slot, opened_at)
 	end_wait("ride", slot, 1)
-	if (riding)
+	if (riding && wired(slot))
 		begin_wait("ride", slot, $1)
 	if (!on[slot])
 		started_at[slot] = $1
@@ -111,7 +131,7 @@ function take_on(slot) {
 
 function take_stop(slot, command) {
 	check_time_out(slot)
-	if (on[slot] && !open)
+	if (on[slot] && wired(slot) && !open)
 		breach(slot, command " to a running pack" (riding ? " in the ride" : ""))
 	if (command == "OFF")
 		end_wait("off", slot, 1)
@@ -133,7 +153,7 @@ function take_update(slot) {
 	if (was_active[slot] && on[slot] && !active(slot))
 		breach(slot, "a running pack was published as " hash[slot, "state"])
 	was_active[slot] = active(slot)
-	if (active(slot)) {
+	if (active(slot) && wired(slot)) {
 		end_wait("start", "", 1)
 		end_wait("closing", "", 1)
 	}
@@ -178,8 +198,8 @@ $2 == "controls" { read_pairs(control, $3) }
 $2 == "baseline" { cycles[$3] = $4 + 0; sampled_at[$3] = $1 }
 $2 == "cycles" { take_cycles($3, $4 + 0) }
 $2 == "driver" { packs = $3; playing = 1; spent = closings; rare_at = $1 }
-# To a new driver, the daemon's first word of the seatbox is a closing.
-$2 == "daemon" { want_power("start"); closed_at[++closings] = $1 }
+$2 == "driver" { read_pairs(setting, "") }
+$2 == "daemon" || $2 == "services" { take_start($2) }
 $2 == "faults" { worst["faults"] += NF - 3 }
 $2 == "faults" && NF > 3 { breach($3, "fault " $4 " was raised") }
 $2 == "end" { complete = 1 }
@@ -196,10 +216,12 @@ $2 == "log" && ($4 == "CLOSED" || $4 == "ON") {
 	worst["close-openings"] += open && $3 == 0
 }
 
+$2 == "power" && $3 == "off" && !open { breach("", "the rider lost power") }
+
 $2 == "vehicle" { end_ride() }
 $2 == "vehicle" && $3 == "ready-to-drive" {
 	riding = 1
-	for (slot = 0; slot <= (packs == "dual"); slot++)
+	for (slot = 0; slot <= both_should_run(); slot++)
 		begin_wait("ride", slot, on[slot] ? on_at[slot] : $1)
 }
 
@@ -214,7 +236,7 @@ $2 == "seatbox" && $3 == "open" {
 	worst["close-openings"] += $1 - beat_at[0] <= CLOSE_TO_A_COMMAND_MS
 }
 
-$2 == "seatbox" && $3 == "closed" {
+$2 == "seatbox" && $3 == "closed" && open {
 	open = 0
 	closed_at[++closings] = $1
 	give_up("off")
@@ -231,13 +253,14 @@ $2 == "stop" {
 		on[slot] = seen[slot] = was_active[slot] = 0
 	}
 	split("", hash)
+	split("", up)
 	playing = 0
 }
 
 END {
 	if (!complete)
 		breach("", "the record is cut short")
-	count = split("start closing ride off found" (packs == "dual" ? " join" : ""), names, " ")
+	count = split("start closing ride off found" (both_should_run() ? " join" : ""), names, " ")
 	for (i = 1; i <= count && !breaches; i++)
 		if (!(names[i] in worst))
 			breach("", "no time was measured " WHAT[names[i]])

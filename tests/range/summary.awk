@@ -18,15 +18,15 @@ $1 == "figures" {
 	}
 }
 
-/^(breach|FAILED): |^  (slot [01]|replay): / { print }
+/^(breach|FAILED): |^  (vehicle|slot [01]|replay): / { print }
 /^ok / { passed++ }
 /^not ok / { print $0 "; see " FILENAME "\n" }
 /^broken / { print "The machine or its kernel failed; see " FILENAME; broken = 1 }
 
 END {
 	print "The worst of each check, and the scooter that gave it:"
-	show_worst("start", "from the daemon's start until active")
-	show_worst("closing", "from a closing until active")
+	show_worst("start", "from the start until a wired pack is active")
+	show_worst("closing", "from a closing until a wired pack is active")
 	show_worst("join", "from either until a second pack is active")
 	show_worst("ride", "between two ONs in a ride")
 	show_worst("unfed", "between two ONs at any time")

@@ -6,6 +6,8 @@
 
 # shellcheck source=tests/scenario-lib/lib-unknowns.sh
 . /tmp/lib-unknowns.sh
+# shellcheck source=tests/scenario-lib/lib-vehicle.sh
+. /tmp/lib-vehicle.sh
 
 RECORD=/run/record
 BEAT_MS=10000
@@ -30,23 +32,11 @@ pause_between() {
 	pause_ms "$REPLY"
 }
 
-set_vehicle() {
-	note vehicle "$1"
-	vehicle "$1"
-}
-
-# set_latch open|closed: in one write, so that the time noted is the time of the news.
+# set_latch open|closed
 set_latch() {
-	local at
-
-	now_ms
-	at=$REPLY
-	printf 'HSET vehicle seatbox:lock %s\r\nPUBLISH vehicle seatbox:lock\r\n' "$1" >&7
-	# Reading the replies now would take the one core from the product.
+	tell_vehicle seatbox="$1"
+	# Counting now would take the one core from the product.
 	pause_ms 100
-	redis_read
-	redis_read
-	echo "$at seatbox $1" >>$RECORD
 	note_power_cycles
 }
 
@@ -71,12 +61,11 @@ build_slot() {
 	note controls "$slot" "$@"
 }
 
-# The driver, and then the daemon
+# The driver, and then the daemon. Returns once the vehicle's services are up too.
 switch_on() {
-	local slot
+	local slot late=${VEHICLE#*late_ms=}
 
 	redis FLUSHALL
-	scooter parked closed
 	[ "$PACKS" != dual ] || setting dual-battery true
 	for slot in 0 1; do
 		pack $slot state=idle
@@ -85,15 +74,19 @@ switch_on() {
 	done
 	soak-record >>$RECORD 7>&- 8>&- &
 	WITNESS=$!
+	spawn_vehicle >>$RECORD
 	exec 5<"$SIM/slot0/log"
 	pause_ms 200
 
 	note_power_cycles baseline
-	note driver "$PACKS"
+	note driver "$PACKS" "$VEHICLE"
+	tell_vehicle "$VEHICLE" state=parked
 	modprobe unu_battery
 	[ "$LATE_MS" = 0 ] || pause_ms "$LATE_MS"
 	note daemon
 	start_daemon 5<&-
+	late=$((${late%% *} - LATE_MS))
+	[ $late -le 0 ] || pause_ms $late
 }
 
 switch_off() {
@@ -108,6 +101,7 @@ switch_off() {
 	kill "$WITNESS"
 	wait "$WITNESS"
 	stop_daemon
+	stop_vehicle
 	exec 5<&-
 	rmmod unu_battery
 }
@@ -122,14 +116,10 @@ settle() {
 
 ride() {
 	pause_between 5000 15000
-	set_vehicle ready-to-drive
 	between 2000 30000
-	sim 0 load_ma "$REPLY"
-	sim 1 load_ma "$REPLY"
+	tell_vehicle state=ready-to-drive speed=40 load_ma="$REPLY"
 	pass 45
-	sim 0 load_ma 0
-	sim 1 load_ma 0
-	set_vehicle parked
+	tell_vehicle state=parked speed=0 load_ma=0
 }
 
 # Sets CLOSED_AT and ON_AT to when the coming beat of slot 0 should bring them, going by the last.
@@ -241,7 +231,7 @@ play() {
 		set_latch closed
 		settle
 	done
-	set_vehicle stand-by
+	tell_vehicle state=stand-by
 	pass 125
 	switch_off
 	note end
@@ -255,6 +245,7 @@ works_on() {
 	awk -v scooter="$1" -f /tmp/judge.awk $RECORD && return
 	[ -z "$RIG_OUT" ] || cp $RECORD "/out/$1.record"
 	fail "scooter $1, packs=$PACKS, late=$LATE_MS
+  vehicle: $VEHICLE
   slot 0: $CONTROLS_0
   slot 1: $CONTROLS_1
   replay: make range ONLY=$1"

@@ -6,9 +6,10 @@
 #
 # A scooter's name is words with commas between them, each of which changes what came before:
 #
-#	usual, quickest, slowest	every control at that column of RANGES
+#	usual, quickest, slowest	every control at that column of RANGES and VEHICLE_RANGES
 #	mix-N				drawn from the seed N, for each slot by itself
 #	CONTROL=VALUE			in both slots
+#	SETTING=VALUE			of the vehicle, as in wiring=both or sensor=missing
 #	packs=one|spare|dual		slot 1 is empty, has the inactive role, or runs too
 #	late=MS				the daemon starts this long after the driver
 #	take=N				the same scooter, played at other moments
@@ -17,6 +18,9 @@
 RANGES='boot_ms:3:3:120 unready_ms:0:0:400 wake_ms:2:2:25 activation_ms:12:12:240
 	lone_target:0:0:2 busy_ms:0:0:200 refuse_standby:0:0:1 state_delay_ms:400:400:1500
 	timeout_ms:60000:70000:45000 tag_type:2:2:4'
+# The same for the stand-in's times, and the settings of a vehicle that has no slow or quick end
+VEHICLE_RANGES='rise_ms:50:0:1000 fall_ms:500:0:10000 late_ms:0:0:12000'
+USUAL_VEHICLE='wiring=front sensor=sound motor_holds=off gate=on'
 
 # seed_with TEXT. Without the shifts and the last rounds, neighbouring seeds would draw alike.
 seed_with() {
@@ -48,11 +52,11 @@ split_range() {
 	USUAL=${USUAL%%:*} QUICKEST=${QUICKEST%:*}
 }
 
-# controls_at usual|quickest|slowest|mix: a getter for one slot's CONTROL=VALUE words
+# controls_at usual|quickest|slowest|mix [RANGES]: a getter for CONTROL=VALUE words, as of one slot
 controls_at() {
 	local range controls=
 
-	for range in $RANGES; do
+	for range in ${2:-$RANGES}; do
 		split_range "$range"
 		case $1:$CONTROL in
 		usual:*) REPLY=$USUAL ;;
@@ -83,7 +87,20 @@ with_control() {
 	REPLY=${controls# }
 }
 
-# choose_scooter NAME: sets CONTROLS_0, CONTROLS_1, PACKS and LATE_MS, and seeds the generator.
+# A getter for the settings of a random vehicle
+mixed_vehicle() {
+	local settings
+
+	controls_at mix "$VEHICLE_RANGES" && settings=$REPLY
+	one_of front both && settings="$settings wiring=$REPLY"
+	one_of sound sound sound missing stuck-on stuck-off && settings="$settings sensor=$REPLY"
+	one_of off on && settings="$settings motor_holds=$REPLY"
+	one_of off on
+	REPLY="$settings gate=$REPLY"
+}
+
+# choose_scooter NAME: sets CONTROLS_0, CONTROLS_1, VEHICLE, PACKS and LATE_MS, and seeds the
+# generator.
 choose_scooter() {
 	local word words="usual,$1,"
 
@@ -94,6 +111,8 @@ choose_scooter() {
 		usual | quickest | slowest)
 			controls_at "$word"
 			CONTROLS_0=$REPLY CONTROLS_1=$REPLY
+			controls_at "$word" "$VEHICLE_RANGES"
+			VEHICLE="$REPLY $USUAL_VEHICLE"
 			;;
 		mix-[0-9]*)
 			seed_with "$word"
@@ -101,10 +120,14 @@ choose_scooter() {
 			controls_at mix && CONTROLS_1=$REPLY
 			one_of one one spare dual && PACKS=$REPLY
 			between 1 4000 && one_of 0 "$REPLY" && LATE_MS=$REPLY
+			mixed_vehicle && VEHICLE=$REPLY
 			;;
 		packs=one | packs=spare | packs=dual) PACKS=${word#*=} ;;
 		late=[0-9]*) LATE_MS=${word#*=} ;;
 		take=[0-9]*) ;;
+		rise_ms=* | fall_ms=* | late_ms=* | wiring=* | sensor=* | motor_holds=* | gate=*)
+			with_control "$word" "$VEHICLE" && VEHICLE=$REPLY
+			;;
 		*)
 			with_control "$word" "$CONTROLS_0" && CONTROLS_0=$REPLY
 			with_control "$word" "$CONTROLS_1" && CONTROLS_1=$REPLY
@@ -118,15 +141,20 @@ choose_scooter() {
 range_ends() {
 	local range end names='usual quickest lone_target=1'
 
-	for range in $RANGES; do
+	for range in $RANGES $VEHICLE_RANGES; do
 		split_range "$range"
 		for end in "$QUICKEST" "$SLOWEST"; do
 			[ "$end" = "$USUAL" ] || names="$names $CONTROL=$end"
 		done
 	done
 	for end in '' ,tag_type=2 ,lone_target=0 ,lone_target=1 ,refuse_standby=0 \
-		,tag_type=2,refuse_standby=0 ,late=3000 ,packs=spare ,packs=dual; do
+		,tag_type=2,refuse_standby=0 ,late=3000 ,packs=spare ,packs=dual \
+		,packs=dual,wiring=both; do
 		names="$names slowest$end"
 	done
-	REPLY="$names quickest,packs=dual"
+	for end in sound missing stuck-on stuck-off; do
+		names="$names quickest,packs=dual,sensor=$end"
+		names="$names quickest,packs=dual,wiring=both,sensor=$end"
+	done
+	REPLY=$names
 }
