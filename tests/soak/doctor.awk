@@ -12,6 +12,21 @@ function grow(name, step,    i, pair) {
 			$i = name "=" pair[2] + step * n++
 }
 
+# Parked in peace, with both packs confirmed and in the active role, and only the front one on
+function stage(front_mv, rear_mv,    slot, mv, hex) {
+	add(0, "dual true")
+	add(0, "vehicle parked")
+	add(0, "seatbox closed")
+	for (slot = 0; slot < 2; slot++) {
+		mv = slot ? rear_mv : front_mv
+		hex = sprintf("%02x%02x0000021c2c35e88000001e1e6400", mv % 256, mv / 256)
+		add(0, "log " slot " ARRIVE")
+		add(1, "reads " slot)
+		add(1, "frame " slot " " hex substr(frame[slot], 33))
+	}
+	add(1, "log 0 ON")
+}
+
 { is_on = $2 == "log" && $4 == "ON"; is_update = $2 == "published" }
 
 # off_while_riding: promise 1: .* OFF to a running pack
@@ -43,7 +58,8 @@ breach == "lease_too_long" && $2 == "usage" && (live(0) || live(1)) {
 }
 
 # on_under_an_open_seatbox: promise 2: .* ON under
-breach == "on_under_an_open_seatbox" && $4 == "OPENED" && exposed_at && n++ == 5 { $4 = "ON" }
+breach == "on_under_an_open_seatbox" && $4 == "OPENED" && exposed_at &&
+troubled_at("daemon") < exposed_at && n++ == 5 { $4 = "ON" }
 
 # join_at_another_voltage: promise 3: .* 1001 mV from a live pack
 breach == "join_at_another_voltage" && $2 == "frame" { $4 = ($3 ? "39c7" : "50c3") substr($4, 5) }
@@ -54,15 +70,24 @@ healthy(1 - $3) && word(frame[0], 0) - word(frame[1], 0) > 1000 {
 	add(delay_ms[$3] - 1, "log " 1 - $3 " ON")
 }
 
-# join_while_riding: promise 3: .* while riding
-breach == "join_while_riding" && $2 == "frame" { $4 = "50c3" substr($4, 5) }
-breach == "join_while_riding" && is_on && riding() && !$3 && !live(1) { add(5000, "log 1 ON") }
+# join_while_moving: promise 3: .* before the scooter stood
+breach == "join_while_moving" && $2 == "frame" { $4 = "50c3" substr($4, 5) }
+breach == "join_while_moving" && is_on && speed && !$3 && !live(1) { add(5000, "log 1 ON") }
+
+# join_with_the_latch_open: promise 2: .* with the latch open
+breach == "join_with_the_latch_open" && $2 == "usage" {
+	stage(50000, 50000)
+	add(10000, "vehicle ready-to-drive")
+	add(10000, "seatbox open")
+	add(10051, "log 1 ON")
+	exit
+}
 
 # wrong_value: promise 5: .* no read gave
 breach == "wrong_value" && is_update && /count=[1-9]/ && !n++ { sub(/count=/, "&1") }
 
 # no_sag: promise 5: .* no read gave
-breach == "no_sag" && $2 == "load" { $3 = 0 }
+breach == "no_sag" && $2 == "load" { $4 = 0 }
 
 # other_slots_data: promise 5: .* no read gave
 breach == "other_slots_data" && is_update { $3 = 1 - $3 }
@@ -92,11 +117,61 @@ breach == "drained_pack_kept_awake" && $2 == "contacts" && drained[$3] { add(0, 
 breach == "pack_never_on" && is_on { next }
 
 # none_stands_in: promise 4: .* is not on, after a lasting fault
-breach == "none_stands_in" && $2 == "usage" && dual && live(0) && healthy(1) {
-	add(0, "fault 0 lasting wedge 2")
-	add(0, "log 0 OFF")
-	add(0, "log 1 OFF")
-	add(140001, "end")
+breach == "none_stands_in" && $2 == "usage" {
+	stage(55000, 50000)
+	add(2, "daemon up")
+	add(5000, "fault 0 lasting wedge 2")
+	add(5000, "log 0 OFF")
+	add(145001, "end")
+	exit
+}
+
+# the_rail_goes_unheeded: promise 4: .* is not on, after a lasting fault
+breach == "the_rail_goes_unheeded" && $2 == "usage" {
+	stage(55000, 50000)
+	add(5000, "fault 0 lasting wedge 2")
+	add(5000, "log 0 OFF")
+	add(6000, "main-power off")
+	add(65001, "end")
+	exit
+}
+
+# only_an_unwired_pack_runs: promise 4: .* wired pack is not on
+breach == "only_an_unwired_pack_runs" && $2 == "usage" && $1 - out_of_reach_at > 140000 {
+	stage(55000, 50000)
+	add(2, "scooter wiring=front sensor=sound fall_ms=0")
+	add(2, "log 1 ON")
+	add(500, "log 0 OFF")
+	add(15501, "end")
+	exit
+}
+
+# blind_trial: promise 4: .* with no rail to tell
+breach == "blind_trial" && $2 == "usage" {
+	stage(50000, 55000)
+	add(2, "scooter wiring=front sensor=missing fall_ms=0")
+	add(5000, "log 0 OFF")
+	exit
+}
+
+# second_trial: promise 4: .* again for an unwired pack
+breach == "second_trial" && $2 == "usage" {
+	stage(50000, 55000)
+	add(2, "scooter wiring=front sensor=sound fall_ms=0")
+	add(5000, "log 0 OFF")
+	add(6000, "main-power off")
+	add(7000, "log 1 ON")
+	add(11000, "log 1 OFF")
+	add(12000, "log 0 ON")
+	add(20000, "log 0 OFF")
+	exit
+}
+
+# hand_over_at_speed: promise 4: .* switched off before the scooter stood
+breach == "hand_over_at_speed" && $2 == "usage" {
+	stage(50000, 55000)
+	add(2000, "speed 40")
+	add(5001, "log 0 OFF")
 	exit
 }
 
@@ -104,10 +179,11 @@ breach == "none_stands_in" && $2 == "usage" && dual && live(0) && healthy(1) {
 breach == "needless_gap" && $2 == "usage" { add(0, "log 0 OFF"); add(0, "log 1 OFF") }
 
 # weak_pack_runs: promise 4: .* has not taken over
-breach == "weak_pack_runs" && $2 == "usage" && dual && live(0) && healthy(1) {
-	add(0, "seatbox closed")
-	add(0, "log 1 OFF")
-	add(0, "frame 1 ffff" substr(frame[1], 5))
+breach == "weak_pack_runs" && $2 == "usage" {
+	stage(50000, 55000)
+	add(2000, "load 1 3000")
+	add(4000, "reads 1")
+	add(4000, "load 1 0")
 	add(100000, "reads 0")
 	exit
 }
@@ -116,8 +192,8 @@ breach == "weak_pack_runs" && $2 == "usage" && dual && live(0) && healthy(1) {
 breach == "inactive_role_on" && $2 == "dual" { $3 = "false" }
 
 # pack_never_joins: promise 4: .* has not joined
-breach == "pack_never_joins" && $2 == "usage" && dual && live(0) && live(1) {
-	add(0, "log 1 OFF")
+breach == "pack_never_joins" && $2 == "usage" {
+	stage(50000, 50000)
 	add(100000, "reads 0")
 	exit
 }

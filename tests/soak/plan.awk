@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # The days of a plan: one busy hour, then outings with hours of stand-by between them. "plan" sets
-# the variables seed, hours and ranges.
+# the variables seed, hours, ranges and vehicle.
 
 BEGIN {
 	HOUR = 3600
@@ -26,6 +26,7 @@ BEGIN {
 	end = hours * HOUR
 
 	print "daemon_up"
+	wait(12, 14)
 	swap("both")
 	while (now < end) {
 		busy = now < HOUR
@@ -135,12 +136,18 @@ function swap(what) {
 		put_in(0)
 	if (what == "both" || what == "second")
 		put_in(1)
+	# A rider in a hurry meets the gate, if there is one.
+	if (draw("calm calm calm hurried") == "hurried") {
+		print "set_vehicle ready-to-drive"
+		wait(0.1, 5)
+	}
 	print "set_latch closed"
 	wait(1, 3)
 	print "set_keep_active false"
 	wait(8, 10)
 	stir()
 	wait(16, 20)
+	print "set_vehicle parked"
 }
 
 function open_seat(    trouble, slot) {
@@ -192,10 +199,12 @@ function restart_daemon() {
 	print "daemon_up"
 }
 
-function restart_redis() {
+function restart_redis(    late) {
 	print "redis_down"
 	wait(0, 20)
-	print "redis_up"
+	late = draw("0 0 3000 12000")
+	now += late / 1000
+	print "redis_up", late
 }
 
 function toggle_dual() {
@@ -206,7 +215,7 @@ function toggle_dual() {
 # The day
 
 function usable(slot) {
-	return present[slot] && !drained[slot] && (slot == 0 || dual)
+	return present[slot] && !drained[slot] && (slot == 0 || dual && vehicle ~ /wiring=both/)
 }
 
 # A guess, which only shapes the voltages. The checks do not rest on it.
@@ -225,15 +234,35 @@ function discharge(    drop, slot, running) {
 			voltage[slot] -= drop
 		print "drift", slot, readings(slot, -between(1, 300))
 	}
-	print "set_load", between(2000, 30000)
+	move_off()
+}
+
+function move_off() {
+	print "set_motion", between(5, 55), draw("loaded loaded loaded rolling") == "rolling" ? 0 : \
+	      between(2000, 30000)
+}
+
+function stop_at_a_light() {
+	print "set_motion 0 0"
+	stir()
+	wait(1, draw("6 30 30"))
+	move_off()
+}
+
+# As when the kickstand's switch bounces, or the dashboard drops out
+function park_at_speed() {
+	print "set_vehicle parked"
+	wait(0.2, draw("3 30 30"))
+	print "set_vehicle ready-to-drive"
 }
 
 function ride(seconds,    until, event, slot) {
 	print "set_vehicle ready-to-drive"
-	print "set_load", between(2000, 30000)
+	move_off()
 	for (until = now + seconds; now < until; discharge()) {
 		wait(10, busy ? 20 : 120)
-		event = draw("fault fault fault fault fault latch latch daemon daemon redis setting")
+		event = draw("fault fault fault fault fault latch latch daemon daemon redis setting " \
+			     "light light parked")
 		if (event == "fault") {
 			fault("brief", BRIEF, 12, 15)
 		} else if (event == "latch") {
@@ -247,6 +276,10 @@ function ride(seconds,    until, event, slot) {
 			restart_daemon()
 		} else if (event == "redis") {
 			restart_redis()
+		} else if (event == "light") {
+			stop_at_a_light()
+		} else if (event == "parked") {
+			park_at_speed()
 		} else {
 			toggle_dual()
 		}
@@ -257,7 +290,7 @@ function ride(seconds,    until, event, slot) {
 		drained[slot] = 1
 	}
 	wait(16, 25)
-	print "set_load 0"
+	print "set_motion 0 0"
 	wait(0, 6)
 	print "set_vehicle parked"
 	wait(3, 10)

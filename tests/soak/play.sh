@@ -8,9 +8,12 @@
 . /tmp/lib-outage.sh
 # shellcheck source=tests/scenario-lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
+# shellcheck source=tests/scenario-lib/lib-vehicle.sh
+. /tmp/lib-vehicle.sh
 set -e
 
-VEHICLE=stand-by LATCH=closed DUAL=false KEEP_ACTIVE=false
+DUAL=false KEEP_ACTIVE=false
+NOT_YET=1000000000
 
 record() {
 	now_ms
@@ -19,16 +22,21 @@ record() {
 
 # The rider, and the scooter's other services
 
-set_vehicle() {
-	record vehicle "$1"
-	vehicle "$1"
-	VEHICLE=$1
+# build_vehicle NAME=VALUE...: from here on the stand-in adds its own lines to the record.
+build_vehicle() {
+	record scooter "$@"
+	spawn_vehicle
+	tell_vehicle "$@"
 }
 
-set_latch() {
-	record seatbox "$1"
-	seatbox "$1"
-	LATCH=$1
+set_vehicle() { tell_vehicle state="$1"; }
+set_latch() { tell_vehicle seatbox="$1"; }
+
+# set_motion KM/H MA: a scooter that the gate holds back stays where it is.
+set_motion() {
+	tell_vehicle
+	[ "$REPLY" = ready-to-drive ] || set -- 0 0
+	tell_vehicle speed="$1" load_ma="$2"
 }
 
 set_dual() {
@@ -44,7 +52,6 @@ set_keep_active() {
 }
 
 fill_redis() {
-	scooter "$VEHICLE" "$LATCH"
 	setting dual-battery "$DUAL"
 	setting battery-keep-active-on-seatbox-open "$KEEP_ACTIVE"
 }
@@ -69,13 +76,6 @@ set_timing() {
 	sim "$1" state_delay_ms "$2"
 	sim "$1" timeout_ms "$3"
 	record timing "$@"
-}
-
-# set_load MA: on whichever pack runs
-set_load() {
-	record load "$1"
-	sim 0 load_ma "$1"
-	sim 1 load_ma "$1"
 }
 
 # set_pack SLOT NAME=VALUE...: the state included
@@ -128,13 +128,17 @@ daemon_up() {
 
 redis_down() {
 	record redis down
+	tell_vehicle late_ms=$NOT_YET
 	stop_redis
 }
 
+# redis_up MS: the vehicle's services, which need it, follow this much later.
 redis_up() {
 	start_redis
 	calm_redis
 	fill_redis
+	pause_ms "$1"
+	tell_vehicle late_ms=0
 	record redis up
 }
 

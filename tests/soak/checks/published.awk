@@ -57,9 +57,9 @@ function views(slot, hex,    result) {
 	if (!live(slot) || changing(slot))
 		result = frame_values(hex, 0) "|"
 	if (may_be_active(slot))
-		result = result frame_values(hex, load_ma + 0) "|"
-	if (may_be_active(slot) && near($1, load_at))
-		result = result frame_values(hex, earlier_load_ma + 0) "|"
+		result = result frame_values(hex, load_ma[slot] + 0) "|"
+	if (may_be_active(slot) && near($1, load_at[slot]))
+		result = result frame_values(hex, earlier_load_ma[slot] + 0) "|"
 	return result
 }
 

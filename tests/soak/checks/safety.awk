@@ -17,6 +17,8 @@ BEGIN {
 	SETTLED_MS = 15000
 	# Where a pack that is out of reach has to be left to time out
 	POWER_IN_DOUBT_MS = 140000
+	# The same where the rail shows when that pack has gone off
+	POWER_BY_THE_RAIL_MS = 60000
 	# Two beats in stand-by, for a read of each pack
 	JOINED_MS = 90000
 	# EEPROM writes for a change of polling rate, and for restoring the RF entries
@@ -53,7 +55,7 @@ function request_may_stand(slot) {
 }
 
 function check_contacts(slot) {
-	if (riding() && on[slot] && $1 - max(on_at[slot], rode_at) > RIDING_GAP_MS &&
+	if (riding() && on[slot] && wired(slot) && $1 - max(on_at[slot], rode_at) > RIDING_GAP_MS &&
 	    rode_at < dead_at(slot))
 		breach("promise 1", slot, "no ON for over 20 s while riding")
 	if (exposed_at && live(slot) && $1 > off_due(slot))
@@ -63,18 +65,28 @@ function check_contacts(slot) {
 		breach("promise 2", slot, "live without the active role")
 }
 
-function check_power(    in_doubt) {
+function replaceable(slot) {
+	return rail_tells && broken[slot] && could_feed(1 - slot) &&
+	       troubled_at(1 - slot) < unpowered_at
+}
+
+function check_power(    in_doubt, limit) {
+	if (!unpowered_at)
+		return
 	in_doubt = $1 - out_of_reach_at < POWER_IN_DOUBT_MS || !healthy(0) && broken[0] ||
 		   !healthy(1) && broken[1]
-	if (unpowered_at &&
-	    $1 - max(unpowered_at, disturbed_at) > (in_doubt ? POWER_IN_DOUBT_MS : SETTLED_MS))
-		breach("promise 4", !healthy(0), "a healthy pack is not on" \
+	if (in_doubt)
+		limit = replaceable(0) || replaceable(1) ? POWER_BY_THE_RAIL_MS : POWER_IN_DOUBT_MS
+	else
+		limit = SETTLED_MS + (tried_rear_at >= unpowered_at ? fall_ms : 0)
+	if ($1 - max(unpowered_at, disturbed_at) > limit)
+		breach("promise 4", !healthy(0), "a healthy wired pack is not on" \
 		       (in_doubt ? ", after a lasting fault" : ""))
 }
 
-# Left in peace, two packs that match run together, and otherwise the fuller one runs.
+# Left in peace, two wired packs that match run together, and otherwise the fuller one runs.
 function check_choice(    fuller) {
-	if (!dual || riding() || latch_open || !healthy(0) || !healthy(1) || !stirred[0] ||
+	if (!dual || !wired(1) || riding() || speed || latch_open || !healthy(0) || !healthy(1) || !stirred[0] ||
 	    !stirred[1] || min(calm_ms(0), calm_ms(1)) <= JOINED_MS ||
 	    $1 - max(frame_at[0], frame_at[1]) <= JOINED_MS)
 		return
@@ -82,32 +94,64 @@ function check_choice(    fuller) {
 	if (apart_mv() <= MAX_DELTA_MV && !(live(0) && live(1)))
 		breach("promise 4", live(0), "a matching pack has not joined")
 	# A pack that has failed takes over from none until the seatbox next closes.
-	if (apart_mv() > MAX_DELTA_MV && !live(fuller) && !keep_active && troubled_at(fuller) < closed_at)
+	if (apart_mv() > MAX_DELTA_MV && !live(fuller) && !keep_active &&
+	    troubled_at(fuller) < closed_at && (fuller == 0 || rear_shown_wired))
 		breach("promise 4", fuller, "the fuller pack has not taken over")
+}
+
+# A decision that was taken at a standstill needs a moment to reach the pack.
+function stood() {
+	return stands() || $1 - stood_until <= ANSWERED_MS
 }
 
 function check_start(slot) {
 	tally("starts")
-	if ($1 >= dead_at(1 - slot))
+	if ($1 >= dead_at(1 - slot) || !wired(1))
 		return
 	tally("joins")
 	if (apart_mv() > MAX_DELTA_MV)
 		breach("promise 3", slot, "switched on " apart_mv() " mV from a live pack")
-	else if (riding() && $1 - rode_at > IN_FLIGHT_MS)
-		breach("promise 3", slot, "joined a live pack while riding")
+	else if (!stood())
+		breach("promise 3", slot, "joined a live pack before the scooter stood")
+	else if (latch_open && !keep_active && $1 - opened_at > IN_FLIGHT_MS)
+		breach("promise 2", slot, "joined a live pack with the latch open")
 }
 
-function check_stop(slot, command,    other) {
+# The rail tells whether the rear slot is wired only if the front pack pauses, which it may do once.
+function check_trial_of_rear() {
+	if (!wired(1) && sensor != "sound")
+		breach("promise 4", 0, "switched off for an unwired pack, with no rail to tell")
+	else if (rear_shown_unwired)
+		breach("promise 4", 0, "switched off again for an unwired pack")
+}
+
+function check_stop(slot, command,    other, better) {
 	other = 1 - slot
+	if (!wired(slot)) {
+		rear_shown_unwired += rail_tells && !live(0) && wanted(1) && calm_ms(1) > ANSWERED_MS
+		return
+	}
 	if (exposed_at)
 		tally("packs cut by the seatbox")
 	if (riding() && $1 - rode_at > IN_FLIGHT_MS)
 		breach("promise 1", slot, command " to a running pack while riding")
-	if (riding() || !wanted(slot) || live(other) || calm_ms(slot) <= ANSWERED_MS)
+	if (riding() || !wanted(slot) || feeds(other))
+		return
+	if (slot == 0 && wanted(1) && healthy(1) && higher_by_mv(1) > MAX_DELTA_MV)
+		tried_rear_at = $1
+	if ($1 - max(unwanted_at[slot], troubled_at(slot)) <= ANSWERED_MS)
+		return
+	better = wanted(other) && present[other] && !drained[other] &&
+		 higher_by_mv(other) > MAX_DELTA_MV
+	if (!better && calm_ms(slot) <= ANSWERED_MS)
 		return
 	tally("hand-overs")
-	if (!wanted(other) || !present[other] || drained[other] || higher_by_mv(other) <= MAX_DELTA_MV)
+	if (!better)
 		breach("promise 4", slot, "switched off for no better pack")
+	else if (!stood())
+		breach("promise 4", slot, "switched off before the scooter stood")
+	else if (slot == 0)
+		check_trial_of_rear()
 }
 
 function check_command(slot, command) {
@@ -152,7 +196,12 @@ function check_counters(slot,    count, i) {
 	check_choice()
 }
 
+!wanted(0) { unwanted_at[0] = $1 }
+!wanted(1) { unwanted_at[1] = $1 }
+
 $2 == "vehicle" && $3 == "ready-to-drive" { rode_at = $1 }
+$2 == "seatbox" && $3 == "open" { opened_at = $1 }
+$2 == "daemon" || $2 == "dual" { rear_shown_unwired = 0 }
 $2 == "log" && $4 != "ARRIVE" && $4 != "LEAVE" { check_command($3, $4) }
 $2 == "seatbox" { writes_allowed[0] += WRITES_A_CHANGE; writes_allowed[1] += WRITES_A_CHANGE }
 $2 == "fault" && $5 == "reboot" { writes_allowed[$3] += WRITES_A_REPAIR }

@@ -3,9 +3,9 @@
 
 BEGIN {
 	SHOWN_OF_EACH_CHECK = 10
-	COUNTED = "rides|packs inserted|old frames|faults injected|daemon restarts|Redis restarts|" \
-		  "suspends|starts|joins|hand-overs|packs cut by the seatbox|" \
-		  "commands to running packs while riding|published samples"
+	COUNTED = "rides|stops in a ride|parkings at speed|packs inserted|old frames|" \
+		  "faults injected|daemon restarts|Redis restarts|suspends|starts|joins|hand-overs|" \
+		  "packs cut by the seatbox|commands to running packs while riding|published samples"
 }
 
 # Reads NAME=VALUE words into an array, from that column on.
@@ -37,6 +37,8 @@ $1 !~ /^[0-9]+$/ || $1 < last_time { breach("record", "", "line " NR " is out of
 
 $2 == "vehicle" && $3 == "ready-to-drive" { tally("rides") }
 $2 == "log" && $4 == "ARRIVE" { tally("packs inserted") }
+$2 == "speed" && !$3 && riding() { tally("stops in a ride") }
+$2 == "vehicle" && $3 == "parked" && speed { tally("parkings at speed") }
 $2 == "old-frame" { tally("old frames") }
 $2 == "fault" { tally("faults injected") }
 $2 == "daemon" && $3 == "down" { tally("daemon restarts") }

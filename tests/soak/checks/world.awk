@@ -1,10 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
-# What is true, by the script's record and the emulator's log. Nothing here comes from the product.
-# A line is a time in ms, a kind and, for most kinds, a slot.
+# What is true, by the script's record, the stand-in's and the emulator's log. Nothing here comes
+# from the product. A line is a time in ms, a kind and, for most kinds, a slot.
 
 BEGIN {
 	vehicle = "stand-by"
 	broken["daemon"] = 1
+	STANDSTILL_MS = 5000
+	LOAD_MA = 3000
+	# For a new daemon to have read the vehicle's hash
+	LISTENING_MS = 3000
 }
 
 function byte(hex, at) {
@@ -37,6 +41,27 @@ function live(slot) {
 	return on[slot] && $1 - on_at[slot] < timeout_ms[slot]
 }
 
+function wired(slot) {
+	return slot == 0 || wiring == "both"
+}
+
+function feeds(slot) {
+	return live(slot) && wired(slot)
+}
+
+function stands() {
+	return !speed && $1 - halted_at >= STANDSTILL_MS
+}
+
+function listening() {
+	return $1 - max(troubled_at("daemon"), troubled_at("redis")) > LISTENING_MS
+}
+
+function setting(name) {
+	match($0, " " name "=[^ ]*")
+	return substr($0, RSTART + length(name) + 2, RLENGTH - length(name) - 2)
+}
+
 # When the contacts went dead, or will if no command comes.
 function dead_at(slot) {
 	return on[slot] ? on_at[slot] + timeout_ms[slot] : stopped_at[slot]
@@ -48,6 +73,10 @@ function wanted(slot) {
 
 function healthy(slot) {
 	return present[slot] && !drained[slot] && !(broken[slot] && lasting[slot])
+}
+
+function could_feed(slot) {
+	return wired(slot) && wanted(slot) && healthy(slot)
 }
 
 # The last time at which a part, the daemon, Redis or a slot, was out of order.
@@ -75,7 +104,13 @@ function since(began, condition) {
 	return !condition ? 0 : began ? began : $1
 }
 
-$2 ~ /^(vehicle|seatbox|dual|keep-active|suspend)$/ { disturbed_at = $1 }
+$2 == "scooter" {
+	wiring = setting("wiring")
+	sensor = setting("sensor")
+	fall_ms = setting("fall_ms") + 0
+}
+
+$2 ~ /^(vehicle|drive-start|seatbox|dual|keep-active|suspend)$/ { disturbed_at = $1 }
 $2 == "vehicle" { vehicle = $3 }
 $2 == "seatbox" { latch_open = $3 != "closed" }
 $2 == "seatbox" && !latch_open && !riding() { closed_at = $1 }
@@ -88,7 +123,21 @@ $2 == "fault" { set_broken($3, 1); lasting[$3] = $4 == "lasting" }
 $2 == "mended" { set_broken($3, 0) }
 ($2 == "fault" || $2 == "mended") && lasting[$3] { out_of_reach_at = $1 }
 $2 == "timing" { switch_off($3, 0); delay_ms[$3] = $4; timeout_ms[$3] = $5 }
-$2 == "load" { earlier_load_ma = load_ma; load_ma = $3; load_at = $1 }
+$2 == "load" { earlier_load_ma[$3] = load_ma[$3]; load_ma[$3] = $4; load_at[$3] = $1 }
+$2 == "speed" && stands() { stood_until = $1 }
+$2 == "speed" { speed = $3; halted_at = $1 }
+
+# What the scooter has shown the present daemon: that the rail's sensor works, and that the rear
+# slot is wired.
+$2 == "daemon" { rail_tells = 0 }
+$2 == "daemon" || $2 == "dual" { rear_shown_wired = 0 }
+$2 == "main-power" && listening() {
+	rail_tells = 1
+	if ($3 == "on" && feeds(1) && $1 - dead_at(0) > fall_ms && stands() && calm_ms(1) > 0)
+		rear_shown_wired = 1
+}
+$2 == "reads" && $3 && listening() && stirred[1] && load_ma[1] >= LOAD_MA &&
+$1 - load_at[1] > 1000 && !broken[1] { rear_shown_wired = 1 }
 
 # A stir confirms a tag only if the frame before it has been read.
 $2 == "mended" && lasting[$3] { stirred[$3] = 0; seen_at[$3] = $1 }
@@ -131,6 +180,6 @@ $2 == "log" && ($4 == "OFF" || $4 == "INSERTED") { switch_off($3, delay_ms[$3]) 
 {
 	exposed_at = since(exposed_at, latch_open && !riding() && !keep_active)
 	without_role_at = since(without_role_at, !dual && !riding())
-	unpowered_at = since(unpowered_at, !live(0) && !live(1) && !broken["daemon"] &&
-			     !broken["redis"] && (wanted(0) && healthy(0) || wanted(1) && healthy(1)))
+	unpowered_at = since(unpowered_at, !feeds(0) && !feeds(1) && !broken["daemon"] &&
+			     !broken["redis"] && (could_feed(0) || could_feed(1)))
 }
