@@ -16,7 +16,7 @@ the_demo_shows_a_swap() {
 		'4. ' 'charge=98 voltage=57930 serial-number=T-UNU22031500777' 'gets INSERTED' \
 		'5. ' 'gets CLOSED' 'gets ON' state=active 'gets ON' voltage_now=57930000 \
 		'$ batteryctl status' 'Slot 0  active' '98 %' 'Slot 1  empty' \
-		'6. ' 'gets ON' voltage=56530 'no breach'; do
+		'6. ' voltage=56530 'gets ON' 'no breach'; do
 		story+="$line*"
 	done
 	expect "$story" value "$demo"
