@@ -46,6 +46,26 @@ start_dual() {
 	expect active field 1 state
 }
 
+# Starts the daemon in dual mode, and shows it by a load that the rear slot is wired. Voltage ranks
+# the rear pack only after that. It leaves both slots empty under an open seat.
+start_with_wired_rear() {
+	setting dual-battery true
+	scooter parked closed
+	insert 1
+	start_daemon
+	pass 3
+	sim 1 load_ma 5000
+	expect_status 0 unu-request read slot=1
+	pass 1
+	expect 1 logged 'The rear slot is wired'
+	sim 1 load_ma 0
+	seatbox open
+	pass 3
+	remove 1
+	pass 2
+	expect false field 1 present
+}
+
 # request SLOT KEY=VALUE...: asks the driver directly, with no daemon.
 request() {
 	local slot=$1

@@ -19,8 +19,11 @@ two_packs() {
 	pack 0 voltage="$1"
 	pack 1 voltage="$2"
 	setting dual-battery true
+	scooter parked open
 	insert 1
-	start_with_pack parked open
+	insert 0
+	[ -n "$DAEMON" ] || start_daemon
+	pass 5
 	stir 0
 	stir 1
 	pass 3

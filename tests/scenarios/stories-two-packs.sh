@@ -40,6 +40,7 @@ expect_a_ride_changes_nothing() {
 }
 
 the_full_pack_starts() {
+	start_with_wired_rear
 	weak_and_full
 	two_packs 44000 57900
 	expect 3 field 0 charge
@@ -53,10 +54,13 @@ the_full_pack_starts() {
 the_full_pack_takes_over() {
 	local dead started time known=
 
+	start_with_wired_rear
 	weak_and_full
 	sim 0 state_delay_ms "$1"
-	setting dual-battery true
-	start_parked
+	seatbox closed
+	insert 0
+	pass 5
+	expect active field 0 state
 	sim 0 lost_offs "$2"
 	mark
 	insert 1
@@ -145,7 +149,7 @@ a_reader_dies_in_a_ride() {
 	pass 30
 	expect live contacts 1
 	switched 1 ON
-	figure 0 30000 $((REPLY - LAST_ON - $1)) 'ms without power'
+	figure 0 3000 $((REPLY - LAST_ON - $1)) 'ms without power'
 }
 
 # a_look_under_the_seat_with_a_dead_reader SLOT
@@ -184,8 +188,7 @@ an_unreadable_pack_gives_way() {
 	echo "# ms of that without power: $((REPLY - dead))"
 }
 
-# The pack times out unseen, but nothing can know that until its tag answers.
-a_silence_outlasts_the_pack() {
+times_out_in_silence() {
 	sim 0 timeout_ms 45000
 	one_waits 57000 52000
 	ride_off 15000
@@ -193,7 +196,28 @@ a_silence_outlasts_the_pack() {
 	for_good 0 missed_polls
 	pause_until $((LAST_ON + 45100))
 	expect dead contacts 0
+	expect_kept_off 1
+}
+
+the_rail_tells_that_a_silent_pack_has_timed_out() {
+	times_out_in_silence
+	mark
 	main_power off
+	pass 3
+	expect live contacts 1
+	switched 1 ON
+	figure 0 3000 $((REPLY - MARK)) "ms from the rail's fall to power"
+	main_power on
+	pass 12
+	sim 0 missed_polls 0
+	pass 30
+	expect_kept_off 0
+	expect_started 1
+}
+
+# The rail's sensor is stuck at "on", so nothing tells of the time-out until the tag answers.
+a_silence_outlasts_the_pack() {
+	times_out_in_silence
 	pass 15
 	expect_kept_off 1
 	mark
@@ -264,7 +288,8 @@ run_slow_case a_reader_dies_in_a_ride 70000
 run_case a_look_under_the_seat_with_a_dead_reader 0
 run_slow_case a_look_under_the_seat_with_a_dead_reader 1
 run_slow_case an_unreadable_pack_gives_way
-run_case a_silence_outlasts_the_pack
+run_case the_rail_tells_that_a_silent_pack_has_timed_out
+run_slow_case a_silence_outlasts_the_pack
 run_case without_redis_a_ride_restarts_its_pack stop_redis
 run_slow_case without_redis_a_ride_restarts_its_pack signal_redis STOP
 run_case the_owner_is_told_why_a_pack_is_off

@@ -9,7 +9,7 @@ runs_alone() {
 	LIVE=$1 NEW=$((1 - $1))
 	scooter "${2:-parked}" closed
 	insert "$LIVE"
-	start_daemon -battery1-active
+	[ -n "$DAEMON" ] || start_daemon -battery1-active
 	pass 6
 	expect live contacts "$LIVE"
 	mark
@@ -27,8 +27,11 @@ arrives() {
 
 # Both packs lie confirmed under an open seatbox.
 both_wait() {
+	scooter parked open
 	insert 1
-	start_with_pack parked open -battery1-active
+	insert 0
+	[ -n "$DAEMON" ] || start_daemon -battery1-active
+	pass 5
 	stir 0
 	stir 1
 	pass 3
@@ -41,6 +44,7 @@ no_giving_way() {
 }
 
 within_the_delta_slot_0_goes_first() {
+	start_with_wired_rear
 	pack 1 voltage=52104
 	both_wait
 	seatbox closed
@@ -52,6 +56,7 @@ within_the_delta_slot_0_goes_first() {
 }
 
 beyond_the_delta_the_fuller_pack_starts_alone() {
+	start_with_wired_rear
 	pack "$1" voltage=52105
 	both_wait
 	seatbox closed
@@ -61,6 +66,7 @@ beyond_the_delta_the_fuller_pack_starts_alone() {
 }
 
 a_fuller_pack_takes_over_once_the_other_is_off() {
+	start_with_wired_rear
 	runs_alone "$1"
 	arrives voltage=52105
 	first_time "$LIVE" OFF
@@ -196,11 +202,13 @@ an_old_frame_that_says_active_gets_no_on_while_riding_either() {
 }
 
 an_old_frame_that_does_not_fit_only_delays_the_join() {
+	start_with_wired_rear
 	runs_alone 0
 	old_frame 1 5700 voltage=57800
 	insert 1
 	pass 16
 	expect live contacts 1
+	expect_kept_on 0
 }
 
 a_glitch_does_not_let_a_pack_join() {
