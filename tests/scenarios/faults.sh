@@ -73,14 +73,21 @@ several_codes_stand_together_and_each_is_reported_once() {
 	expect '' fault_events 0
 }
 
-a_pack_with_code_6_is_not_started_but_one_with_any_other_is() {
+a_pack_with_code_5_6_or_14_is_not_started_but_one_with_any_other_is() {
 	pack 0 faults=0x20
 	start_with_pack parked closed
 	pass 20
 	expect_kept_off 0
 	expect 6 faults 0
 	expect_absent 0
-	pack 0 faults=0xffdf
+	for code in 5 14; do
+		pack 0 faults=$((1 << (code - 1)))
+		pass 13
+		expect_kept_off 0
+		expect $code faults 0
+		expect true field 0 present
+	done
+	pack 0 faults=0xdfcf
 	pass 13
 	expect active field 0 state
 }
@@ -166,7 +173,8 @@ code_33_is_set_and_cleared_at_once() {
 	expect_fields 0 present=true voltage=51104
 }
 
-# The vehicle stops the motor for an absent pack, which one blank frame must not bring about.
+# An absent pack leaves the dashboard without a charge, and freezes the motor's verdict on braking.
+# One blank frame must not bring that about.
 code_33_hides_a_pack_under_a_rider_only_after_15_s() {
 	start_riding
 	mark
@@ -341,7 +349,7 @@ the_stream_keeps_about_1000_entries() {
 
 run_case each_bit_of_the_mask_is_a_code_with_its_description
 run_case several_codes_stand_together_and_each_is_reported_once
-run_case a_pack_with_code_6_is_not_started_but_one_with_any_other_is
+run_case a_pack_with_code_5_6_or_14_is_not_started_but_one_with_any_other_is
 run_case code_32_is_set_after_5_s_and_cleared_after_10_s
 run_case a_wrong_state_for_under_5_s_is_no_fault
 run_case an_ignored_off_is_code_32_too

@@ -7,15 +7,21 @@
 # shellcheck source=tests/scenario-lib/lib-outage.sh
 . /tmp/lib-outage.sh
 
-SHORT_CIRCUIT=0x2000
+CELL_OVERVOLTAGE=0x100
 ALL_BUT_THE_FUSE=0xffdf
 
-# Fault 1 comes and goes, and fault 14 stays.
+# The daemon must have heard of the ride, or it keeps a pack without load for only 3 minutes.
+set_off() {
+	start_riding
+	await 1 1 logged 'Vehicle ready-to-drive'
+}
+
+# Fault 1 comes and goes, and fault 9 stays. Neither is a reason to stop the pack.
 ride_through_the_outage() {
 	mark
 	pack 0 faults=1
 	pass 30
-	pack 0 faults=$SHORT_CIRCUIT voltage=50000
+	pack 0 faults=$CELL_OVERVOLTAGE voltage=50000
 	pass 165
 	expect_unbroken 0 10000
 }
@@ -23,16 +29,16 @@ ride_through_the_outage() {
 expect_true_within_2_s() {
 	await 2 50000 field 0 voltage
 	expect 21 redis HLEN battery:0
-	expect_fields 0 present=true state=active fault-code=$((SHORT_CIRCUIT))
-	expect 14 faults 0
-	expect '1 -1 14' sorted_events
+	expect_fields 0 present=true state=active fault-code=$((CELL_OVERVOLTAGE))
+	expect 9 faults 0
+	expect '1 -1 9' sorted_events
 	expect_absent 1
 }
 
-# A getter. The clearing of 1 and the start of 14 come from one frame, in either order.
+# A getter. The clearing of 1 and the start of 9 come from one frame, in either order.
 sorted_events() {
 	fault_events 0
-	[ "$REPLY" != '1 14 -1' ] || REPLY='1 -1 14'
+	[ "$REPLY" != '1 9 -1' ] || REPLY='1 -1 9'
 }
 
 # The inputs are followed again, and until now the ride has gone on.
@@ -56,7 +62,7 @@ absent_at_start_it_starts_no_pack() {
 }
 
 absent_at_start_it_keeps_a_running_pack() {
-	start_riding
+	set_off
 	kill_daemon
 	move_redis 127.0.0.1 6380
 	start_daemon
@@ -68,7 +74,7 @@ absent_at_start_it_keeps_a_running_pack() {
 
 # The new server knows no vehicle state, so the ride and its open latch stand.
 restarted_empty() {
-	start_riding
+	set_off
 	seatbox open
 	pass 1
 	stop_redis
@@ -81,7 +87,7 @@ restarted_empty() {
 }
 
 frozen() {
-	start_riding
+	set_off
 	signal_redis STOP
 	ride_through_the_outage
 	signal_redis CONT
@@ -91,7 +97,7 @@ frozen() {
 
 # The dump takes 200 s to load, and holds the battery as it was before the outage.
 loading() {
-	start_riding
+	set_off
 	redis CONFIG SET rdbcompression no
 	redis EVAL "for i = 1, 400 do redis.call('SET', i, string.rep('x', 1024)) end" 0
 	redis SAVE
@@ -121,13 +127,19 @@ force_vehicle() {
 }
 
 out_of_memory() {
-	start_riding
+	set_off
 	redis CONFIG SET maxmemory 1
 	ride_through_the_outage
 	expect 51104 field 0 voltage
 	expect 1 logged OOM
 
+	# Without a load in the last 3 minutes, the parking alone would switch it off.
+	sim 0 load_ma 10000
+	pass 10
+	sim 0 load_ma 0
+	pass 10
 	force_vehicle state parked
+	stays 2 live contacts 0
 	force_vehicle seatbox:lock open
 	await 2 dead contacts 0
 	force_vehicle seatbox:lock closed

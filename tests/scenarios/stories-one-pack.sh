@@ -6,7 +6,8 @@
 # shellcheck source=tests/scenario-lib/lib-stories.sh
 . /tmp/lib-stories.sh
 
-# The bit of code 14
+# The bits of codes 13 and 14
+OVERCURRENT=4096
 SHORT_CIRCUIT=8192
 
 ride_alone() {
@@ -161,17 +162,29 @@ polls_miss_the_tag_as_the_seat_opens() {
 	done
 }
 
-# a_short_circuit_is_not_fed STATE
-a_short_circuit_is_not_fed() {
+# trips_for_good STATE MASK: and 10 minutes pass.
+trips_for_good() {
 	start_parked
 	vehicle "$1"
 	main_power on
 	at_beat 0 5000
 	sim 0 obey 0
-	pack 0 state=idle faults=$SHORT_CIRCUIT
+	pack 0 state=idle faults="$2"
 	main_power off
 	pass 600
+}
+
+# a_short_circuit_is_not_fed STATE
+a_short_circuit_is_not_fed() {
+	trips_for_good "$1" $SHORT_CIRCUIT
 	expect '14*' faults 0
+	expect_kept_off 0
+}
+
+# an_overcurrent_is_seldom_fed STATE
+an_overcurrent_is_seldom_fed() {
+	trips_for_good "$1" $OVERCURRENT
+	expect '13*' faults 0
 	count 0 ON
 	figure 1 10 "$REPLY" 'ONs in 10 minutes'
 }
@@ -280,6 +293,8 @@ done
 run_case polls_miss_the_tag_as_the_seat_opens
 run_slow_case a_short_circuit_is_not_fed parked
 run_case a_short_circuit_is_not_fed ready-to-drive
+run_slow_case an_overcurrent_is_seldom_fed parked
+run_slow_case an_overcurrent_is_seldom_fed ready-to-drive
 run_case a_new_tag_shows_an_old_frame closed idle
 run_slow_case a_new_tag_shows_an_old_frame open asleep
 run_case a_new_tag_shows_an_old_frame open active
