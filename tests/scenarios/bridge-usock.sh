@@ -72,6 +72,11 @@ low_aux_battery_keeps_the_pack_active() {
 	await 15 active field 0 state
 	await 5 03 told e2
 
+	# It counts as low for 5 minutes, and a chip that is silent for as long is forgotten.
+	pass 150
+	chip_sends $AUX_11400_MV
+	pass 150
+	expect active field 0 state
 	chip_sends $AUX_12600_MV
 	await 5 idle field 0 state
 	await 5 02 told e2

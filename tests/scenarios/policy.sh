@@ -65,7 +65,12 @@ aux() {
 a_low_auxiliary_battery_keeps_the_pack_on_until_it_has_recovered() {
 	aux 12600
 	start_with_pack parked open
-	for step in 11500:dead 11499:live 11999:live 12000:dead 11700:dead; do
+	for step in 11500:dead 11499:live 11999:live; do
+		aux ${step%:*}
+		expect_pack_0 ${step#*:}
+	done
+	pass 300
+	for step in 11999:live 12000:dead 11700:dead; do
 		aux ${step%:*}
 		expect_pack_0 ${step#*:}
 	done
@@ -104,13 +109,27 @@ start_without_vehicle() {
 	start_daemon
 }
 
-missing_fields_are_awaited_for_5_s_and_then_taken_as_stand_by_and_closed() {
+a_missing_state_is_awaited_for_5_s_and_then_taken_as_stand_by() {
+	seatbox closed
 	start_without_vehicle
 	pass 8
 	expect 'CLOSED ON' commands 0
 	first_time 0 CLOSED
 	expect_between 5000 $((5400 + SLACK)) $((REPLY - MARK)) 'ms to the first command'
 	expect_every 0 ON 40
+}
+
+a_missing_latch_is_never_taken_as_closed() {
+	start_without_vehicle
+	pass 20
+	vehicle parked
+	pass 20
+	expect_only 0
+	expect 1 logged 'Stays off: the vehicle has not said'
+	mark
+	seatbox closed
+	pass 2
+	expect_sequence 0 0 CLOSED 400 ON
 }
 
 fields_that_come_within_5_s_end_the_wait() {
@@ -185,7 +204,8 @@ run_case a_low_auxiliary_battery_keeps_the_pack_on_until_it_has_recovered
 run_case the_first_auxiliary_reading_is_compared_with_the_exit_threshold 11999 live
 run_case the_first_auxiliary_reading_is_compared_with_the_exit_threshold 12000 dead
 run_case waiting_battery_starts_a_beat_at_once
-run_case missing_fields_are_awaited_for_5_s_and_then_taken_as_stand_by_and_closed
+run_case a_missing_state_is_awaited_for_5_s_and_then_taken_as_stand_by
+run_case a_missing_latch_is_never_taken_as_closed
 run_case fields_that_come_within_5_s_end_the_wait
 run_case a_daemon_that_never_reached_redis_starts_no_pack
 run_case a_daemon_that_never_reached_redis_keeps_a_running_pack_running

@@ -104,12 +104,15 @@ a_flag_is_only_the_default_of_its_setting() {
 }
 
 the_auxiliary_thresholds_apply_live() {
+	publish aux-battery voltage 12300
 	setting battery-aux-low-keep-active-exit-mv ' 13000 '
 	after_a_moment dead 0
 	setting battery-aux-low-keep-active-enter-mv 12301
 	after_a_moment live 0
 	setting battery-aux-low-keep-active-enter-mv 11000
-	after_a_moment live 0
+	# A low one counts as low for 5 minutes anyway.
+	pass 300
+	expect live contacts 0
 	setting battery-aux-low-keep-active-exit-mv 12300
 	after_a_moment dead 0
 }
