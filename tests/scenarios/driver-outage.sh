@@ -147,6 +147,44 @@ unbound_in_mid_transaction_while_being_read() {
 	expect_no_flicker 0
 }
 
+# The driver has been loaded for longer than the time-out, so slot 1 shows what a blank memory gives.
+a_slot_remembers_its_live_pack_when_its_reader_comes_back_dead() {
+	local reader on before
+
+	pass 75
+	insert_pack
+	request 0 power=1 open=0 interval=10000 pack="$PACK" kind=$LONG
+	pass 3
+	expect live contacts 0
+	last_time 0 ON
+	on=$REPLY
+	for reader in 0:0-002b 1:1-0028; do
+		echo "${reader#*:}" >$READERS/unbind
+		sim "${reader%:*}" wedge 2
+		echo "${reader#*:}" >$READERS/bind
+	done
+	pass 5
+	expect '* flags=0 *' output unu-request get slot=1
+	expect_not '*on_age=*' value "$REPLY"
+	expect_state flags=$MAY_BE_LIVE pack= request_power=
+	expect '*ay be live*' output batteryctl status --slot 0
+	expect_not '*ay be live*' output batteryctl status --slot 1
+
+	now_ms
+	before=$REPLY
+	expect '* on_age=*' output unu-request get slot=0
+	REPLY=${REPLY#* on_age=}
+	expect_between $((before - on - SLACK)) $((before - on + SLACK)) "${REPLY%% *}" 'on_age'
+
+	# The time-out runs from the last frame that said active.
+	last_time 0 read
+	heard=$REPLY
+	pause_until $((heard + 74800))
+	expect_state flags=$MAY_BE_LIVE
+	pause_until $((heard + 77000 + SLACK))
+	expect_state flags=0
+}
+
 the_time_out_is_44_to_600_s() {
 	expect_state timeout=75000
 	rmmod unu_battery
@@ -178,7 +216,7 @@ a_pack_out_of_reach_may_be_live_for_the_time_out() {
 	expect_state flags=0 request_power= dropped=$DROP_OFF
 }
 
-# With its slot gone, only the daemon remembers pack 0.
+# With its slot gone, the driver does not tell of pack 0, so the daemon keeps the time.
 the_daemon_learns_the_time_out() {
 	rmmod unu_battery
 	modprobe unu_battery timeout_s=100
@@ -201,6 +239,7 @@ run_case reloaded_mid_ride open
 run_case reloaded_mid_ride_with_two_packs
 run_case reloaded_mid_ride_with_a_disabled_slot_still_running
 run_case unbound_in_mid_transaction_while_being_read
+run_case a_slot_remembers_its_live_pack_when_its_reader_comes_back_dead
 # These come last, as they leave the parameter changed.
 run_case the_time_out_is_44_to_600_s
 run_case a_pack_out_of_reach_may_be_live_for_the_time_out

@@ -66,9 +66,11 @@ a_pack_behind_a_dead_reader_is_shown_for_its_time_out() {
 so_it_is_while_the_thread_hangs_in_a_transfer() {
 	runs
 	sim 0 held_bus 1
+	pause_until $((HEARD + 74000))
+	expect_state flags=$MAY_BE_LIVE conditions=$READER_DOWN
 	is_shown_for_the_time_out 10000
-	expect_state pack="$PACK" sample_flags=$((CONFIRMED | STALE))
-	expect '*Contacts      may be live*' output batteryctl --slot 0
+	expect_state pack="$PACK" sample_flags=$((CONFIRMED | STALE)) flags=0 dropped=$DROP_OFF
+	expect '*Stale*NFC reader malfunction*' output batteryctl --slot 0
 	sim 0 held_bus 0
 	await 5 1 supply 0 present
 	expect 2 uevents
@@ -76,17 +78,26 @@ so_it_is_while_the_thread_hangs_in_a_transfer() {
 	expect 'Slot 0  idle  *41 %*' output batteryctl --slot 0
 }
 
+# The next beat hangs. That makes a reader that is down after 10 s, and fault 35 after 30 s more.
 redis_hides_a_pack_behind_a_hung_bus() {
+	local hung
+
 	start_with_pack parked closed
 	await 5 active field 0 state
 	sim 0 held_bus 1
-	pass 60
+	last_time 0 CLOSED
+	hung=$((REPLY + 10000))
+	pause_until $((hung + 39500))
 	expect true field 0 present
-	await 35 false field 0 present
+	expect '' faults 0
+	pause_until $((hung + 43000))
+	expect false field 0 present
+	expect 35 faults 0
 	expect false field 0 sample:valid
 	sim 0 held_bus 0
 	await 20 active field 0 state
 	expect true field 0 present
+	expect '35 -35' fault_events 0
 }
 
 # Only the devices sleep, so the kernel's timers go on.
