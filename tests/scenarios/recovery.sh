@@ -189,8 +189,11 @@ zeros_get_ten_more_tries_and_then_slow_reads() {
 	expect_fields 0 present=true state=active
 }
 
+# The reads of a ride's first 30 s would shift the beat, and this pack is 1 s from its time-out.
 zeros_do_not_end_the_heartbeat_of_a_ride() {
 	begin_ride
+	ride_to_next_beat
+	ride_to_next_beat
 	sim 0 unpowered 1
 	pass 50
 	judge_ride
