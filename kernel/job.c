@@ -306,6 +306,7 @@ void unu_job_wrote(struct unu_slot *slot, enum unu_command command, int err)
 	ktime_t now = ktime_get_boottime();
 
 	mutex_lock(&slot->lock);
+	slot->writing_on = false;
 	unu_pack_wrote(&slot->pack, command, err, now);
 	unu_sequencer_wrote(&slot->sequencer, &slot->pack, now);
 	if (!err && (command == UNU_COMMAND_ON || command == UNU_COMMAND_OFF))

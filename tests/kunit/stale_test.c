@@ -196,6 +196,11 @@ static void an_on_that_hangs_may_still_arrive(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
 	KUNIT_EXPECT_EQ(test, b->now, status->on_at);
 	KUNIT_EXPECT_GT(test, status->generation, generation);
+
+	/* It arrives, and the bus hangs again as the field is switched off. */
+	unu_job_wrote(&b->slot, UNU_COMMAND_ON, 0);
+	hang(b, &job, b->now + MS(75000));
+	KUNIT_EXPECT_FALSE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
 }
 
 static void a_frame_just_in_time_is_not_made_stale(struct kunit *test)
