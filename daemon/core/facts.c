@@ -47,7 +47,8 @@ static void work_out_vehicle(struct facts *facts, const struct evidence *evidenc
 	facts->may_be_riding =
 		facts->riding || (facts->no_word && !*situation->inputs.vehicle_state &&
 				  situation->seat != SEAT_OPEN && !facts->abandoned);
-	facts->motor_frozen = motion_report_is_frozen(&evidence->motion, moment->now);
+	facts->motor_frozen =
+		facts->rail != RAIL_ON && motion_report_is_frozen(&evidence->motion, moment->now);
 	facts->rested =
 		elapsed(moment, motion_rested_at(&evidence->motion, situation, moment->now), 0);
 	facts->stands = motion_stands(&evidence->motion, situation, evidence->views, moment);
@@ -71,7 +72,7 @@ static void work_out_health(struct pack_facts *pack, const struct slot_view *vie
 
 	pack->present = view->state.pack;
 	pack->being_looked_into = view_being_looked_into(view, moment);
-	pack->readable = view_readable(view);
+	pack->readable = view_readable(view) && !(view->lost && view_driver_says_live(view));
 	pack->long_unreadable = elapsed(moment, view->troubled_since, UNREADABLE_MS);
 	pack->just_read = !pack->readable || within(moment->now, view->sample_at, JUST_READ_MS);
 	pack->unfit = why_unfit(view, faults);
@@ -113,7 +114,7 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 
 	pack->asked = view_granted(view);
 	pack->runs = runs(facts, view, history);
-	pack->active = view_reads_active(view);
+	pack->active = view_reads_active(view) && !settling;
 	pack->starting = pack->asked && history->started_at != NEVER && !pack->active;
 	pack->joining = history->start == START_BESIDE &&
 			within(moment->now, history->started_at, 2 * START_MS);
@@ -134,22 +135,28 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 				elapsed(moment, view->off_since, UNDELIVERED_MS);
 }
 
+/* A pack that has been taken out is silent too, but does not keep the rail up. */
+static bool may_have_been_pulled(const struct slot_view *view, const struct rail *rail)
+{
+	return (view->state.conditions & UNU_BATTERY_COND_SILENT) &&
+	       !(view->rail_fell && rail->changed_at > view->troubled_since + RAIL_FALL_MS);
+}
+
 static void work_out_record(struct facts *facts, const struct evidence *evidence,
 			    unsigned int battery, struct moment *moment)
 {
 	const struct history *history = &evidence->histories[battery];
 	const struct failure *failure = &history->failure;
 	struct pack_facts *pack = &facts->packs[battery];
-	/* Under an open latch, a tag that is silent has most likely been taken out. */
-	bool silent = evidence->views[battery].state.conditions & UNU_BATTERY_COND_SILENT;
 
 	pack->failed_at = failure->at;
 	pack->waits_to_join = !elapsed(moment, failure->waits_until, 0);
 	pack->waits = pack->waits_to_join && !(facts->riding && !pack->has_fault &&
 					       elapsed(moment, failure->rider_waits_until, 0));
 	pack->ran_in_ride = facts->riding && history->on_in_this_ride;
-	pack->broke_down =
-		pack->ran_in_ride && !silent && (failure->at || pack->unfit || !pack->readable);
+	pack->broke_down = pack->ran_in_ride &&
+			   !may_have_been_pulled(&evidence->views[battery], &evidence->rail) &&
+			   (failure->at || pack->unfit || !pack->readable);
 	pack->newcomer = history->newcomer;
 }
 

@@ -28,7 +28,7 @@ struct pack_facts {
 
 	bool asked; /* a request for power stands */
 	bool runs;
-	bool active;   /* in its last frame */
+	bool active;   /* in its last frame, which cannot be old */
 	bool starting; /* and has not been read as active since */
 	bool joining;  /* the same, beside the other pack */
 	bool loaded;

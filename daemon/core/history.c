@@ -76,8 +76,8 @@ void history_update(struct history *history, const struct slot_view *view,
 		    const struct situation *situation, struct moment *moment)
 {
 	bool granted = view_granted(view);
-	bool active =
-		view_reads_active(view) && !view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
+	bool settling = view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
+	bool active = view_reads_active(view) && !settling;
 
 	/* A request that stands already is an earlier daemon's. */
 	if (history->pack != view->state.pack)
@@ -102,7 +102,7 @@ void history_update(struct history *history, const struct slot_view *view,
 		history->dropped_at = moment->now;
 	notice_stop(history, view, situation, moment);
 	history->newcomer &= situation->latch != SEAT_CLOSED;
-	history->on_in_this_ride = (granted && view_driver_says_live(view)) ||
+	history->on_in_this_ride = (granted && view_driver_says_live(view) && !settling) ||
 				   (history->on_in_this_ride && situation->riding);
 }
 

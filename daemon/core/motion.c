@@ -102,6 +102,11 @@ bool motion_stands(const struct motion *motion, const struct situation *situatio
 	return !is_powered(&situation->inputs) || report_holds(motion, moment->now);
 }
 
+bool motion_motor_is_quiet(const struct motion *motion, uint64_t now)
+{
+	return report_holds(motion, now) && motion->motor != MOTOR_TURNS;
+}
+
 bool motion_report_is_frozen(const struct motion *motion, uint64_t now)
 {
 	return report_holds(motion, now) && motion->motor == MOTOR_TURNS &&

@@ -35,6 +35,9 @@ uint64_t motion_rested_at(const struct motion *motion, const struct situation *s
 bool motion_stands(const struct motion *motion, const struct situation *situation,
 		   const struct slot_view views[SLOT_COUNT], struct moment *moment);
 
+/* It has just been read, and stands or has never had the power to report. */
+bool motion_motor_is_quiet(const struct motion *motion, uint64_t now);
+
 /* The motor's controller lives on the rail. No wheel turns at one speed for long. */
 bool motion_report_is_frozen(const struct motion *motion, uint64_t now);
 

@@ -41,12 +41,11 @@ static unsigned int learn(struct evidence *evidence, struct moment *moment, stru
 
 	situation_update(situation, evidence->views, moment, notes);
 	motion_update(&evidence->motion, situation, evidence->views, moment->now);
-	needs = rail_update(&evidence->rail, situation, evidence->views,
-			    motion_stands(&evidence->motion, situation, evidence->views, moment),
-			    moment, notes);
+	needs = rail_update(&evidence->rail, situation, &evidence->motion, evidence->views, moment,
+			    notes);
 	if (evidence->heir == (int)REAR && evidence->rail.rear == WIRING_UNKNOWN &&
-	    evidence->rail.level == RAIL_UNKNOWN)
-		evidence->rail.rear = WIRING_UNTESTABLE;
+	    (evidence->rail.level == RAIL_UNKNOWN || view_granted(&evidence->views[REAR])))
+		evidence->rail.rear = WIRING_TRIED;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		history_update(&evidence->histories[i], &evidence->views[i], situation, moment);
@@ -177,7 +176,8 @@ static struct plan plan_slot(const struct policy *policy, unsigned int battery,
 
 	if (verdict->action == VERDICT_OFF)
 		plan = plan_no_power(policy, battery);
-	else if (view->unseen_since == NEVER && policy->facts.packs[battery].may_be_live)
+	else if ((view->unseen_since == NEVER || view->state.pack) &&
+		 policy->facts.packs[battery].may_be_live)
 		plan.reads = READS_MANY;
 	plan.reason = verdict->reason;
 	return plan;

@@ -6,9 +6,7 @@
 #include "core/history.h"
 #include "core/needs.h"
 
-/* Nobody has measured the rail. It is allowed 3 s to rise, and just over 10 s to fall. */
 #define RISE_MS	     3000
-#define FALL_MS	     11000
 #define STAYS_OFF_MS 500
 /* After its last ON, a lost pack is off this soon if the rail fell, and this late if it did not. */
 #define SOONEST_OFF_MS 43000
@@ -51,7 +49,7 @@ void rail_set_inputs(struct rail *rail, const struct situation *situation,
 static void follow_lost_pack(const struct rail *rail, struct slot_view *view, bool other_live,
 			     bool cut_off, struct moment *moment)
 {
-	bool lost = view_lost(view);
+	bool lost = view->lost;
 
 	view->rail_stays_on =
 		lost && rail->level == RAIL_ON && !elapsed(moment, view->on_at, LATEST_OFF_MS);
@@ -70,43 +68,45 @@ static unsigned int doubt_the_sensor(struct rail *rail, const struct situation *
 				     struct moment *moment)
 {
 	track_since(&rail->unfed_since, rail->level == RAIL_ON && !fed, moment->now);
-	if (!elapsed(moment, rail->unfed_since, FALL_MS))
+	if (!elapsed(moment, rail->unfed_since, RAIL_FALL_MS))
 		return 0;
-	if (!situation_heard_since(situation, rail->unfed_since + FALL_MS))
+	if (!situation_heard_since(situation, rail->unfed_since + RAIL_FALL_MS))
 		return NEED_WORD;
 	rail->level = RAIL_UNKNOWN;
 	return 0;
 }
 
-/* A sensor that has never changed may be stuck, which is not enough to cut a pack in a ride. */
-static bool rail_is_down(const struct rail *rail, const struct situation *situation)
+static bool rear_gives_nothing(const struct rail *rail, const struct slot_view *rear)
 {
-	return (situation->riding ? rail->level : rail->sensor) == RAIL_OFF;
+	return rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF && view_readable(rear) &&
+	       view_reads_active(rear) &&
+	       !view_sample_is(rear, UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_GLITCH);
 }
 
 static unsigned int test_the_rear(struct rail *rail, const struct situation *situation,
-				  const struct slot_view *rear, struct moment *moment)
+				  const struct motion *motion, const struct slot_view *rear,
+				  struct moment *moment)
 {
-	bool idle =
-		rail->rear_alone_since != NEVER && rail->rear != WIRING_NONE &&
-		rail->rear != WIRING_BY_LOAD && rail_is_down(rail, situation) &&
-		!situation_cut_off(situation, moment) && view_readable(rear) &&
-		view_reads_active(rear) &&
-		!view_sample_is(rear, UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_GLITCH);
-	unsigned int needs = 0;
+	bool suspect = rail->rear != WIRING_NONE && rail->rear != WIRING_BY_LOAD &&
+		       rear_gives_nothing(rail, rear) && !situation_cut_off(situation, moment);
+	/* A sensor that has never changed may be stuck, and is not enough to cut a pack in a ride. */
+	bool doubtful = situation->riding && rail->level == RAIL_UNKNOWN;
+	unsigned int needs = suspect && doubtful ? NEED_MOTOR : 0;
+	uint64_t due;
 
-	track_since(&rail->rear_idle_since, idle, moment->now);
+	track_since(&rail->rear_idle_since,
+		    suspect && (!doubtful || motion_motor_is_quiet(motion, moment->now)),
+		    moment->now);
 	if (!elapsed(moment, rail->rear_idle_since, RISE_MS))
-		return 0;
+		return needs;
 
-	/* Both must be from after the rail's time to rise. */
-	if (rear->sample_at < rail->rear_idle_since + RISE_MS)
-		needs |= NEED_FRAME(REAR);
-	if (!situation_heard_since(situation, rail->rear_idle_since + RISE_MS))
-		needs |= NEED_WORD;
-	if (!needs)
-		rail->rear = WIRING_NONE;
-	return needs;
+	due = rail->rear_idle_since + RISE_MS;
+	if (rear->sample_at < due)
+		return needs | NEED_FRAME(REAR);
+	if (!situation_heard_since(situation, due))
+		return needs | NEED_WORD;
+	rail->rear = WIRING_NONE;
+	return 0;
 }
 
 static void tell_of_wiring(enum wiring before, enum wiring wiring, struct notes *notes)
@@ -119,38 +119,37 @@ static void tell_of_wiring(enum wiring before, enum wiring wiring, struct notes 
 }
 
 static unsigned int follow_wiring(struct rail *rail, const struct situation *situation,
-				  const struct slot_view *rear, bool stands, struct moment *moment,
-				  struct notes *notes)
+				  const struct motion *motion,
+				  const struct slot_view views[SLOT_COUNT], struct moment *moment)
 {
-	enum wiring before = rail->rear;
-	unsigned int needs;
+	const struct slot_view *rear = &views[REAR];
+	bool rose_for_it = rail->rose && rail->changed_at >= rail->rear_alone_since;
+	/* A turning motor could raise the rail too, so it is watched while that is awaited. */
+	bool awaited = rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF &&
+		       !wiring_is_there(rail->rear) && !situation->riding &&
+		       !elapsed(moment, rail->rear_alone_since, START_MS);
 
 	if (view_reads_active(rear) && view_shows_load(rear))
 		rail->rear = WIRING_BY_LOAD;
-	else if (rail->rose && rail->changed_at >= rail->rear_alone_since && stands)
+	else if (rose_for_it && motion_stands(motion, situation, views, moment))
 		rail->rear = MAX(rail->rear, WIRING_BY_RAIL);
-	needs = test_the_rear(rail, situation, rear, moment);
-	tell_of_wiring(before, rail->rear, notes);
-
-	/* A turning motor could raise the rail too. */
-	if (rail->rear_alone_since != NEVER && !wiring_is_there(rail->rear) &&
-	    rail->sensor == RAIL_OFF && !situation->riding &&
-	    !elapsed(moment, rail->rear_alone_since, START_MS))
-		needs |= NEED_MOTOR;
-	return needs;
+	else if (rose_for_it && rail->rear == WIRING_NONE)
+		rail->rear = WIRING_TRIED;
+	return test_the_rear(rail, situation, motion, rear, moment) | (awaited ? NEED_MOTOR : 0);
 }
 
 unsigned int rail_update(struct rail *rail, const struct situation *situation,
-			 struct slot_view views[SLOT_COUNT], bool stands, struct moment *moment,
-			 struct notes *notes)
+			 const struct motion *motion, struct slot_view views[SLOT_COUNT],
+			 struct moment *moment, struct notes *notes)
 {
 	bool cut_off = situation_cut_off(situation, moment);
+	enum wiring before = rail->rear;
 	bool live[SLOT_COUNT];
 	unsigned int needs;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		bool other_live = view_granted(&views[!i]) ||
-				  (view_driver_says_live(&views[!i]) && !view_lost(&views[!i]));
+				  (view_driver_says_live(&views[!i]) && !views[!i].lost);
 
 		follow_lost_pack(rail, &views[i], other_live, cut_off, moment);
 		live[i] = view_may_be_live(&views[i], situation_active_role(situation, i), moment);
@@ -159,7 +158,8 @@ unsigned int rail_update(struct rail *rail, const struct situation *situation,
 	needs = doubt_the_sensor(rail, situation, live[FRONT] || live[REAR], moment);
 
 	track_since(&rail->rear_alone_since, live[REAR] && !live[FRONT], moment->now);
-	needs |= follow_wiring(rail, situation, &views[REAR], stands, moment, notes);
+	needs |= follow_wiring(rail, situation, motion, views, moment);
+	tell_of_wiring(before, rail->rear, notes);
 	rail->rose = false;
 	return needs;
 }

@@ -3,7 +3,10 @@
 #ifndef CORE_RAIL_H
 #define CORE_RAIL_H
 
-#include "core/situation.h"
+#include "core/motion.h"
+
+/* Nobody has measured the rail. It is allowed just over 10 s to fall. */
+#define RAIL_FALL_MS 11000
 
 enum rail_level {
 	RAIL_UNKNOWN,
@@ -13,7 +16,7 @@ enum rail_level {
 
 enum wiring {
 	WIRING_UNKNOWN,
-	WIRING_UNTESTABLE, /* unknown, and the rail did not fall when that was to be tried */
+	WIRING_TRIED, /* unknown, and its one trial is spent */
 	WIRING_NONE,
 	WIRING_BY_RAIL, /* which something else may have raised, so a later test can undo it */
 	WIRING_BY_LOAD,
@@ -45,7 +48,7 @@ void rail_set_inputs(struct rail *rail, const struct situation *situation,
 
 /* Returns what it needs, as NEED_*. */
 unsigned int rail_update(struct rail *rail, const struct situation *situation,
-			 struct slot_view views[SLOT_COUNT], bool stands, struct moment *moment,
-			 struct notes *notes);
+			 const struct motion *motion, struct slot_view views[SLOT_COUNT],
+			 struct moment *moment, struct notes *notes);
 
 #endif

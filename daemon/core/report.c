@@ -117,7 +117,7 @@ static bool worth_waiting_for(const struct policy *policy, const struct slot_vie
 			      struct moment *moment)
 {
 	return view_being_looked_into(view, moment) ||
-	       (!view->state.has_sample && policy->facts.may_be_riding && view_lost(view) &&
+	       (!view->state.has_sample && policy->facts.may_be_riding && view->lost &&
 		!elapsed(moment, view->live_at, RIDE_GRACE_MS));
 }
 

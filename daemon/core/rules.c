@@ -80,7 +80,8 @@ static bool is_heir(const struct facts *facts, unsigned int battery)
 {
 	return facts->heir == (int)battery && can_take_over(facts, battery) &&
 	       facts->packs[battery].ailing <= facts->packs[!battery].ailing &&
-	       (known_wired(facts, battery) || facts->rail != RAIL_UNKNOWN);
+	       (known_wired(facts, battery) ||
+		(facts->rail != RAIL_UNKNOWN && !facts->setting_off));
 }
 
 static struct verdict unless_standing(const struct facts *facts)
@@ -109,7 +110,7 @@ static struct verdict a_pack_that_gives_no_power_gives_way(const struct facts *f
 
 	if (!own->may_be_live || !can_start(facts, !battery))
 		return no_objection;
-	if (own->dropped_out)
+	if (own->dropped_out && !feeds_nothing(facts, !battery))
 		return once_informed(facts, battery, off(REASON_UNREADABLE));
 	if (!feeds_nothing(facts, battery))
 		return no_objection;
@@ -157,7 +158,7 @@ static struct verdict a_pack_hands_over(const struct facts *facts, unsigned int 
 	return once_informed(facts, battery, off_without(NEED_MOTOR, reason));
 }
 
-/* Rule 3. Under load or on an old word it may be driving, so it is not stopped for being unfit. */
+/* Rule 3. An unfit pack is stopped only when a fresh word and a fresh frame rule out a ride. */
 static struct verdict what_runs_stays_on(const struct facts *facts, unsigned int battery)
 {
 	const struct pack_facts *own = &facts->packs[battery];
@@ -168,10 +169,12 @@ static struct verdict what_runs_stays_on(const struct facts *facts, unsigned int
 
 	if (!own->runs || called_off)
 		return no_objection;
-	if (facts->may_be_riding || wanted(own) || (own->allowed && own->loaded))
+	if (facts->may_be_riding || wanted(own) ||
+	    (own->allowed && (own->loaded || facts->no_word)))
 		return keep;
-	keep.needs |= NEED_WORD;
-	return own->allowed && (facts->word_is_old || facts->no_word) ? keep : no_objection;
+	keep.needs =
+		(facts->word_is_old ? NEED_WORD : 0) | (own->just_read ? 0 : NEED_FRAME(battery));
+	return own->allowed && keep.needs ? keep : no_objection;
 }
 
 /* Rule 4. A request whose pack has stopped is withdrawn first, so that a start is a new one. */

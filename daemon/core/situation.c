@@ -87,6 +87,18 @@ static void follow_aux_battery(struct situation *situation, struct moment *momen
 	situation->keep_active = inputs->settings.keep_active || low;
 }
 
+/* An opening may have been lost with Redis. The last word holds for as long as a lease would. */
+static void follow_outage(struct situation *situation, bool lock_is_missing, bool regained,
+			  uint64_t now)
+{
+	situation->lock_is_void &= lock_is_missing;
+	if (!regained || !lock_is_missing || situation->latch != SEAT_CLOSED ||
+	    within(now, situation->silent_since, UNU_BATTERY_LEASE_SHORT_MS))
+		return;
+	situation->lock_is_void = true;
+	situation->latch = SEAT_UNKNOWN;
+}
+
 struct alerts situation_set_inputs(struct situation *situation, const struct inputs *inputs,
 				   uint64_t now, struct notes *notes)
 {
@@ -107,6 +119,7 @@ struct alerts situation_set_inputs(struct situation *situation, const struct inp
 	situation->heard_at = inputs->read_only ? NEVER : now;
 	situation->asked_at = NEVER;
 	read_aux_battery(situation, inputs, notes);
+	follow_outage(situation, inputs->lock_is_missing, alerts.regained, now);
 	situation->inputs = *inputs;
 	return alerts;
 }
@@ -164,9 +177,10 @@ static void follow_vehicle(struct situation *situation, const struct slot_view v
 			   struct notes *notes)
 {
 	const char *state = situation->inputs.vehicle_state;
-	const char *lock =
-		situation->config.ignore_seatbox ? "closed" : situation->inputs.seatbox_lock;
+	const char *lock = situation->lock_is_void ? "" : situation->inputs.seatbox_lock;
 
+	if (situation->config.ignore_seatbox)
+		lock = "closed";
 	if (*lock)
 		situation->latch = !strcmp(lock, "closed") ? SEAT_CLOSED : SEAT_OPEN;
 	if (*state) {
@@ -182,12 +196,21 @@ static void follow_vehicle(struct situation *situation, const struct slot_view v
 		situation->seat = SEAT_CLOSED;
 }
 
+/* It says what an open latch means, unless a short lease has said that there is no ride. */
+static bool awaits_state(const struct situation *situation, struct moment *moment)
+{
+	const struct inputs *inputs = &situation->inputs;
+	bool opened = *inputs->seatbox_lock && strcmp(inputs->seatbox_lock, "closed") != 0;
+
+	if (*inputs->vehicle_state || (opened && situation->latch && !situation->riding))
+		return false;
+	return !elapsed(moment, situation->reached_at, AWAIT_STATE_MS);
+}
+
 void situation_update(struct situation *situation, const struct slot_view views[SLOT_COUNT],
 		      struct moment *moment, struct notes *notes)
 {
-	/* The state says what an open latch means, and is written a moment after it. */
-	if (*situation->inputs.vehicle_state ||
-	    elapsed(moment, situation->reached_at, AWAIT_STATE_MS))
+	if (!awaits_state(situation, moment))
 		follow_vehicle(situation, views, notes);
 	follow_aux_battery(situation, moment, notes);
 

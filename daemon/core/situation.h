@@ -49,8 +49,9 @@ struct situation {
 
 	enum vehicle vehicle;
 	bool riding; /* by the state or, without one, by the lease that an earlier daemon left */
-	enum seat latch; /* as reported */
-	enum seat seat;	 /* in effect: an opening in a ride counts only when the ride ends */
+	bool lock_is_void; /* Redis came back without it, after a long outage */
+	enum seat latch;   /* as reported */
+	enum seat seat;	   /* in effect: an opening in a ride counts only when the ride ends */
 	bool keep_active;
 };
 

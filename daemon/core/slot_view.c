@@ -7,6 +7,8 @@
 
 /* Time enough for a reader to start and read its pack. */
 #define LOOK_MS 2000
+/* And for the slowest pack to obey an ON. */
+#define ON_SHOWS_MS 2000
 
 #define NO_DATA_CONDITIONS                                                                      \
 	(UNU_BATTERY_COND_READER_DOWN | UNU_BATTERY_COND_TAG_FAILING | UNU_BATTERY_COND_BLANK | \
@@ -22,6 +24,7 @@ void view_init(struct slot_view *view)
 		.off_since = NEVER,
 		.on_at = NEVER,
 		.live_at = NEVER,
+
 		.found = true,
 	};
 }
@@ -42,29 +45,35 @@ static void follow_presence(struct slot_view *view, const struct slot_state *sta
 		view->found = true;
 }
 
-static void follow_life(struct slot_view *view, bool was_live, uint64_t now)
+static void follow_life(struct slot_view *view, bool was_live, bool new_frame, uint64_t now)
 {
 	const struct slot_state *state = &view->state;
+	bool in_sight;
 
 	if (view_driver_says_live(view) && state->on_age_ms)
 		view->on_at = now - MIN(state->on_age_ms, now);
 	else if (view_reads_active(view) && (!was_live || view->on_at == NEVER))
 		view->on_at = view->sample_at;
 	else if (view_readable(view) && !view_driver_says_live(view) &&
-		 state->sample.state != UNU_BATTERY_STATE_ACTIVE && view->sample_at > view->on_at)
+		 state->sample.state != UNU_BATTERY_STATE_ACTIVE &&
+		 (new_frame || view->sample_at > view->on_at))
 		view->on_at = NEVER;
 
-	if (view_driver_says_live(view) && !was_live)
-		view->live_at = now;
-	else if (view_reads_active(view))
-		view->live_at = MAX(view->live_at, view->sample_at);
+	if (view_reads_active(view) && new_frame)
+		view->live_at = view->sample_at;
+	else if (view_driver_says_live(view) && !was_live)
+		view->live_at = now + ON_SHOWS_MS;
+
+	/* A reader that keeps failing looks well after each restart, so it takes a frame to end this. */
+	in_sight = view_readable(view) && view_driver_says_live(view) && (!view->lost || new_frame);
+	view->lost = view->on_at != NEVER && !in_sight;
 }
 
 void view_update(struct slot_view *view, const struct slot_state *state, bool leased, uint64_t now)
 {
 	static const struct slot_state gone;
 	bool was_live = view_driver_says_live(view);
-	bool known;
+	bool known, new_frame;
 
 	/* Nobody can say any more when it had its last ON. */
 	if (!state && view_granted(view))
@@ -73,6 +82,8 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 	view->in_doubt &= view->exists;
 	state = state ? state : &gone;
 	known = state->has_sample || state->step == UNU_BATTERY_STEP_SEARCHING;
+	new_frame = state->pack != view->state.pack ||
+		    state->sample.time_ms != view->state.sample.time_ms;
 	follow_presence(view, state);
 
 	/* An event may have waited, even through a suspend, so it never lengthens a lease. */
@@ -92,7 +103,7 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 			    view_sample_is(view, UNU_BATTERY_SAMPLE_F_STALE) ||
 			    (state->has_sample && state->sample.state == UNU_BATTERY_STATE_UNKNOWN),
 		    now);
-	follow_life(view, was_live, now);
+	follow_life(view, was_live, new_frame, now);
 
 	if (view_shows_rest(view))
 		view->rest_mv = state->sample.voltage_mv;

@@ -29,7 +29,8 @@ struct slot_view {
 
 	uint32_t timeout_ms;
 	uint64_t on_at;	  /* the last ON, until the pack is read as off */
-	uint64_t live_at; /* when that pack was started or last read as active */
+	uint64_t live_at; /* when that pack came on or was last read as active */
+	bool lost;	  /* it went out of reach or vanished since, and has not been read again */
 
 	/* What the rail says of a pack that is lost. rail_update() keeps these. */
 	bool rail_stays_on;
@@ -87,12 +88,6 @@ static inline bool view_granted(const struct slot_view *view)
 	const struct slot_state *state = &view->state;
 
 	return state->request.power && state->pack && state->request.pack == state->pack;
-}
-
-/* A pack went out of reach or vanished while it was live, and has not been read since. */
-static inline bool view_lost(const struct slot_view *view)
-{
-	return view->on_at != NEVER && !(view_readable(view) && view_driver_says_live(view));
 }
 
 /* The driver is about to tell what the slot holds, and it is worth waiting for. */

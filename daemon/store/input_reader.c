@@ -184,6 +184,7 @@ static void finish_round(struct input_reader *reader)
 	reset_settings(reader, deleted);
 	expire_aux_voltage(reader, deleted);
 	check_thresholds(reader);
+	reader->inputs.lock_is_missing = reader->missing & BIT(INPUT_SEATBOX_LOCK);
 	reader->inputs.redis_reached = true;
 	hand_on(reader, reader->inputs);
 	input_reader_read(reader);

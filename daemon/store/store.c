@@ -178,6 +178,9 @@ static void on_commands_closed(void *userdata)
 	if (!store->subscriber.listening)
 		input_reader_doubt(&store->reader);
 	input_reader_stop(&store->reader);
+	/* A server whose writes are paused answers all else, so it must take one to be believed. */
+	if (store->publisher.state == PUBLISHER_BUSY)
+		store->reader.inputs.read_only = store->publisher.read_only = true;
 	publisher_stop(&store->publisher);
 }
 

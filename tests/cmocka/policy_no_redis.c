@@ -296,6 +296,46 @@ static void test_inputs_last_a_beat_while_a_pack_may_be_live(void **state)
 	assert_int_equal(core_trusts_inputs_ms(&bench.core), 11000);
 }
 
+static void lose_redis_and_find_it_empty(uint64_t after_ms)
+{
+	bench_start_dual("parked", KEPT_ON, EMPTY);
+	bench_lose_redis();
+	bench_wait(after_ms);
+	bench_slot(0, ACTIVE);
+	bench.inputs.lock_is_missing = true;
+	bench_vehicle(NULL, NULL);
+}
+
+static void test_redis_that_comes_back_empty_does_not_say_closed(void **state)
+{
+	lose_redis_and_find_it_empty(17001);
+	assert_off_after(180000 - 17001);
+	bench_slot(0, 0);
+	bench_wait(600000);
+	assert_reason(0, NO_VEHICLE);
+	assert_int_equal(bench.starts[0], 0);
+	bench.inputs.lock_is_missing = false;
+	bench_vehicle(NULL, NULL);
+	assert_request(0, ON);
+}
+
+static void test_unless_it_was_away_for_no_longer_than_a_lease(void **state)
+{
+	lose_redis_and_find_it_empty(17000);
+	bench_wait(600000);
+	bench_slot(0, ACTIVE);
+	assert_request(0, ON);
+}
+
+static void test_answer_that_cannot_help_is_not_asked_for_again(void **state)
+{
+	bench_start(ACTIVE, EMPTY);
+	bench_vehicle("parked", "");
+	bench_slot(0, ACTIVE | DRAINED);
+	assert_request(0, ON);
+	assert_int_equal(bench.questions, 0);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -322,6 +362,9 @@ int main(void)
 		bench_test(test_after_that_a_start_waits_for_an_answer),
 		bench_test(test_answer_may_say_that_the_seatbox_is_open),
 		bench_test(test_inputs_last_a_beat_while_a_pack_may_be_live),
+		bench_test(test_redis_that_comes_back_empty_does_not_say_closed),
+		bench_test(test_unless_it_was_away_for_no_longer_than_a_lease),
+		bench_test(test_answer_that_cannot_help_is_not_asked_for_again),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -211,6 +211,7 @@ static void lose_the_front(const char *state, unsigned int trouble)
 {
 	bench_rail("off");
 	bench_start_dual(state, FULL, 0);
+	bench_wait(800);
 	bench_slot(0, ACTIVE | FULL);
 	bench_rail("on");
 	bench_slot(0, ACTIVE | FULL | trouble);
@@ -321,6 +322,18 @@ static void test_fall_from_before_the_last_read_says_nothing(void **state)
 	assert_request(1, OFF);
 }
 
+static void test_nor_does_one_from_before_its_first_on_could_show(void **state)
+{
+	bench_rail("on");
+	bench_start_dual(RIDING, FULL, 0);
+	bench_slot(0, LIVE | FULL);
+	bench_slot(0, LIVE | FULL | BLANK);
+	bench_wait(1999);
+	bench_rail("off");
+	bench_wait(60000);
+	assert_request(1, OFF);
+}
+
 static void test_nor_does_a_rail_that_has_never_changed(void **state)
 {
 	bench_rail("on");
@@ -338,6 +351,92 @@ static void test_rail_holds_a_pack_that_a_new_driver_cannot_find(void **state)
 	bench_wait(60000);
 	assert_request(1, OFF);
 	bench_rail("off");
+	assert_request(1, ON);
+}
+
+static void test_trial_that_ends_without_a_verdict_is_not_repeated(void **state)
+{
+	try_the_rear();
+	bench_slot(1, STOPPED | FULL);
+	bench_slot(0, ACTIVE);
+	bench_rail("on");
+	assert_the_front_is_left_alone();
+}
+
+static void test_motor_that_does_not_turn_bears_out_a_sensor_that_never_changed(void **state)
+{
+	bench_rail("off");
+	bench_motor("480");
+	bench_start_dual(RIDING, FULL, KEPT_ON);
+	bench_wait(60000);
+	bench_slot(1, ACTIVE);
+	assert_request(1, ON);
+
+	bench_motor("");
+	bench_wait(3000);
+	bench_slot(1, ACTIVE);
+	assert_reason(1, FEEDS_NOTHING);
+}
+
+static void test_rail_that_rises_for_the_rear_in_a_ride_lifts_the_verdict(void **state)
+{
+	find_it_unwired();
+	reopen(DRAINED, FULL);
+	bench_slot(1, ACTIVE | FULL);
+	bench_vehicle(RIDING, NULL);
+	bench_rail("on");
+	bench_slot(0, 0);
+	bench_slot(1, ACTIVE | FULL);
+	assert_request(1, ON);
+}
+
+static void test_front_that_drops_out_keeps_its_ons_beside_an_unwired_rear(void **state)
+{
+	find_it_unwired();
+	bench_vehicle(RIDING, NULL);
+	bench_slot(0, ACTIVE | BLANK);
+	bench_rail("off");
+	bench_wait(600000);
+	assert_request(0, ON);
+}
+
+static void test_silent_pack_that_held_the_rail_up_was_not_pulled(void **state)
+{
+	for (uint64_t held_ms = 11000; held_ms <= 11001; held_ms++) {
+		bench_setup(NULL);
+		lose_the_front(RIDING, SILENT);
+		bench_vehicle(NULL, "open");
+		bench_wait(held_ms);
+		bench_rail("off");
+		bench_wait(40000);
+		assert_request(1, held_ms == 11000 ? OFF : ON);
+	}
+}
+
+static void test_rider_who_sets_off_ends_the_trial(void **state)
+{
+	start_the_front(FULL);
+	bench_slot(0, 0);
+	bench_drive_start("waiting-battery");
+	assert_request(0, ON);
+}
+
+static void test_reader_that_restarts_does_not_bring_a_lost_pack_back(void **state)
+{
+	lose_the_front(RIDING, READER_DOWN);
+	bench_rail("off");
+	bench_wait(1000);
+	bench.slots[0].conditions = 0;
+	bench_send(0);
+	assert_request(0, "none");
+	assert_request_after(1, 42000 - 1, OFF, ON);
+}
+
+static void test_frame_that_waited_for_the_daemon_still_says_off(void **state)
+{
+	lose_the_front("parked", 0);
+	bench_wait(1000);
+	bench_slot(0, OLD_READ | DROPPED | DRAINED);
 	assert_request(1, ON);
 }
 
@@ -365,8 +464,17 @@ int main(void)
 		bench_test(test_lost_pack_is_fed_again_if_the_rail_comes_back),
 		bench_test(test_lost_pack_keeps_its_ons_if_no_other_is_waiting),
 		bench_test(test_fall_from_before_the_last_read_says_nothing),
+		bench_test(test_nor_does_one_from_before_its_first_on_could_show),
 		bench_test(test_nor_does_a_rail_that_has_never_changed),
 		bench_test(test_rail_holds_a_pack_that_a_new_driver_cannot_find),
+		bench_test(test_trial_that_ends_without_a_verdict_is_not_repeated),
+		bench_test(test_motor_that_does_not_turn_bears_out_a_sensor_that_never_changed),
+		bench_test(test_rail_that_rises_for_the_rear_in_a_ride_lifts_the_verdict),
+		bench_test(test_front_that_drops_out_keeps_its_ons_beside_an_unwired_rear),
+		bench_test(test_silent_pack_that_held_the_rail_up_was_not_pulled),
+		bench_test(test_rider_who_sets_off_ends_the_trial),
+		bench_test(test_reader_that_restarts_does_not_bring_a_lost_pack_back),
+		bench_test(test_frame_that_waited_for_the_daemon_still_says_off),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -154,9 +154,11 @@ static void paused_writes_are_one_outage(void **state)
 	RUN_UNTIL(seen.outages == 2);
 	assert_int_equal(times_logged("not answered"), 1);
 	assert_int_equal(times_logged(""), 1);
+	assert_true(seen.inputs.read_only);
 
 	redis("CLIENT UNPAUSE");
 	settle();
+	RUN_UNTIL(!seen.inputs.read_only);
 	assert_string_equal(redis("HGET battery:0 present"), "false");
 	assert_int_equal(times_logged("connected to Redis"), 1);
 	assert_int_equal(times_logged(""), 2);

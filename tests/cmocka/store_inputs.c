@@ -87,6 +87,18 @@ static void motor_is_read_only_when_asked_and_is_not_remembered(void **state)
 	assert_string_equal(seen.inputs.vehicle_state, "parked");
 }
 
+static void lock_that_is_only_remembered_is_marked(void **state)
+{
+	redis("HSET vehicle state parked seatbox:lock closed");
+	start();
+	assert_false(seen.inputs.lock_is_missing);
+	redis("FLUSHALL");
+	change("vehicle", "state", "stand-by");
+	settle();
+	assert_string_equal(seen.inputs.seatbox_lock, "closed");
+	assert_true(seen.inputs.lock_is_missing);
+}
+
 static void other_fields_cost_no_read(void **state)
 {
 	long reads;
@@ -518,6 +530,7 @@ int main(void)
 		STORE_TEST(host_name_is_resolved),
 		STORE_TEST(seatbox_is_read_with_the_state),
 		STORE_TEST(motor_is_read_only_when_asked_and_is_not_remembered),
+		STORE_TEST(lock_that_is_only_remembered_is_marked),
 		STORE_TEST(other_fields_cost_no_read),
 		STORE_TEST(main_power_is_followed),
 		STORE_TEST(quick_return_to_waiting_is_seen),
