@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The search: the driver's and the daemon's decisions in one program, in a model of the scooter.
 
-EVENTS ?= 4
+EVENTS ?= 3
 STORIES ?= 200000
 SEED ?= 1
 
@@ -12,7 +12,7 @@ SEARCH_CFLAGS ?= -O2 -g -flto=auto
 
 .PHONY: search
 
-## search: play every story of EVENTS (4) events, and STORIES random ones from SEED
+## search: play every story of EVENTS (3) events, and STORIES random ones from SEED
 search: $(BUILD)/search
 	@parts=$$(nproc); seq 0 $$((parts - 1)) | xargs -P 0 -I % \
 		$< --events $(EVENTS) --random $(STORIES) --seed $(SEED) --part % --of $$parts

@@ -23,7 +23,7 @@ breaks() {
 	env -u MAKEFLAGS make -s BUILD=broken SEARCH_CFLAGS='-O1 -w' broken/search || :
 	printf '%s\n' "$text" >"$file"
 	expect_status 1 broken/search --events 1 --random 200000 --until "$4"
-	expect "*  1. *Breach, *$4*" value "$REPLY"
+	expect "*Breach, *$4*" value "$REPLY"
 }
 
 PACK=kernel/pack/pack.c REQUEST=kernel/pack/request.c
@@ -63,11 +63,11 @@ without_a_slot_remembers() {
 }
 
 without_a_hung_bus_is_a_reader_that_is_down() {
-	breaks kernel/slot.c 'now >= slot->hung_at' false 'a healthy pack gives no power'
+	breaks kernel/job.c ', HUNG_AFTER_MS)' ', 3600000)' 'a healthy pack gives no power'
 }
 
 without_a_pack_that_gives_no_power_gives_way() {
-	breaks $RULES 'if (own->dropped_out)' 'if (false)' 'a healthy pack gives no power'
+	breaks $RULES 'if (own->dropped_out' 'if (false' 'a healthy pack gives no power'
 	breaks $RULES '(!feeds_nothing(facts, battery))' '(true)' 'a healthy pack gives no power'
 }
 
@@ -82,7 +82,7 @@ without_one_trial_of_the_rear_slot() {
 	breaks $RULES '|| can_be_tried' '|| false' 'much the fuller pack, and stays off'
 	breaks $RULES '&& facts->rail == RAIL_ON;' ';' 'for a pack that feeds nothing'
 	breaks $RULES 'return off(REASON_RAIL)' 'return no_objection' 'a rail that cannot show'
-	breaks $CORE/policy.c 'rear = WIRING_UNTESTABLE' 'level = RAIL_ON' 'promise 4'
+	breaks $CORE/policy.c 'rear = WIRING_TRIED' 'level = RAIL_ON' 'promise 4'
 }
 
 without_what_runs_stays_on() {

@@ -8,10 +8,11 @@ SEARCH=${BUILD:=build}/search
 scripts/install-packages build
 env -u MAKEFLAGS make -s BUILD="$BUILD" "$SEARCH" || exit
 
-every_story_of_three_events_keeps_the_promises() {
-	local clean='*0 breaches in [1-9]????? stories of length 3.'
+# stories_keep_the_promises EVENTS SCOOTERS
+stories_keep_the_promises() {
+	local clean="*0 breaches in [1-9]????* stories of length $1."
 
-	expect_status 0 xargs -n 1 -P 2 "$SEARCH" --events 3 --of 2 --part <<<'0 1'
+	expect_status 0 xargs -n 1 -P 2 "$SEARCH" --events "$1" --scooters "$2" --of 2 --part <<<'0 1'
 	expect "$clean$clean*" value "$REPLY"
 }
 
@@ -20,5 +21,7 @@ long_random_stories_keep_them_too() {
 	expect '0 breaches in 20000 random stories*' value "$REPLY"
 }
 
-run_case every_story_of_three_events_keeps_the_promises
+run_case stories_keep_the_promises 2 10
+run_case stories_keep_the_promises 3 1
+run_slow_case stories_keep_the_promises 3 10
 run_case long_random_stories_keep_them_too

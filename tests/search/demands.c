@@ -8,8 +8,7 @@
 #define CUT_NO_DAEMON_MS 20000
 /* Three minutes, and the time to notice that Redis has gone. */
 #define CUT_NO_WORD_MS 205000
-/* No pack has been seen to time out sooner. */
-#define SAFE_GAP_MS 43000
+
 /* From the decision to live contacts, with the slowest reader and pack. */
 #define START_MS 6000
 /* The wait for power: as a rule, and after a lone pack's trip in a ride. */
@@ -47,8 +46,11 @@ static void demand_dead_contacts(int slot)
 		   MAX(judge->event_at, record->first_shown_at));
 	if (in_touch()) {
 		from = MAX(from, judge->in_touch_since);
-	} else if (excused(UNTOLD_OPENING, judge->requests_lost || told->riding ||
-						   judge->unseen_load || judge->may_inherit_ride)) {
+	} else if (excused(UNTOLD_OPENING,
+			   judge->requests_lost ||
+				   (!has_redis() && !(judge->fields_heard & STATE_FIELD) &&
+				    world->daemon == DAEMON_RUNS) ||
+				   told->riding || judge->unseen_load || judge->may_inherit_ride)) {
 		return;
 	} else if (has_role(told, slot) && !is_exposed(told)) {
 		if (excused(UNTOLD_OPENING,
@@ -93,15 +95,20 @@ static bool rail_gave_it_away(int slot)
 static bool may_run_unread(int slot)
 {
 	return reads_fail(slot) && !rail_gave_it_away(slot) &&
-	       (world->vehicle.riding || may_keep_active(&world->vehicle) || moves() ||
+	       (world->vehicle.riding || may_keep_active(&world->vehicle) ||
+		(world->motor_says_moving && (moves() || world->vehicle.main_power)) ||
 		judge->slots[!slot].stops) &&
 	       !overdue(judge->slots[slot].on_at, SAFE_GAP_MS);
 }
 
-/* Only the rail can show that a live pack feeds nothing. */
+/* Only the rail can show that a live pack feeds nothing, or its sensor together with the motor. */
 static bool seems_to_feed(int slot)
 {
-	return is_live(slot) && !rail_tells();
+	bool dark = world->build.sensor == SOUND && !world->vehicle.main_power &&
+		    !world->motor_says_moving &&
+		    (world->written & (RAIL_FIELD | ENGINE_FIELD)) == (RAIL_FIELD | ENGINE_FIELD);
+
+	return is_live(slot) && !rail_tells() && !dark;
 }
 
 static bool in_doubt(int slot)
@@ -127,7 +134,8 @@ static int64_t taken_over_at(int slot)
 
 static int64_t time_for_power(int64_t from, bool fresh)
 {
-	bool alone = !judge->told.dual && !troubled_within(REAR_SLOT, POWER_IN_DOUBT_MS);
+	bool alone = !judge->told.dual && lasted(judge->slots[REAR_SLOT].live_until, POWER_MS) &&
+		     !troubled_within(REAR_SLOT, POWER_IN_DOUBT_MS);
 
 	if (!in_doubt(FRONT_SLOT) && !in_doubt(REAR_SLOT)) {
 		if (world->vehicle.riding && alone && judge->stopped_at == from)
@@ -163,7 +171,8 @@ static void demand_power(void)
 			judge->unpowered_since = NOT_DUE;
 	from = MAX(judge->unpowered_since, judge->event_at);
 	/* Until the rail has fallen, a pack that is lost or feeds nothing seems to give power. */
-	if (judge->told.dual || in_doubt(FRONT_SLOT) || in_doubt(REAR_SLOT))
+	if (judge->told.dual || !lasted(judge->slots[REAR_SLOT].live_until, POWER_MS) ||
+	    in_doubt(FRONT_SLOT) || in_doubt(REAR_SLOT))
 		from = MAX(from, world->rail_falls_at);
 	if (from == NOT_DUE)
 		judge->waits |= judge->unpowered_since != NOT_DUE;
@@ -195,7 +204,8 @@ static void demand_the_right_packs(void)
 		       "promise 4: it matches the running pack, and stays off");
 	if (apart_mv > TOLERANCE_MV && !is_live(fuller) && !vehicle->riding &&
 	    !may_keep_active(vehicle) &&
-	    (fuller == FRONT_SLOT || judge->rear_showed_load || rail_tells()) &&
+	    (fuller == FRONT_SLOT || judge->rear_showed_load || judge->rear_raised_rail ||
+	     (rail_tells() && !judge->rear_was_started)) &&
 	    awaited(from, stopped ? FORGIVEN_MS : SETTLED_MS))
 		breach(fuller, "promise 4: it is much the fuller pack, and stays off");
 }

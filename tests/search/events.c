@@ -235,12 +235,24 @@ static bool redis_away(int slot)
 
 static void set_redis(int slot, int state)
 {
+
 	world->redis = state;
 }
 
 static void empty_redis(int slot, int how)
 {
 	world->written = 0;
+}
+
+static bool redis_lost(int slot)
+{
+	return world->redis == REDIS_LOST;
+}
+
+static void restart_redis(int slot, int how)
+{
+	empty_redis(slot, how);
+	set_redis(slot, REDIS_UP);
 }
 
 /* A thread that hangs in a transfer cannot be stopped. */
@@ -374,6 +386,7 @@ const struct event events[] = {
 	{ "Reader %d is bound again", bus_free, rebind, .rare = true },
 	{ "Pack %d has a short circuit", pack_sound, stop, SHORT_CIRCUIT, true },
 	{ "Each read of tag %d now brings its reader down", tag_fine, trouble, UPSETTING, true },
+	{ "Redis is back, and empty", redis_lost, restart_redis, .rare = true, .common = true },
 	{ "Redis freezes", redis_up, set_redis, REDIS_FROZEN, true },
 	{ "The board sleeps for 20 s", can_sleep, sleep_for, 20000, true },
 	{ "The board sleeps for 50 s", can_sleep, sleep_for, 50000, true },

@@ -20,6 +20,10 @@ static bool unseen(int slot)
 {
 	const struct slot_record *record = &judge->slots[slot];
 
+	/* An ON from just before a reload had yet to show. */
+	if (record->on_at > judge->reloaded_at - 2000 && record->on_at <= judge->reloaded_at &&
+	    !lasted(judge->reloaded_at, DECIDED_MS))
+		return true;
 	if (record->shown_to_driver || record->shown_to_daemon ||
 	    (record->fed_in_sight && record->looks_empty && rail_tells() && is_live(slot) &&
 	     lasted(MAX(judge->in_touch_since, record->came_at), DECIDED_MS)))
@@ -34,6 +38,15 @@ static bool seems_unwired(int slot)
 	return slot == REAR_SLOT && judge->rear_may_be_misjudged && !judge->rear_showed_load;
 }
 
+/* An ON that could not be checked has started it again, just as the sensor fell and stuck. */
+static bool seems_to_have_dropped_out(int slot)
+{
+	return world->build.sensor == STICKS_OFF && world->sensor_changes &&
+	       !world->vehicle.main_power && judge->slots[slot].stops &&
+	       judge->slots[slot].in_sight_until <= judge->rail_changed_at &&
+	       lasted(judge->slots[slot].on_at, SAFE_GAP_MS);
+}
+
 static bool looked_faulty(int slot)
 {
 	return judge->slots[slot].faulty_since != NOT_DUE;
@@ -44,14 +57,18 @@ static void judge_stop_in_a_ride(int slot)
 {
 	const struct slot_record *record = &judge->slots[slot];
 
-	if (!is_wired(slot) || excused(STUCK_SENSOR, seems_unwired(slot)))
+	/* A join has a short lease, and its pack is not missed while the other runs without load. */
+	if (!is_wired(slot) || excused(STUCK_SENSOR, seems_unwired(slot)) ||
+	    excused(NO_DAEMON, !lasted(judge->daemon_since, NEWS_MS) && feeds(!slot) &&
+				       record->joined_at > judge->daemon_until - DECIDED_MS &&
+				       !lasted(judge->moving_since, 1000)))
 		return;
 	if (judge->told.riding && !(judge->fields_heard & STATE_FIELD)) {
 		if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
-		    !excused(UNTOLD_RIDE,
-			     (world->vehicle.seat_open || lasted(judge->started_at, 180000)) &&
-				     (!lasted(judge->moving_since, 12000) ||
-				      troubled_within(slot, FEED_MS))))
+		    !excused(UNTOLD_RIDE, troubled_within(slot, FEED_MS) ||
+						  ((world->vehicle.seat_open ||
+						    lasted(judge->started_at, 180000)) &&
+						   !lasted(judge->moving_since, 12000))))
 			breach(slot,
 			       "promise 1: it is switched off in a ride that Redis has forgotten");
 	} else if (judge->told.riding) {
@@ -59,7 +76,7 @@ static void judge_stop_in_a_ride(int slot)
 			breach(slot, "promise 1: it is switched off in a ride");
 	} else if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
 		   !excused(UNTOLD_RIDE,
-			    !lasted(world->moves_at, 1000) ||
+			    !lasted(MAX(world->moves_at, judge->moving_since), 1000) ||
 				    !lasted(judge->in_touch_until, 6000) ||
 				    !wanted(&judge->told, slot) ||
 				    record->troubled_until > judge->in_touch_until - 60000 ||
@@ -74,6 +91,7 @@ static void judge_stop_when_parked(int slot)
 	int limit_mv = world->vehicle.limit_mv;
 
 	judge->slots[slot].gave_way = wanted(&judge->told, slot);
+	judge->rear_was_started |= judge->slots[FRONT_SLOT].gave_way;
 	if (!in_touch() || !wanted(&world->vehicle, slot) || is_live(!slot) || !healthy(slot) ||
 	    !is_wired(slot) || troubled_within(slot, 6000) ||
 	    !lasted(judge->slots[slot].first_shown_at, 3000) ||
@@ -85,13 +103,15 @@ static void judge_stop_when_parked(int slot)
 		return;
 
 	judge->heir = !slot;
+
 	if (lasted(judge->moving_since, DECIDED_MS) && (judge->fields_heard & ENGINE_FIELD))
 		breach(slot, "promise 4: it is switched off for a hand-over at speed");
 	if (!world->packs[!slot].in_slot || !wanted(&world->vehicle, !slot) || !limit_mv ||
 	    higher_by_mv(!slot) < limit_mv - TOLERANCE_MV ||
 	    lasted(judge->slots[!slot].faulty_since, DECIDED_MS))
 		breach(slot, "promise 4: it is switched off for no better pack");
-	if (!is_wired(!slot) && (!world->sensor_changes || judge->trials))
+	if (!is_wired(!slot) &&
+	    (!world->sensor_changes || !world->vehicle.main_power || judge->trials))
 		breach(slot, "promise 4: it is switched off for a pack that feeds nothing");
 }
 
@@ -114,7 +134,8 @@ static bool ride_needs(int slot)
 
 	return own->ran_in_ride ||
 	       (!own->came_in_ride && (other->ran_in_ride || other->served_ride) &&
-		(other->stops || troubled_within(!slot, POWER_IN_DOUBT_MS) || !healthy(!slot)));
+		(other->stops || !other->shown_to_driver ||
+		 troubled_within(!slot, POWER_IN_DOUBT_MS) || !healthy(!slot)));
 }
 
 /* Promise 2. */
@@ -155,7 +176,8 @@ static void judge_join(int slot)
 			(judge->fields_heard & ENGINE_FIELD) && !troubled_within(slot, FEED_MS);
 
 	if (!world->build.rear_wired || !(apart || at_speed) ||
-	    excused(UNSEEN_PACK, unseen(!slot)) || excused(UNSEEN_STOP, record->unseen_stop))
+	    excused(UNSEEN_PACK, unseen(!slot)) || excused(UNSEEN_STOP, record->unseen_stop) ||
+	    excused(STUCK_SENSOR, seems_to_have_dropped_out(!slot)))
 		return;
 	breach(slot, apart ? "promise 3: it is switched on beside a live pack of another voltage" :
 			     "promise 3: it joins the other pack at speed");
@@ -170,9 +192,9 @@ static void judge_choice(int slot)
 
 	if (had_choice && is_plain_choice(slot) && limit_mv && !seems_unwired(REAR_SLOT) &&
 	    higher_by_mv(!slot) > limit_mv + TOLERANCE_MV &&
-	    (slot == REAR_SLOT || judge->rear_showed_load))
+	    (slot == REAR_SLOT || judge->rear_showed_load || judge->rear_raised_rail))
 		breach(slot, "promise 4: it is started in place of a much fuller pack");
-	if (had_choice && !is_wired(slot) && limit_mv &&
+	if (had_choice && !is_wired(slot) && lasted(world->packs[slot].old_until, 0) && limit_mv &&
 	    abs(higher_by_mv(slot)) > limit_mv + TOLERANCE_MV && !judge->slots[!slot].gave_way)
 		breach(slot,
 		       "promise 4: it feeds nothing, and is started in place of the front pack");
@@ -195,8 +217,10 @@ static void judge_start(int slot)
 	const struct pack *other = &world->packs[!slot];
 
 	judge_start_under_the_seat(slot);
-	if (other->in_slot && (other->live || other->heading_live))
+	if (other->in_slot && (other->live || other->heading_live)) {
+		judge->slots[slot].joined_at = world->now;
 		judge_join(slot);
+	}
 	judge_choice(slot);
 	if (is_wired(slot))
 		judge->heir = -1;
@@ -249,6 +273,7 @@ void judge_told(int slot, enum order_to_pack order, bool live)
 		record->cut_at = world->now;
 	if (order == TOLD_ON) {
 		record->on_at = world->now;
+		record->ran_in_ride |= world->vehicle.riding;
 		record->missed_ons = false;
 		record->unseen_stop &= !live;
 	}

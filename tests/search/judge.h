@@ -48,6 +48,7 @@ struct slot_record {
 	int64_t faulty_since; /* by its frames */
 	int64_t looked_bad_at;
 	int64_t live_until;
+	int64_t joined_at;
 	int64_t cut_at;	      /* by a command */
 	int64_t lost_since;   /* it is silent, and may have been taken out */
 	int64_t wanted_since; /* as a daemon knows */
@@ -88,6 +89,7 @@ struct judge {
 	bool requests_lost; /* to a new driver or an uninformed daemon, since then */
 	bool unseen_load;
 	unsigned int fields_heard; /* by this daemon, and still true */
+	bool redis_was_away;	   /* since the daemon last had it */
 	bool may_believe_closed;
 	bool may_inherit_ride;
 
@@ -96,6 +98,8 @@ struct judge {
 	int64_t rail_changed_at;
 	int64_t rail_fell_at;
 	bool rear_showed_load;
+	bool rear_raised_rail;
+	bool rear_was_started;	    /* by this daemon */
 	bool rear_may_be_misjudged; /* it has run alone while the sensor stuck at off */
 	unsigned int trials;	    /* of the rear slot, that came to nothing */
 	int64_t moving_since;
@@ -126,6 +130,7 @@ void judge_answered(int slot);
 void judge_shown(int slot);
 void judge_read(int slot);
 void judge_tried_on(int slot);
+void judge_tried_off(int slot);
 /* Before the pack obeys. @live is how it will be when it has. */
 void judge_told(int slot, enum order_to_pack order, bool live);
 void judge_stops_by_itself(int slot);

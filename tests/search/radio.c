@@ -282,6 +282,8 @@ static bool worked(int slot)
 	struct radio *radio = &radios[slot];
 	struct unu_reading reading;
 
+	if (radio->job.kind == UNU_JOB_WRITE && radio->job.command == UNU_COMMAND_OFF)
+		judge_tried_off(slot);
 	/* A write can only be called off before a try. */
 	if (radio->slot.cancel && (radio->job.kind != UNU_JOB_WRITE || radio->was_refused))
 		return false;
@@ -291,6 +293,7 @@ static bool worked(int slot)
 
 		if (radio->job.command == UNU_COMMAND_ON)
 			judge_tried_on(slot);
+
 		if (arrives)
 			pack_tell(slot, orders[radio->job.command]);
 		radio->at_pack = false;

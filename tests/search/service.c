@@ -228,7 +228,9 @@ static void read_inputs(void)
 	service->inputs_due = NOT_DUE;
 	if (world->redis == REDIS_FROZEN)
 		service->gives_up_at = MIN(service->gives_up_at, world->now + REDIS_FROZEN_MS);
-	if (world->redis == REDIS_LOST || service->gives_up_at <= world->now) {
+	if (world->redis == REDIS_LOST || service->connection_broke ||
+	    service->gives_up_at <= world->now) {
+		service->connection_broke = false;
 		core_lose_redis(&service->core);
 		act();
 	}
@@ -241,6 +243,7 @@ static void read_inputs(void)
 	read_vehicle(inputs);
 	read_motor(inputs);
 	inputs->redis_reached = true;
+	inputs->lock_is_missing = !(world->written & LOCK_FIELD);
 	inputs->has_aux_voltage = true;
 	inputs->aux_voltage_mv = vehicle->aux_reads_low ? 11200 : 12600;
 	inputs->settings.dual_battery = vehicle->dual;
@@ -311,5 +314,6 @@ void service_slot_unbound(int slot)
 
 void service_announce(void)
 {
+	service->connection_broke |= world->redis == REDIS_LOST;
 	service->inputs_due = MIN(service->inputs_due, world->now + REDIS_ROUND_MS);
 }

@@ -11,8 +11,9 @@ struct service {
 	struct core core;
 	int64_t timer_due;
 	int64_t inputs_due;
-	struct inputs inputs; /* a field that Redis lacks keeps its last value */
-	int64_t gives_up_at;  /* on a Redis that does not answer */
+	struct inputs inputs;  /* a field that Redis lacks keeps its last value */
+	bool connection_broke; /* and a daemon that is late has yet to notice */
+	int64_t gives_up_at;   /* on a Redis that does not answer */
 
 	/* The oldest event that waits. After an overrun, a dump follows it. */
 	struct mailbox {

@@ -49,6 +49,21 @@ bool healthy(int slot)
 			trouble == DEAF && (record->may_have_left || record->looks_empty));
 }
 
+/* A request for power may still stand, and is then all that there is to go by. */
+static bool may_be_leased(int slot)
+{
+	return !lasted(judge->slots[slot].tried_at, TIMED_OUT_MS) ||
+	       troubled_within(slot, POWER_IN_DOUBT_MS) || !lasted(judge->in_touch_until, 25000);
+}
+
+static void redis_is_back_empty(void)
+{
+	/* It takes the daemon a while to notice an outage, and a short one is like a restart. */
+	if (lasted(MAX(judge->in_touch_until, judge->daemon_since), 35000))
+		judge->may_believe_closed = false;
+	judge->fields_heard &= ~LOCK_FIELD;
+}
+
 static void watch_fields(void)
 {
 	const struct hashes *vehicle = &world->vehicle, *told = &judge->told;
@@ -57,6 +72,9 @@ static void watch_fields(void)
 		judge->fields_heard &= ~STATE_FIELD;
 	if (vehicle->seat_open != told->seat_open)
 		judge->fields_heard &= ~LOCK_FIELD;
+	if (has_redis() && judge->redis_was_away && !(world->written & LOCK_FIELD))
+		redis_is_back_empty();
+	judge->redis_was_away = !has_redis() && (judge->redis_was_away || world->redis != REDIS_UP);
 	if (has_redis())
 		judge->fields_heard |= world->written;
 	judge->rail_unheard = !(world->written & RAIL_FIELD) &&
@@ -66,6 +84,16 @@ static void watch_fields(void)
 				   (world->pulls || may_keep_active(&judge->told));
 }
 
+static bool rear_is_plainly_alone(void)
+{
+	return is_live(REAR_SLOT) && !is_live(FRONT_SLOT) && judge->slots[FRONT_SLOT].gave_way &&
+	       !world->vehicle.riding && !world->motor_says_moving &&
+	       lasted(judge->still_since, 1000) && lasted(judge->reloaded_at, FEED_MS) &&
+	       (judge->told_changed_at == 0 || lasted(judge->told_changed_at, FEED_MS)) &&
+	       !troubled_within(FRONT_SLOT, POWER_IN_DOUBT_MS) &&
+	       !troubled_within(REAR_SLOT, POWER_IN_DOUBT_MS);
+}
+
 static void watch_the_rail(void)
 {
 	const struct hashes *vehicle = &world->vehicle;
@@ -73,9 +101,12 @@ static void watch_the_rail(void)
 
 	if (watched && vehicle->main_power != judge->told.main_power) {
 		judge->rail_has_changed = true;
+		judge->rear_raised_rail |=
+			rail_tells() && vehicle->main_power && rear_is_plainly_alone();
 		judge->rail_changed_at = world->now;
 		judge->rail_fell_at = vehicle->main_power ? LONG_AGO : world->now;
 	}
+	judge->told.main_power = vehicle->main_power;
 }
 
 static void watch_settings(void)
@@ -86,6 +117,8 @@ static void watch_settings(void)
 		judge->limit_changed_at = world->now;
 	if (vehicle->dual != judge->told.dual) {
 		judge->rear_showed_load = false;
+		judge->rear_raised_rail = false;
+		judge->rear_was_started = false;
 		judge->trials = 0;
 	}
 	judge->told.limit_mv = vehicle->limit_mv;
@@ -128,7 +161,6 @@ static void watch_motion(void)
 
 static void watch_messages(void)
 {
-	const struct hashes *vehicle = &world->vehicle;
 
 	if (judge->in_touch_since != NOT_DUE)
 		judge->in_touch_until = world->now;
@@ -145,10 +177,9 @@ static void watch_messages(void)
 	if (!in_touch())
 		return;
 
-	watch_the_rail();
-
+	if (world->written & RAIL_FIELD)
+		watch_the_rail();
 	judge->may_inherit_ride = false;
-	judge->told = *vehicle;
 	judge->requests_lost = !overdue(judge->reloaded_at, FEED_MS);
 	judge->unseen_load = false;
 }
@@ -172,6 +203,7 @@ static void watch_slot(int slot)
 		record->shown_fault = NO_FAULT;
 		record->faulty_since = NOT_DUE;
 		record->live_until = LONG_AGO;
+		record->joined_at = LONG_AGO;
 		record->cut_at = LONG_AGO;
 		record->came_in_ride = world->vehicle.riding && in_touch();
 	}
@@ -179,6 +211,7 @@ static void watch_slot(int slot)
 		record->serial = pack->serial;
 		record->in_slot = pack->in_slot;
 		record->came_at = world->now;
+		record->missed_ons = true;
 		record->left_live = pack->live || pack->heading_live;
 		record->left_in_ride = world->vehicle.riding;
 		record->shown_to_driver = false;
@@ -192,7 +225,7 @@ static void watch_slot(int slot)
 		world->vehicle.riding && (record->served_ride || wanted(&world->vehicle, slot));
 	record->ran_in_ride =
 		is_live(slot) || pack->heading_live || record->shown_live ||
-		(reads_fail(slot) && !lasted(record->on_at, FEED_MS)) ||
+		(!lasted(record->on_at, FEED_MS) && record->cut_at < record->on_at) ||
 		(record->ran_in_ride && (world->vehicle.riding || judge->told.riding));
 
 	if (trouble != FINE && !troubled_within(slot, 60000))
@@ -278,11 +311,17 @@ void judge_read(int slot)
 		lasted(MAX(record->first_shown_at, record->reachable_since), FEED_MS);
 }
 
+void judge_tried_off(int slot)
+{
+	judge->slots[slot].missed_ons = true;
+}
+
 void judge_tried_on(int slot)
 {
 	struct slot_record *record = &judge->slots[slot];
 
 	record->tried_at = world->now;
+	judge->rear_was_started |= slot == REAR_SLOT;
 	record->fed_in_sight |= record->shown_to_daemon && record->shown_to_driver && in_touch();
 }
 
@@ -314,6 +353,7 @@ void judge_reader_bound(int slot)
 		record->unloaded_at = world->now;
 	record->shown_to_driver = false;
 	record->missed_ons = true;
+	record->came_in_ride = false;
 }
 
 /* A reload is promised no more than a boot. */
@@ -327,24 +367,24 @@ void judge_driver_loaded(void)
 
 void judge_daemon_started(void)
 {
-	bool leased = false;
-
 	each_slot(slot) {
-		leased |= !lasted(judge->slots[slot].tried_at, TIMED_OUT_MS) ||
-			  troubled_within(slot, POWER_IN_DOUBT_MS);
 		judge->slots[slot].shown_to_daemon = false;
 		judge->slots[slot].fed_in_sight = false;
 		judge->slots[slot].came_in_ride = false;
 	}
 	judge->started_at = world->now;
+	judge->redis_was_away = false;
 	judge->requests_lost |= world->redis != REDIS_UP || !(judge->fields_heard & STATE_FIELD);
-	judge->may_believe_closed &= leased && judge->reloaded_at != world->now;
+	judge->may_believe_closed &= (may_be_leased(FRONT_SLOT) || may_be_leased(REAR_SLOT)) &&
+				     judge->reloaded_at != world->now;
 	judge->may_inherit_ride |= judge->unseen_load || may_keep_active(&judge->told);
 	judge->fields_heard = 0;
 	judge->daemon_since = NOT_DUE;
 	judge->in_touch_since = NOT_DUE;
 	judge->rail_has_changed = false;
 	judge->rear_showed_load = false;
+	judge->rear_raised_rail = false;
+	judge->rear_was_started = false;
 	judge->rear_may_be_misjudged = false;
 	judge->trials = 0;
 }

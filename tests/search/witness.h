@@ -9,6 +9,8 @@
 
 /* A beat, and the time to be sure of a tag. */
 #define FEED_MS 21000
+/* No pack has been seen to time out sooner. */
+#define SAFE_GAP_MS 43000
 /* The wait for power where a pack has to be left to time out, or to recover. */
 #define POWER_IN_DOUBT_MS 140000
 #define TOLERANCE_MV	  100
