@@ -84,8 +84,9 @@ static bool given_up(const struct dispatch *dispatch, const struct plan *plan)
 /* The driver is about to read the pack of its own accord. */
 static bool read_is_coming(const struct slot_view *view)
 {
-	return view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING) ||
-	       (view->state.has_request && (view->state.flags & UNU_BATTERY_F_PENDING));
+	return view->troubled_since == NEVER &&
+	       (view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING) ||
+		(view->state.has_request && (view->state.flags & UNU_BATTERY_F_PENDING)));
 }
 
 static enum order_kind next_read(struct dispatch dispatch[SLOT_COUNT], const struct slot_view *view,

@@ -133,6 +133,8 @@ static u32 watch_ms(const struct unu_sequencer *seq)
 
 static ktime_t step_due(const struct unu_sequencer *seq, const struct unu_pack *pack)
 {
+	/* A beat that was given up halfway has begun the wait for a frame. */
+	bool read_is_owed = pack->sampler.overdue_since > seq->last_read;
 	ktime_t due = seq->step_due;
 
 	if (seq->step == UNU_STEP_WAKE_READ)
@@ -140,7 +142,7 @@ static ktime_t step_due(const struct unu_sequencer *seq, const struct unu_pack *
 
 	if (seq->step == UNU_STEP_BEAT_REST)
 		due = next_beat(seq);
-	else if (seq->step == UNU_STEP_WATCH)
+	else if (seq->step == UNU_STEP_WATCH && !read_is_owed)
 		due = ktime_add_ms(seq->last_read, pack->failed_reads ? RETRY_MS : watch_ms(seq));
 	return max(due, gap_ends(seq));
 }

@@ -416,7 +416,8 @@ static void the_heartbeat_goes_on_as_long_as_the_load(struct kunit *test)
 	b->frame.current_ma = 0;
 	bench_run(test, 179800);
 	EXPECT_DROPPED(NONE);
-	EXPECT_NEXT(1, "");
+	/* The lease ends in the middle of a beat, whose read is still owed. */
+	EXPECT_NEXT(1, "0:read");
 	EXPECT_DROPPED(LEASE);
 }
 

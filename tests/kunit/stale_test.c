@@ -144,6 +144,18 @@ static void short_spells_between_sleeps_add_up(struct kunit *test)
 	KUNIT_EXPECT_NE(test, 0, b->went_stale);
 }
 
+static void a_beat_that_is_given_up_still_ends_with_a_read(struct kunit *test)
+{
+	struct bench *b = bench_running(test);
+
+	EXPECT_NEXT(9100, "9000:CLOSED");
+	unu_slot_release(&b->slot, false, 0);
+	EXPECT_NEXT(15000, "300:read");
+	sleep_for_an_hour(b);
+	bench_run(test, 1000);
+	EXPECT_NEVER_STALE();
+}
+
 /* The worker never finishes @job, and the watchdog runs until @end. */
 static void hang(struct bench *b, struct unu_job *job, ktime_t end)
 {
@@ -238,6 +250,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_shorter_trouble_does_not_show),
 	KUNIT_CASE(a_sleep_in_the_middle_of_a_beat_does_not_count),
 	KUNIT_CASE(short_spells_between_sleeps_add_up),
+	KUNIT_CASE(a_beat_that_is_given_up_still_ends_with_a_read),
 	KUNIT_CASE(a_worker_that_hangs_is_a_reader_that_is_down),
 	KUNIT_CASE(an_on_that_hangs_may_still_arrive),
 	KUNIT_CASE(a_frame_just_in_time_is_not_made_stale),
