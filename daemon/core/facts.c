@@ -116,7 +116,7 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 	pack->runs = runs(facts, view, history);
 	pack->active = view_reads_active(view) && !settling;
 	pack->starting = pack->asked && history->started_at != NEVER && !pack->active;
-	pack->joining = history->start == START_BESIDE &&
+	pack->joining = history->start == START_BESIDE && pack->readable &&
 			within(moment->now, history->started_at, 2 * START_MS);
 	pack->loaded = view_shows_load(view);
 	pack->found = view->found;

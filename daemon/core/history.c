@@ -102,8 +102,9 @@ void history_update(struct history *history, const struct slot_view *view,
 		history->dropped_at = moment->now;
 	notice_stop(history, view, situation, moment);
 	history->newcomer &= situation->latch != SEAT_CLOSED;
-	history->on_in_this_ride = (granted && view_driver_says_live(view) && !settling) ||
-				   (history->on_in_this_ride && situation->riding);
+	history->on_in_this_ride =
+		(granted && view_driver_says_live(view) && (view->state.on_age_ms || !settling)) ||
+		(history->on_in_this_ride && situation->riding);
 }
 
 void history_note_order(struct history *history, const struct order *order, uint64_t now)

@@ -148,8 +148,10 @@ static struct verdict a_pack_hands_over(const struct facts *facts, unsigned int 
 		return off(own->ailing ? REASON_AILING : REASON_GIVES_WAY);
 
 	reason = why_the_other_is_better(facts, battery);
-	if (!reason || !own->may_be_live || facts->keep_active)
+	if (!own->may_be_live || facts->keep_active)
 		return no_objection;
+	if (!reason)
+		return no_objection_without(own->readable ? 0 : NEED_FRAME(battery));
 
 	hindrance = reason == REASON_GIVES_WAY ? unless_weighed(facts) : unless_standing(facts);
 	/* A pack that died at speed has left the motor's last report behind. */
@@ -158,16 +160,23 @@ static struct verdict a_pack_hands_over(const struct facts *facts, unsigned int 
 	return once_informed(facts, battery, off_without(NEED_MOTOR, reason));
 }
 
+/* It has yet to show, and would now be refused. A Redis that goes away says nothing against it. */
+static bool start_is_called_off(const struct facts *facts, unsigned int battery)
+{
+	const struct pack_facts *own = &facts->packs[battery];
+	enum reason seat = why_the_seat_forbids(facts, battery);
+
+	return own->starting &&
+	       ((own->unfit && own->has_fault) || (seat && seat != REASON_NO_REDIS));
+}
+
 /* Rule 3. An unfit pack is stopped only when a fresh word and a fresh frame rule out a ride. */
 static struct verdict what_runs_stays_on(const struct facts *facts, unsigned int battery)
 {
 	const struct pack_facts *own = &facts->packs[battery];
 	struct verdict keep = { .action = VERDICT_KEEP, .needs = own->joining ? NEED_MOTOR : 0 };
-	bool called_off =
-		own->starting && ((own->unfit && own->has_fault) ||
-				  why_the_seat_forbids(facts, battery) == REASON_LATCH_OPEN);
 
-	if (!own->runs || called_off)
+	if (!own->runs || start_is_called_off(facts, battery))
 		return no_objection;
 	if (facts->may_be_riding || wanted(own) ||
 	    (own->allowed && (own->loaded || facts->no_word)))

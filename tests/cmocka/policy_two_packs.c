@@ -245,9 +245,10 @@ static void test_pack_that_is_unreadable_for_30_s_gives_way(void **state)
 		bench_setup(NULL);
 		start_beside("parked", 0);
 		bench_slot(0, ACTIVE | troubles[i]);
-		assert_request_after(0, 30000, ON, OFF);
-		assert_reason(0, UNREADABLE);
-		assert_reason(1, OTHER_UNREADABLE);
+		bench.reads[0] = 0;
+assert_request_after(0, 30000, ON, OFF);
+assert_int_equal(bench.reads[0] >= 9, troubles[i] != READER_DOWN);
+assert_reason(0, UNREADABLE); assert_reason(1, OTHER_UNREADABLE);
 
 		bench_slot(0, troubles[i]);
 		assert_request(0, OFF);
