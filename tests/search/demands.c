@@ -27,6 +27,12 @@ static bool awaited(int64_t since, int64_t ms)
 	return overdue(since, ms);
 }
 
+/* A new daemon that has heard neither the state nor the seat. */
+static bool may_take_it_for_a_ride(void)
+{
+	return !judge->state_was_heard && !(has_redis() && (judge->fields_heard & LOCK_FIELD));
+}
+
 /* Promise 2, and the same for a pack that has no role. */
 static void demand_dead_contacts(int slot)
 {
@@ -46,11 +52,9 @@ static void demand_dead_contacts(int slot)
 		   MAX(judge->event_at, record->first_shown_at));
 	if (in_touch()) {
 		from = MAX(from, judge->in_touch_since);
-	} else if (excused(UNTOLD_OPENING,
-			   judge->requests_lost ||
-				   (!has_redis() && !(judge->fields_heard & STATE_FIELD) &&
-				    world->daemon == DAEMON_RUNS) ||
-				   told->riding || judge->unseen_load || judge->may_inherit_ride)) {
+	} else if (excused(UNTOLD_OPENING, judge->requests_lost || may_take_it_for_a_ride() ||
+						   told->riding || judge->unseen_load ||
+						   judge->may_inherit_ride)) {
 		return;
 	} else if (has_role(told, slot) && !is_exposed(told)) {
 		if (excused(UNTOLD_OPENING,
@@ -125,11 +129,14 @@ static bool in_doubt(int slot)
 static int64_t taken_over_at(int slot)
 {
 	int64_t fell_at = judge->rail_fell_at;
-	int64_t free_at = judge->event_at > fell_at ? judge->event_at + POWER_MS : fell_at;
+	int64_t free_at = MAX(judge->event_at > fell_at ? judge->event_at + POWER_MS : fell_at,
+			      judge->slots[!slot].looked_bad_at);
 	/* Nobody can know that an ON to a mute tag did not arrive. */
 	int64_t last_on = MIN(judge->slots[slot].tried_at, free_at + 2000);
+	/* A bus that hangs takes a while to show. */
+	int64_t lost_at = judge->slots[slot].troubled_from + POWER_MS;
 
-	return MAX(free_at, last_on + SAFE_GAP_MS) + START_MS;
+	return MAX(MAX(free_at, lost_at), last_on + SAFE_GAP_MS) + START_MS;
 }
 
 static int64_t time_for_power(int64_t from, bool fresh)
@@ -167,7 +174,13 @@ static void demand_power(void)
 		return;
 
 	each_slot(slot)
-		if (excused(CANNOT_TELL, may_run_unread(slot) || seems_to_feed(slot)))
+		if (excused(OUT_OF_REACH, judge->slots[slot].on_hangs) ||
+		    excused(CANNOT_TELL, may_run_unread(slot) || seems_to_feed(slot)) ||
+		    excused(STUCK_SENSOR, seems_unwired(slot) &&
+						  wanted(&world->vehicle, FRONT_SLOT) &&
+						  judge->slots[FRONT_SLOT].stops &&
+						  !world->packs[FRONT_SLOT].drained &&
+						  !troubled_within(FRONT_SLOT, 1)))
 			judge->unpowered_since = NOT_DUE;
 	from = MAX(judge->unpowered_since, judge->event_at);
 	/* Until the rail has fallen, a pack that is lost or feeds nothing seems to give power. */

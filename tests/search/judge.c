@@ -11,6 +11,15 @@
 #define DECIDED_MS 4000
 #define AUX_LOW_MS 300000
 
+/* An ON from just before a reload had yet to show when the new driver looked. */
+static bool came_on_unseen(int slot)
+{
+	const struct slot_record *record = &judge->slots[slot];
+
+	return record->on_at > judge->loaded_at - 2000 && record->on_at <= judge->loaded_at &&
+	       (!record->shown_live || !lasted(judge->loaded_at, DECIDED_MS));
+}
+
 /*
  * Nothing that runs has been shown this pack. A reader that fails or a tag that cannot be read
  * is a warning, if the slot has the role; a slot that looks empty or a frame that is old is none.
@@ -20,22 +29,14 @@ static bool unseen(int slot)
 {
 	const struct slot_record *record = &judge->slots[slot];
 
-	/* An ON from just before a reload had yet to show. */
-	if (record->on_at > judge->reloaded_at - 2000 && record->on_at <= judge->reloaded_at &&
-	    !lasted(judge->reloaded_at, DECIDED_MS))
+	if (came_on_unseen(slot))
 		return true;
 	if (record->shown_to_driver || record->shown_to_daemon ||
 	    (record->fed_in_sight && record->looks_empty && rail_tells() && is_live(slot) &&
 	     lasted(MAX(judge->in_touch_since, record->came_at), DECIDED_MS)))
 		return false;
 	return record->came_at > judge->reloaded_at || !has_role(&judge->told, slot) ||
-	       record->looks_empty || record->on_at > judge->reloaded_at - 2000;
-}
-
-/* With its sensor stuck at off, the rail says of a wired slot what it says of an unwired one. */
-static bool seems_unwired(int slot)
-{
-	return slot == REAR_SLOT && judge->rear_may_be_misjudged && !judge->rear_showed_load;
+	       record->looks_empty;
 }
 
 /* An ON that could not be checked has started it again, just as the sensor fell and stuck. */
@@ -59,16 +60,15 @@ static void judge_stop_in_a_ride(int slot)
 
 	/* A join has a short lease, and its pack is not missed while the other runs without load. */
 	if (!is_wired(slot) || excused(STUCK_SENSOR, seems_unwired(slot)) ||
+	    excused(UNSEEN_PACK, came_on_unseen(slot) && !record->shown_live) ||
 	    excused(NO_DAEMON, !lasted(judge->daemon_since, NEWS_MS) && feeds(!slot) &&
 				       record->joined_at > judge->daemon_until - DECIDED_MS &&
 				       !lasted(judge->moving_since, 1000)))
 		return;
 	if (judge->told.riding && !(judge->fields_heard & STATE_FIELD)) {
 		if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
-		    !excused(UNTOLD_RIDE, troubled_within(slot, FEED_MS) ||
-						  ((world->vehicle.seat_open ||
-						    lasted(judge->started_at, 180000)) &&
-						   !lasted(judge->moving_since, 12000))))
+		    !excused(UNTOLD_RIDE,
+			     troubled_within(slot, FEED_MS) || !lasted(judge->moving_since, 12000)))
 			breach(slot,
 			       "promise 1: it is switched off in a ride that Redis has forgotten");
 	} else if (judge->told.riding) {
@@ -90,8 +90,6 @@ static void judge_stop_when_parked(int slot)
 {
 	int limit_mv = world->vehicle.limit_mv;
 
-	judge->slots[slot].gave_way = wanted(&judge->told, slot);
-	judge->rear_was_started |= judge->slots[FRONT_SLOT].gave_way;
 	if (!in_touch() || !wanted(&world->vehicle, slot) || is_live(!slot) || !healthy(slot) ||
 	    !is_wired(slot) || troubled_within(slot, 6000) ||
 	    !lasted(judge->slots[slot].first_shown_at, 3000) ||
@@ -194,8 +192,9 @@ static void judge_choice(int slot)
 	    higher_by_mv(!slot) > limit_mv + TOLERANCE_MV &&
 	    (slot == REAR_SLOT || judge->rear_showed_load || judge->rear_raised_rail))
 		breach(slot, "promise 4: it is started in place of a much fuller pack");
-	if (had_choice && !is_wired(slot) && lasted(world->packs[slot].old_until, 0) && limit_mv &&
-	    abs(higher_by_mv(slot)) > limit_mv + TOLERANCE_MV && !judge->slots[!slot].gave_way)
+	if (had_choice && !is_wired(slot) && lasted(world->packs[slot].old_until, DECIDED_MS) &&
+	    limit_mv && abs(higher_by_mv(slot)) > limit_mv + TOLERANCE_MV &&
+	    !judge->slots[!slot].gave_way)
 		breach(slot,
 		       "promise 4: it feeds nothing, and is started in place of the front pack");
 
@@ -271,6 +270,12 @@ void judge_told(int slot, enum order_to_pack order, bool live)
 	record->told_at = world->now;
 	if (!live && pack->heading_live)
 		record->cut_at = world->now;
+	if (order == TOLD_OFF && !lasted(record->live_until, DECIDED_MS)) {
+		record->gave_way = wanted(&judge->told, slot) &&
+				   (pack->heading_live ||
+				    !lasted(record->wanted_since, DECIDED_MS) || record->gave_way);
+		judge->rear_was_started |= judge->slots[FRONT_SLOT].gave_way;
+	}
 	if (order == TOLD_ON) {
 		record->on_at = world->now;
 		record->ran_in_ride |= world->vehicle.riding;
@@ -282,7 +287,7 @@ void judge_told(int slot, enum order_to_pack order, bool live)
 /* With nobody to ask, the driver feeds only a pack that it was feeding and can see under load. */
 static bool beyond_the_driver_alone(int slot)
 {
-	return judge->requests_lost || judge->slots[slot].missed_ons ||
+	return judge->requests_lost || judge->slots[slot].missed_ons || looked_faulty(slot) ||
 	       troubled_within(slot, 120000) || !wanted(&judge->told, slot) ||
 	       !lasted(world->moves_at, 100000);
 }
@@ -291,7 +296,7 @@ static bool beyond_the_driver_alone(int slot)
 static bool on_might_do_harm(int slot)
 {
 	const struct slot_record *record = &judge->slots[slot];
-	bool fed_throughout = !record->missed_ons && record->shown_live &&
+	bool fed_throughout = !record->missed_ons && !judge->told.stand_by && record->shown_live &&
 			      record->reachable_since <= record->on_at;
 	bool alone = lasted(judge->slots[!slot].on_at, POWER_IN_DOUBT_MS) &&
 		     !troubled_within(!slot, POWER_IN_DOUBT_MS);
@@ -316,6 +321,7 @@ void judge_times_out(int slot)
 	    excused(UNSEEN_PACK, !record->shown_to_driver && record->looks_empty) ||
 	    excused(HIDDEN_LOAD, daemon_away && load_is_hidden(slot)) ||
 	    excused(NO_DAEMON, daemon_away && beyond_the_driver_alone(slot)) ||
+	    excused(STUCK_SENSOR, seems_to_have_dropped_out(slot)) ||
 	    excused(CANNOT_TELL, on_might_do_harm(slot)))
 		return;
 	breach(slot, "promise 1: it is left to time out in a ride");

@@ -70,6 +70,7 @@ struct slot_record {
 	bool came_in_ride; /* and the seat has not closed since */
 	bool unseen_stop;
 	bool missed_ons;
+	bool on_hangs; /* on the bus, and may yet arrive */
 	char published;
 };
 
@@ -85,14 +86,16 @@ struct judge {
 	int64_t in_touch_until;
 	int64_t daemon_since;
 	int64_t daemon_until;
-	int64_t started_at; /* the daemon */
-	bool requests_lost; /* to a new driver or an uninformed daemon, since then */
+	bool state_was_heard; /* by this daemon, ever */
+	bool requests_lost;   /* to a new driver or an uninformed daemon, since then */
 	bool unseen_load;
 	unsigned int fields_heard; /* by this daemon, and still true */
-	bool redis_was_away;	   /* since the daemon last had it */
+	int64_t redis_left_at;
+	bool redis_was_away; /* since the daemon last had it */
 	bool may_believe_closed;
 	bool may_inherit_ride;
 
+	bool rail_was_heard;   /* by this daemon */
 	bool rail_has_changed; /* in this daemon's sight */
 	bool rail_unheard;     /* Redis lost its last change before the daemon read it */
 	int64_t rail_changed_at;
@@ -107,7 +110,8 @@ struct judge {
 	int64_t stopped_at; /* a pack, by itself and with no fault code */
 
 	int64_t event_at;
-	int64_t reloaded_at;
+	int64_t loaded_at;   /* the driver */
+	int64_t reloaded_at; /* or a reader bound again */
 	int64_t limit_changed_at;
 	int64_t unpowered_since;
 	int64_t closed_at;
@@ -131,6 +135,7 @@ void judge_shown(int slot);
 void judge_read(int slot);
 void judge_tried_on(int slot);
 void judge_tried_off(int slot);
+void judge_on_hangs(int slot);
 /* Before the pack obeys. @live is how it will be when it has. */
 void judge_told(int slot, enum order_to_pack order, bool live);
 void judge_stops_by_itself(int slot);

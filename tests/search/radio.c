@@ -284,15 +284,14 @@ static bool worked(int slot)
 
 	if (radio->job.kind == UNU_JOB_WRITE && radio->job.command == UNU_COMMAND_OFF)
 		judge_tried_off(slot);
+	if (radio->job.kind == UNU_JOB_WRITE && radio->job.command == UNU_COMMAND_ON)
+		judge_tried_on(slot);
 	/* A write can only be called off before a try. */
 	if (radio->slot.cancel && (radio->job.kind != UNU_JOB_WRITE || radio->was_refused))
 		return false;
 
 	if (radio->job.kind == UNU_JOB_WRITE) {
 		bool arrives = takes_commands(slot);
-
-		if (radio->job.command == UNU_COMMAND_ON)
-			judge_tried_on(slot);
 
 		if (arrives)
 			pack_tell(slot, orders[radio->job.command]);
@@ -319,6 +318,9 @@ static void hang(struct radio *radio)
 {
 	ktime_t late_at = radio->hangs ? unu_slot_worker_is_late(&radio->slot) : radio->job.late_at;
 
+	if (radio->activity == WORKING && radio->job.kind == UNU_JOB_WRITE &&
+	    radio->job.command == UNU_COMMAND_ON)
+		judge_on_hangs((int)radio->slot.index);
 	radio->hangs = true;
 	spend_until(radio, radio->activity, late_at);
 }

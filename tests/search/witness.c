@@ -59,7 +59,7 @@ static bool may_be_leased(int slot)
 static void redis_is_back_empty(void)
 {
 	/* It takes the daemon a while to notice an outage, and a short one is like a restart. */
-	if (lasted(MAX(judge->in_touch_until, judge->daemon_since), 35000))
+	if (lasted(MAX(judge->redis_left_at, judge->daemon_since), 35000))
 		judge->may_believe_closed = false;
 	judge->fields_heard &= ~LOCK_FIELD;
 }
@@ -74,6 +74,8 @@ static void watch_fields(void)
 		judge->fields_heard &= ~LOCK_FIELD;
 	if (has_redis() && judge->redis_was_away && !(world->written & LOCK_FIELD))
 		redis_is_back_empty();
+	if (!judge->redis_was_away)
+		judge->redis_left_at = world->now;
 	judge->redis_was_away = !has_redis() && (judge->redis_was_away || world->redis != REDIS_UP);
 	if (has_redis())
 		judge->fields_heard |= world->written;
@@ -97,7 +99,7 @@ static bool rear_is_plainly_alone(void)
 static void watch_the_rail(void)
 {
 	const struct hashes *vehicle = &world->vehicle;
-	bool watched = judge->in_touch_since < world->now - 100;
+	bool watched = judge->rail_was_heard && judge->in_touch_since < world->now - 100;
 
 	if (watched && vehicle->main_power != judge->told.main_power) {
 		judge->rail_has_changed = true;
@@ -107,6 +109,7 @@ static void watch_the_rail(void)
 		judge->rail_fell_at = vehicle->main_power ? LONG_AGO : world->now;
 	}
 	judge->told.main_power = vehicle->main_power;
+	judge->rail_was_heard = true;
 }
 
 static void watch_settings(void)
@@ -145,6 +148,7 @@ static void watch_the_state(void)
 	if (vehicle->riding != told->riding || vehicle->stand_by != told->stand_by ||
 	    vehicle->waiting_battery > told->waiting_battery)
 		judge->told_changed_at = world->now;
+	judge->state_was_heard = true;
 	told->riding = vehicle->riding;
 	told->stand_by = vehicle->stand_by;
 	told->waiting_battery = vehicle->waiting_battery;
@@ -200,6 +204,7 @@ static void watch_slot(int slot)
 		record->fed_in_sight = false;
 		record->shown_live = false;
 		record->ran_in_ride = false;
+
 		record->shown_fault = NO_FAULT;
 		record->faulty_since = NOT_DUE;
 		record->live_until = LONG_AGO;
@@ -221,11 +226,13 @@ static void watch_slot(int slot)
 	if (pack->live || pack->heading_live || record->live_until == NOT_DUE)
 		record->live_until = pack->live || pack->heading_live ? NOT_DUE : world->now;
 	record->came_in_ride &= world->vehicle.seat_open;
-	record->served_ride =
-		world->vehicle.riding && (record->served_ride || wanted(&world->vehicle, slot));
+	record->served_ride = world->vehicle.riding &&
+			      (record->served_ride || wanted(&world->vehicle, slot) ||
+			       wanted(&judge->told, slot) || troubled_within(slot, FEED_MS));
 	record->ran_in_ride =
 		is_live(slot) || pack->heading_live || record->shown_live ||
-		(!lasted(record->on_at, FEED_MS) && record->cut_at < record->on_at) ||
+		(record->served_ride && troubled_within(slot, FEED_MS)) ||
+		(!lasted(record->tried_at, FEED_MS) && record->cut_at < record->tried_at) ||
 		(record->ran_in_ride && (world->vehicle.riding || judge->told.riding));
 
 	if (trouble != FINE && !troubled_within(slot, 60000))
@@ -311,6 +318,12 @@ void judge_read(int slot)
 		lasted(MAX(record->first_shown_at, record->reachable_since), FEED_MS);
 }
 
+void judge_on_hangs(int slot)
+{
+	judge->slots[slot].on_hangs = true;
+	judge_look();
+}
+
 void judge_tried_off(int slot)
 {
 	judge->slots[slot].missed_ons = true;
@@ -321,6 +334,7 @@ void judge_tried_on(int slot)
 	struct slot_record *record = &judge->slots[slot];
 
 	record->tried_at = world->now;
+	record->on_hangs = false;
 	judge->rear_was_started |= slot == REAR_SLOT;
 	record->fed_in_sight |= record->shown_to_daemon && record->shown_to_driver && in_touch();
 }
@@ -359,6 +373,7 @@ void judge_reader_bound(int slot)
 /* A reload is promised no more than a boot. */
 void judge_driver_loaded(void)
 {
+	judge->loaded_at = world->now;
 	each_slot(slot) {
 		judge_reader_bound(slot);
 		judge->slots[slot].shown_to_daemon = false;
@@ -372,7 +387,7 @@ void judge_daemon_started(void)
 		judge->slots[slot].fed_in_sight = false;
 		judge->slots[slot].came_in_ride = false;
 	}
-	judge->started_at = world->now;
+	judge->state_was_heard = false;
 	judge->redis_was_away = false;
 	judge->requests_lost |= world->redis != REDIS_UP || !(judge->fields_heard & STATE_FIELD);
 	judge->may_believe_closed &= (may_be_leased(FRONT_SLOT) || may_be_leased(REAR_SLOT)) &&
@@ -381,6 +396,7 @@ void judge_daemon_started(void)
 	judge->fields_heard = 0;
 	judge->daemon_since = NOT_DUE;
 	judge->in_touch_since = NOT_DUE;
+	judge->rail_was_heard = false;
 	judge->rail_has_changed = false;
 	judge->rear_showed_load = false;
 	judge->rear_raised_rail = false;
@@ -395,6 +411,7 @@ void judge_begin(void)
 		.told = world->vehicle,
 		.in_touch_since = NOT_DUE,
 		.daemon_since = NOT_DUE,
+		.loaded_at = LONG_AGO,
 		.reloaded_at = LONG_AGO,
 		.limit_changed_at = LONG_AGO,
 		.unpowered_since = NOT_DUE,

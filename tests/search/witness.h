@@ -76,6 +76,12 @@ static inline bool wanted(const struct hashes *vehicle, int slot)
 	return has_role(vehicle, slot) && (!vehicle->seat_open || vehicle->keep_active);
 }
 
+/* With its sensor stuck at off, the rail says of a wired slot what it says of an unwired one. */
+static inline bool seems_unwired(int slot)
+{
+	return slot == REAR_SLOT && judge->rear_may_be_misjudged && !judge->rear_showed_load;
+}
+
 /* The pack's field for the current wraps, so that about 65 A reads as none. */
 static inline bool load_is_hidden(int slot)
 {
