@@ -102,7 +102,8 @@ static struct plan plan_power(const struct policy *policy, unsigned int battery,
 			      struct moment *moment)
 {
 	const struct situation *situation = &policy->evidence.situation;
-	const struct slot_state *state = &policy->evidence.views[battery].state;
+	const struct slot_view *view = &policy->evidence.views[battery];
+	const struct slot_state *state = &view->state;
 	const struct facts *facts = &policy->facts;
 	bool joins = facts->packs[!battery].may_be_live;
 	bool guessed = situation->seat == SEAT_UNKNOWN && facts->may_be_riding;
@@ -120,8 +121,8 @@ static struct plan plan_power(const struct policy *policy, unsigned int battery,
 		request.seatbox_open = state->request.seatbox_open;
 		request.interval_ms = state->request.interval_ms;
 	}
-	/* A join must not be tried for minutes if the daemon dies. */
-	if (joins && request.intent != UNU_BATTERY_INTENT_KEEP)
+	/* If the daemon dies, a pack that is off must not be urged to join for minutes. */
+	if (joins && request.intent != UNU_BATTERY_INTENT_KEEP && !view_reads_active(view))
 		request.lease = UNU_BATTERY_LEASE_SHORT;
 
 	/* The note tells the next daemon that this request is no evidence of a seat or a ride. */

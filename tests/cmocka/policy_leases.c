@@ -37,6 +37,17 @@ static void test_join_has_a_short_lease_until_it_runs(void **state)
 	assert_lease(1, LONG);
 }
 
+/* After a reload, two packs whose readings do not change are each started beside the other. */
+static void test_join_of_a_pack_that_reads_active_has_the_long_lease(void **state)
+{
+	bench.inputs.settings.max_voltage_delta_mv = 0;
+	bench.inputs.settings.keep_active = true;
+	bench_start_dual("parked", KEPT_ON, ACTIVE | UNCONFIRMED);
+	bench_wait(5000);
+	assert_intent(1, START);
+	assert_lease(1, LONG);
+}
+
 static void test_lease_that_a_load_lengthened_is_shortened_again(void **state)
 {
 	start_running("parked");
@@ -134,6 +145,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		bench_test(test_lease_is_long_in_a_ride_and_with_keep_active),
 		bench_test(test_join_has_a_short_lease_until_it_runs),
+		bench_test(test_join_of_a_pack_that_reads_active_has_the_long_lease),
 		bench_test(test_lease_that_a_load_lengthened_is_shortened_again),
 		bench_test(test_short_lease_is_renewed),
 		bench_test(test_long_lease_is_renewed),
