@@ -9,7 +9,9 @@
 #define HIDE_MS 15000
 /* From the decision to the ON, with a restart of the slowest reader on the way. */
 #define DECIDED_MS 4000
-#define AUX_LOW_MS 300000
+/* From a read that shows no load to the OFF, with a CLOSED and a busy tag on the way. */
+#define LAST_LOOK_MS 2000
+#define AUX_LOW_MS   300000
 
 /* An ON from just before a reload had yet to show when the new driver looked. */
 static bool came_on_unseen(int slot)
@@ -76,7 +78,7 @@ static void judge_stop_in_a_ride(int slot)
 			breach(slot, "promise 1: it is switched off in a ride");
 	} else if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
 		   !excused(UNTOLD_RIDE,
-			    !lasted(MAX(world->moves_at, judge->moving_since), 1000) ||
+			    !lasted(MAX(world->moves_at, judge->moving_since), LAST_LOOK_MS) ||
 				    !lasted(judge->in_touch_until, 6000) ||
 				    !wanted(&judge->told, slot) ||
 				    record->troubled_until > judge->in_touch_until - 60000 ||
