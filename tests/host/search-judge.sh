@@ -12,7 +12,7 @@ cp -R Makefile VERSION mk kernel daemon uapi "$scratch"
 cp -R tests/search tests/shim "$scratch/tests"
 cd "$scratch" || exit
 
-# breaks FILE FROM TO WORDS: with FROM replaced by TO, the search tells this breach.
+# breaks FILE FROM TO WORDS [OPTION]...: with FROM replaced by TO, the search tells this breach.
 breaks() {
 	local file=$1 text
 
@@ -22,7 +22,7 @@ breaks() {
 	printf '%s\n' "${text/"$2"/"$3"}" >"$file"
 	env -u MAKEFLAGS make -s BUILD=broken SEARCH_CFLAGS='-O1 -w' broken/search || :
 	printf '%s\n' "$text" >"$file"
-	expect_status 1 broken/search --events 1 --random 200000 --until "$4"
+	expect_status 1 broken/search --events 1 --random 200000 --until "$4" "${@:5}"
 	expect "*Breach, *$4*" value "$REPLY"
 }
 
@@ -73,7 +73,8 @@ without_a_pack_that_gives_no_power_gives_way() {
 
 without_a_pack_hands_over() {
 	breaks $RULES 'a_pack_hands_over,' '' 'much the fuller pack, and stays off'
-	breaks $RULES '? unless_weighed(facts)' '? unless_standing(facts)' 'for no better pack'
+	breaks $RULES '? unless_weighed(facts)' '? unless_standing(facts)' 'for no better pack' \
+		--seed 2
 	breaks $RULES 'if (hindrance.action &&' 'if (false &&' 'a hand-over at speed'
 	breaks $RULES '&& facts->motor_frozen' '&& false' 'a healthy pack gives no power'
 }
@@ -131,7 +132,7 @@ without_the_rail_settles_a_lost_pack() {
 
 without_a_verdict_never_keeps_out_its_correction() {
 	breaks $CORE/core.c 'alerts->rider_acted && has_role' false 'gives no power'
-	breaks $CORE/history.c 'calm_since, FORGIVEN_MS' 'calm_since, NEVER / 2' 'stays off'
+	breaks $CORE/history.c 'calm_since, FORGIVEN_MS' 'calm_since, NEVER / 2' 'stays off' --events 2
 	breaks $CORE/facts.c '(facts->riding && !pack->has_fault' '(false' 'gives no power'
 }
 

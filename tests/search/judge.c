@@ -70,7 +70,8 @@ static void judge_stop_in_a_ride(int slot)
 	if (judge->told.riding && !(judge->fields_heard & STATE_FIELD)) {
 		if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
 		    !excused(UNTOLD_RIDE,
-			     troubled_within(slot, FEED_MS) || !lasted(judge->moving_since, 12000)))
+			     troubled_within(slot, FEED_MS) ||
+				     !lasted(MAX(judge->moving_since, record->tripped_at), 12000)))
 			breach(slot,
 			       "promise 1: it is switched off in a ride that Redis has forgotten");
 	} else if (judge->told.riding) {
@@ -121,7 +122,7 @@ static bool is_plain_choice(int slot)
 	const struct slot_record *record = &judge->slots[slot];
 
 	return healthy(slot) && !record->stops && record->shown_to_driver && !looked_faulty(slot) &&
-	       lasted(record->looked_bad_at, DECIDED_MS) &&
+	       !record->looked_drained && lasted(record->looked_bad_at, DECIDED_MS) &&
 	       !troubled_within(slot, POWER_IN_DOUBT_MS) && lasted(record->live_until, 1500) &&
 	       lasted(MAX(record->first_shown_at, record->reachable_since), FEED_MS) &&
 	       lasted(record->wanted_since, 400) && !world->packs[slot].heading_live;

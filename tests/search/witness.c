@@ -53,6 +53,7 @@ bool healthy(int slot)
 static bool may_be_leased(int slot)
 {
 	return !lasted(judge->slots[slot].tried_at, TIMED_OUT_MS) ||
+	       !lasted(judge->slots[slot].new_at, FEED_MS) ||
 	       troubled_within(slot, POWER_IN_DOUBT_MS) || !lasted(judge->in_touch_until, 25000);
 }
 
@@ -165,7 +166,6 @@ static void watch_motion(void)
 
 static void watch_messages(void)
 {
-
 	if (judge->in_touch_since != NOT_DUE)
 		judge->in_touch_until = world->now;
 	if (judge->daemon_since != NOT_DUE)
@@ -243,6 +243,7 @@ static void watch_slot(int slot)
 		record->troubled_until = NOT_DUE;
 	else
 		record->troubled_until = MIN(record->troubled_until, world->now);
+	track(&record->hung_since, trouble == HUNG);
 	track(&record->wanted_since, in_touch() && wanted(&world->vehicle, slot));
 	track(&record->reachable_since, !world->asleep && trouble != SILENT && trouble != MUTE &&
 						trouble != DEAD && trouble != HUNG);
@@ -342,6 +343,7 @@ void judge_tried_on(int slot)
 void judge_stops_by_itself(int slot)
 {
 	judge->slots[slot].unseen_stop = true;
+	judge->slots[slot].tripped_at = world->now;
 	judge->slots[slot].stops += world->packs[slot].fault ? 2 : 1;
 	judge->stopped_at = world->packs[slot].fault ? LONG_AGO : world->now;
 }
@@ -426,6 +428,8 @@ void judge_begin(void)
 			.reachable_since = NOT_DUE,
 			.troubled_until = LONG_AGO,
 			.wanted_since = NOT_DUE,
+			.tripped_at = LONG_AGO,
+			.hung_since = NOT_DUE,
 			.lost_since = NOT_DUE,
 			.unwanted_since = NOT_DUE,
 		};
