@@ -100,13 +100,13 @@ static void note_reason(struct core *core, unsigned int battery, const struct pl
 	const struct slot_view *views = core->policy.evidence.views;
 	enum reason *told = &core->told_reasons[battery];
 
-	if (plan->request.power || (!core->policy.facts.packs[battery].allowed && !plan->reason))
+	if (plan->request.power || (!core->policy.facts.packs[battery].allowed && !plan->note))
 		*told = REASON_NONE;
-	if (plan->request.power || !plan->reason || plan->reason == *told ||
-	    reason_level(plan->reason) == LEVEL_DEBUG)
+	if (plan->request.power || !plan->note || plan->note == *told ||
+	    reason_level(plan->note) == LEVEL_DEBUG)
 		return;
 
-	*told = plan->reason;
+	*told = plan->note;
 	if (*told == REASON_VOLTAGE || *told == REASON_GIVES_WAY)
 		notes_add(&core->notes, reason_level(*told), (int)battery,
 			  "Stays off: %s (%" PRIu32 " mV beside %" PRIu32 " mV)",

@@ -21,7 +21,7 @@ static bool same_request(const struct slot_request *a, const struct slot_request
 static bool same_terms(const struct plan *plan, const struct slot_request *request, uint32_t note)
 {
 	return plan->request.intent == request->intent && plan->request.lease == request->lease &&
-	       plan->reason == note;
+	       plan->note == note;
 }
 
 /*
@@ -125,7 +125,7 @@ bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view 
 				.battery = i,
 				.request = plans[i].request,
 				.start = plans[i].start,
-				.note = plans[i].reason,
+				.note = plans[i].note,
 			};
 			return true;
 		}

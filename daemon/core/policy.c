@@ -98,6 +98,17 @@ static uint32_t plan_intent(const struct policy *policy, unsigned int battery, b
 						       UNU_BATTERY_INTENT_START_ONCE;
 }
 
+static uint32_t doubts_about(const struct slot_request *request, const struct situation *situation)
+{
+	uint32_t doubts = 0;
+
+	if (!request->seatbox_open && situation->latch != SEAT_CLOSED)
+		doubts |= DOUBT_SEAT;
+	if (request->lease == UNU_BATTERY_LEASE_LONG && !situation->riding)
+		doubts |= DOUBT_RIDE;
+	return doubts;
+}
+
 static struct plan plan_power(const struct policy *policy, unsigned int battery, bool start,
 			      struct moment *moment)
 {
@@ -125,11 +136,9 @@ static struct plan plan_power(const struct policy *policy, unsigned int battery,
 	if (joins && request.intent != UNU_BATTERY_INTENT_KEEP && !view_reads_active(view))
 		request.lease = UNU_BATTERY_LEASE_SHORT;
 
-	/* The note tells the next daemon that this request is no evidence of a seat or a ride. */
 	return (struct plan){ .kind = ORDER_REQUEST,
 			      .request = request,
-			      .reason = situation->seat == SEAT_UNKNOWN ? facts->no_word :
-									  REASON_NONE,
+			      .note = doubts_about(&request, situation),
 			      .start = !start ? START_NONE :
 				       joins  ? START_BESIDE :
 						START_ALONE };
@@ -180,7 +189,7 @@ static struct plan plan_slot(const struct policy *policy, unsigned int battery,
 	else if ((view->unseen_since == NEVER || view->state.pack) &&
 		 policy->facts.packs[battery].may_be_live)
 		plan.reads = READS_MANY;
-	plan.reason = verdict->reason;
+	plan.note = verdict->reason;
 	return plan;
 }
 

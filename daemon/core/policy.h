@@ -19,7 +19,7 @@ struct plan {
 		kind; /* a request, a release or a disabling; ORDER_NONE leaves it as it is */
 	struct slot_request request;
 	enum start start;
-	enum reason reason;
+	uint32_t note; /* a reason, or beside a request for power the doubts */
 	enum {
 		READS_NONE,
 		READS_FEW,  /* to weigh it; after a few the heartbeat must do */

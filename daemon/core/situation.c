@@ -30,15 +30,15 @@ void situation_inherit(struct situation *situation, const struct slot_view views
 {
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		const struct slot_request *request = &views[i].state.request;
+		uint32_t doubts = views[i].state.note;
 
-		if (request->power && views[i].state.note)
-			continue;
-		if (request->power && !request->seatbox_open)
+		if (request->power && !request->seatbox_open && !(doubts & DOUBT_SEAT))
 			situation->latch = SEAT_CLOSED;
 		else if (request->seatbox_open && !situation->latch)
 			situation->latch = SEAT_OPEN;
-		situation->riding |=
-			view_granted(&views[i]) && request->lease == UNU_BATTERY_LEASE_LONG;
+		situation->riding |= view_granted(&views[i]) &&
+				     request->lease == UNU_BATTERY_LEASE_LONG &&
+				     !(doubts & DOUBT_RIDE);
 	}
 	situation->seat = situation->latch;
 }

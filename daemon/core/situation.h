@@ -57,6 +57,12 @@ struct situation {
 
 void situation_init(struct situation *situation, const struct config *config);
 
+/* The note beside a request for power tells the next daemon what not to conclude from it. */
+enum doubt {
+	DOUBT_SEAT = BIT(0), /* the latch was not known to be closed */
+	DOUBT_RIDE = BIT(1), /* the lease is long, but no ride was known */
+};
+
 /* Takes what an earlier daemon knew from the requests that it left. */
 void situation_inherit(struct situation *situation, const struct slot_view views[SLOT_COUNT]);
 

@@ -247,6 +247,37 @@ static void test_short_lease_is_no_ride(void **state)
 	assert_request(1, "off closed 1800");
 }
 
+static void restart_on_an_emptied_redis(const char *state, const char *seatbox)
+{
+	bench.inputs.settings.keep_active = false;
+	bench.inputs.vehicle_state[0] = bench.inputs.seatbox_lock[0] = '\0';
+	bench_start(ACTIVE, EMPTY);
+	bench_vehicle(state, seatbox);
+}
+
+static void test_ride_with_an_open_latch_does_not_vouch_for_the_seat(void **state)
+{
+	bench_start(KEPT_ON, EMPTY);
+	bench_vehicle(RIDING, "open");
+	restart_on_an_emptied_redis(RIDING, "");
+	assert_request(0, ON);
+
+	bench_slot(0, OTHER_PACK | DROPPED);
+	bench_wait(60000);
+	assert_reason(0, NO_VEHICLE);
+	assert_int_equal(bench.starts[0], 0);
+}
+
+static void test_long_lease_of_keep_active_is_no_ride(void **state)
+{
+	bench.inputs.settings.keep_active = true;
+	bench_start(KEPT_ON, EMPTY);
+	bench_vehicle("parked", "closed");
+	assert_lease(0, LONG);
+	restart_on_an_emptied_redis("", "open");
+	assert_request(0, "off open 40");
+}
+
 static void insert_after(uint64_t duration_ms)
 {
 	bench_start_dual("parked", EMPTY, EMPTY);
@@ -358,6 +389,8 @@ int main(void)
 		bench_test(test_new_daemon_keeps_a_ride_going_on_an_emptied_redis),
 		bench_test(test_open_seatbox_ends_the_wait_for_a_state),
 		bench_test(test_short_lease_is_no_ride),
+		bench_test(test_ride_with_an_open_latch_does_not_vouch_for_the_seat),
+		bench_test(test_long_lease_of_keep_active_is_no_ride),
 		bench_test(test_word_from_redis_holds_for_5_s),
 		bench_test(test_after_that_a_start_waits_for_an_answer),
 		bench_test(test_answer_may_say_that_the_seatbox_is_open),

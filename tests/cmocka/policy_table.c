@@ -201,8 +201,7 @@ static const struct row rows[] = {
 	{ "which a short lease makes up for", { "", "open" }, 0, { KEPT_ON, 0 },
 	  { "off open 40", REST_OPEN } },
 	{ "no seatbox yet", { "parked", "" }, 0, { 0, 0 }, { NONE, NONE }, WHY(0, NO_VEHICLE) },
-	{ "which keep-active does not need", { "", "" }, KEEP, { 0, 0 }, { ON, NONE },
-	  WHY(0, NO_VEHICLE) },
+	{ "which keep-active does not need", { "", "" }, KEEP, { 0, 0 }, { ON, NONE } },
 };
 
 /* clang-format on */
@@ -231,7 +230,8 @@ static void test_row(void **state)
 
 	for (unsigned int n = 0; n < SLOT_COUNT; n++) {
 		assert_request(n, row->requests[n]);
-		assert_int_equal(bench.slots[n].note, row->reasons[n]);
+		if (!bench.slots[n].request.power)
+			assert_int_equal(bench.slots[n].note, row->reasons[n]);
 	}
 }
 

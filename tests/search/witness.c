@@ -83,8 +83,7 @@ static void watch_fields(void)
 	judge->rail_unheard = !(world->written & RAIL_FIELD) &&
 			      (judge->rail_unheard || vehicle->main_power != told->main_power ||
 			       !lasted(judge->rail_changed_at, 100));
-	judge->may_inherit_ride |= !(judge->fields_heard & STATE_FIELD) &&
-				   (world->pulls || may_keep_active(&judge->told));
+	judge->may_inherit_ride |= !(judge->fields_heard & STATE_FIELD) && world->pulls;
 }
 
 static bool rear_is_plainly_alone(void)
@@ -138,7 +137,7 @@ static void watch_the_seat(void)
 	if (!open && judge->told.seat_open && !judge->told.riding)
 		judge->closed_at = world->now;
 	judge->told.seat_open = open;
-	judge->may_believe_closed = !open || world->vehicle.riding;
+	judge->may_believe_closed = !open;
 }
 
 static void watch_the_state(void)
@@ -394,7 +393,7 @@ void judge_daemon_started(void)
 	judge->requests_lost |= world->redis != REDIS_UP || !(judge->fields_heard & STATE_FIELD);
 	judge->may_believe_closed &= (may_be_leased(FRONT_SLOT) || may_be_leased(REAR_SLOT)) &&
 				     judge->reloaded_at != world->now;
-	judge->may_inherit_ride |= judge->unseen_load || may_keep_active(&judge->told);
+	judge->may_inherit_ride |= judge->unseen_load;
 	judge->fields_heard = 0;
 	judge->daemon_since = NOT_DUE;
 	judge->in_touch_since = NOT_DUE;
