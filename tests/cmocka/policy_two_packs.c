@@ -246,9 +246,10 @@ static void test_pack_that_is_unreadable_for_30_s_gives_way(void **state)
 		start_beside("parked", 0);
 		bench_slot(0, ACTIVE | troubles[i]);
 		bench.reads[0] = 0;
-assert_request_after(0, 30000, ON, OFF);
-assert_int_equal(bench.reads[0] >= 9, troubles[i] != READER_DOWN);
-assert_reason(0, UNREADABLE); assert_reason(1, OTHER_UNREADABLE);
+		assert_request_after(0, 30000, ON, OFF);
+		assert_int_equal(bench.reads[0] >= 9, troubles[i] != READER_DOWN);
+		assert_reason(0, UNREADABLE);
+		assert_reason(1, OTHER_UNREADABLE);
 
 		bench_slot(0, troubles[i]);
 		assert_request(0, OFF);

@@ -152,12 +152,12 @@ struct world {
 
 	struct build build;
 	bool wants_to_ride;
-	int64_t moves_at; /* the rider gives throttle from then until the next stop */
 	bool pulls;
-	int64_t rolls_until;
 	bool rail_is_up;
-	int64_t rail_falls_at;
 	int sensor_changes;
+	int64_t moves_at; /* the rider gives throttle from then until the next stop */
+	int64_t rolls_until;
+	int64_t rail_falls_at;
 	int64_t vehicle_due;
 
 	struct hashes vehicle;
