@@ -134,9 +134,7 @@ static int64_t taken_over_at(int slot)
 	/* Nobody can know that an ON to a mute tag did not arrive. */
 	int64_t last_on = MIN(judge->slots[slot].tried_at, free_at + 2000);
 	/* A bus that hangs takes a while to show. */
-	int64_t lost_at =
-		POWER_MS + (world->troubles[slot] == HUNG ? judge->slots[slot].hung_since :
-							    judge->slots[slot].troubled_from);
+	int64_t lost_at = judge->slots[slot].troubled_from + POWER_MS;
 
 	return MAX(MAX(free_at, lost_at), last_on + SAFE_GAP_MS) + START_MS;
 }

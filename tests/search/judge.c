@@ -9,9 +9,7 @@
 #define HIDE_MS 15000
 /* From the decision to the ON, with a restart of the slowest reader on the way. */
 #define DECIDED_MS 4000
-/* From a read that shows no load to the OFF, with a CLOSED and a busy tag on the way. */
-#define LAST_LOOK_MS 2000
-#define AUX_LOW_MS   300000
+#define AUX_LOW_MS 300000
 
 /* An ON from just before a reload had yet to show when the new driver looked. */
 static bool came_on_unseen(int slot)
@@ -70,8 +68,7 @@ static void judge_stop_in_a_ride(int slot)
 	if (judge->told.riding && !(judge->fields_heard & STATE_FIELD)) {
 		if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
 		    !excused(UNTOLD_RIDE,
-			     troubled_within(slot, FEED_MS) ||
-				     !lasted(MAX(judge->moving_since, record->tripped_at), 12000)))
+			     troubled_within(slot, FEED_MS) || !lasted(judge->moving_since, 12000)))
 			breach(slot,
 			       "promise 1: it is switched off in a ride that Redis has forgotten");
 	} else if (judge->told.riding) {
@@ -79,7 +76,7 @@ static void judge_stop_in_a_ride(int slot)
 			breach(slot, "promise 1: it is switched off in a ride");
 	} else if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
 		   !excused(UNTOLD_RIDE,
-			    !lasted(MAX(world->moves_at, judge->moving_since), LAST_LOOK_MS) ||
+			    !lasted(MAX(world->moves_at, judge->moving_since), 1000) ||
 				    !lasted(judge->in_touch_until, 6000) ||
 				    !wanted(&judge->told, slot) ||
 				    record->troubled_until > judge->in_touch_until - 60000 ||
@@ -122,7 +119,7 @@ static bool is_plain_choice(int slot)
 	const struct slot_record *record = &judge->slots[slot];
 
 	return healthy(slot) && !record->stops && record->shown_to_driver && !looked_faulty(slot) &&
-	       !record->looked_drained && lasted(record->looked_bad_at, DECIDED_MS) &&
+	       lasted(record->looked_bad_at, DECIDED_MS) &&
 	       !troubled_within(slot, POWER_IN_DOUBT_MS) && lasted(record->live_until, 1500) &&
 	       lasted(MAX(record->first_shown_at, record->reachable_since), FEED_MS) &&
 	       lasted(record->wanted_since, 400) && !world->packs[slot].heading_live;

@@ -41,8 +41,6 @@ struct slot_record {
 	unsigned int stops;
 
 	int64_t reachable_since;
-	int64_t tripped_at;
-	int64_t hung_since;
 	int64_t troubled_from; /* the start of the last run of troubles */
 	int64_t troubled_until;
 	int64_t in_sight_until; /* the last frame that it showed */

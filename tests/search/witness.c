@@ -53,7 +53,6 @@ bool healthy(int slot)
 static bool may_be_leased(int slot)
 {
 	return !lasted(judge->slots[slot].tried_at, TIMED_OUT_MS) ||
-	       !lasted(judge->slots[slot].new_at, FEED_MS) ||
 	       troubled_within(slot, POWER_IN_DOUBT_MS) || !lasted(judge->in_touch_until, 25000);
 }
 
@@ -242,7 +241,6 @@ static void watch_slot(int slot)
 		record->troubled_until = NOT_DUE;
 	else
 		record->troubled_until = MIN(record->troubled_until, world->now);
-	track(&record->hung_since, trouble == HUNG);
 	track(&record->wanted_since, in_touch() && wanted(&world->vehicle, slot));
 	track(&record->reachable_since, !world->asleep && trouble != SILENT && trouble != MUTE &&
 						trouble != DEAD && trouble != HUNG);
@@ -342,7 +340,6 @@ void judge_tried_on(int slot)
 void judge_stops_by_itself(int slot)
 {
 	judge->slots[slot].unseen_stop = true;
-	judge->slots[slot].tripped_at = world->now;
 	judge->slots[slot].stops += world->packs[slot].fault ? 2 : 1;
 	judge->stopped_at = world->packs[slot].fault ? LONG_AGO : world->now;
 }
@@ -427,8 +424,6 @@ void judge_begin(void)
 			.reachable_since = NOT_DUE,
 			.troubled_until = LONG_AGO,
 			.wanted_since = NOT_DUE,
-			.tripped_at = LONG_AGO,
-			.hung_since = NOT_DUE,
 			.lost_since = NOT_DUE,
 			.unwanted_since = NOT_DUE,
 		};
