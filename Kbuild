@@ -7,6 +7,9 @@ endif
 
 obj-$(CONFIG_BATTERY_UNU) += unu_battery.o
 
+# The driver spends its time waiting for a 100 kHz bus, so small code serves better than fast code.
+ccflags-y += -Os
+
 # From the wires up. Each uses only what comes before it.
 unu_battery-y := $(addprefix kernel/reader/,waits.o diag.o nci_packet.o link.o nci.o)
 unu_battery-y += $(addprefix kernel/reader/,controller.o field.o tag_codec.o tag.o)
