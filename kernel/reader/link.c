@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <linux/delay.h>
+#include <linux/hrtimer.h>
 #include <linux/interrupt.h>
 #include <linux/kthread.h>
+#include <linux/sched.h>
+#include <uapi/linux/sched/types.h>
 
 #include "link.h"
 #include "nci_packet.h"
@@ -21,6 +24,9 @@
 #define FALSE_IRQ_US 1000
 /* A thread that was held up still gets what is waiting, but no chip can keep it for ever. */
 #define LATE_PACKETS 4
+/* As the scooter's own services, and the shortest slice that the scheduler grants. */
+#define THREAD_NICE	(-10)
+#define THREAD_SLICE_US 100
 
 /* The line stays high until the packet has been read, so it is unmasked for one shot at a time. */
 static irqreturn_t link_interrupt(int irq, void *data)
@@ -83,6 +89,23 @@ int unu_link_init(struct unu_link *link, struct i2c_client *client, struct unu_d
 	if (err < 0)
 		return dev_err_probe(dev, err, "cannot request interrupt %d\n", link->irq);
 	return 0;
+}
+
+/*
+ * For the thread that owns a link. i2c-imx wakes it for every byte, and only a slice shorter
+ * than a busy program's lets it in before the next tick; kernels before 6.12 ignore the slice.
+ * It must not be real-time: i2c-imx polls a stuck bus for 500 ms without sleeping, and the
+ * board has one core.
+ */
+void unu_link_set_scheduling(void)
+{
+	const struct sched_attr attr = {
+		.sched_policy = SCHED_NORMAL,
+		.sched_nice = THREAD_NICE,
+		.sched_runtime = THREAD_SLICE_US * NSEC_PER_USEC,
+	};
+
+	WARN_ON_ONCE(sched_setattr_nocheck(current, &attr));
 }
 
 void unu_link_pause(unsigned int us)
@@ -205,11 +228,18 @@ static bool woken(struct unu_link *link, bool interruptible)
 
 static void wait_until(struct unu_link *link, ktime_t deadline, bool interruptible)
 {
-	ktime_t left = deadline == KTIME_MAX ? KTIME_MAX : deadline - ktime_get_boottime();
+	DEFINE_WAIT(waiter);
 
-	/* Not an interruptible sleep, which would never block again after kthread_stop(). */
-	if (left > 0)
-		__wait_event_hrtimeout(link->wait, woken(link, interruptible), left, TASK_IDLE);
+	for (;;) {
+		ktime_t left = ktime_sub(deadline, ktime_get_boottime());
+
+		/* Not an interruptible sleep, which would never block again after kthread_stop(). */
+		prepare_to_wait(&link->wait, &waiter, TASK_IDLE);
+		if (left <= 0 || woken(link, interruptible))
+			break;
+		schedule_hrtimeout(deadline == KTIME_MAX ? NULL : &left, HRTIMER_MODE_REL);
+	}
+	finish_wait(&link->wait, &waiter);
 }
 
 static bool wait_for_interrupt(struct unu_link *link, ktime_t deadline, bool interruptible)

@@ -52,6 +52,7 @@ static inline void unu_link_waited(struct unu_link *link, enum unu_battery_wait 
 
 int unu_link_init(struct unu_link *link, struct i2c_client *client, struct unu_diag *diag,
 		  bool fixed_polarity);
+void unu_link_set_scheduling(void);
 void unu_link_power_on(struct unu_link *link);
 void unu_link_power_off(struct unu_link *link);
 
