@@ -300,16 +300,13 @@ static void stand_down(struct unu_worker *worker)
 	cancel_delayed_work_sync(&worker->watchdog);
 }
 
-/*
- * It parks and stops between jobs only, so no transaction with chip or tag is ever torn.
- * It must not have real-time priority: i2c-imx polls a stuck bus for 500 ms a transfer,
- * without sleeping, and the board has one core.
- */
+/* It parks and stops between jobs only, so no transaction with chip or tag is ever torn. */
 static int worker_thread(void *data)
 {
 	struct unu_worker *worker = data;
 	struct unu_job job;
 
+	unu_link_set_scheduling();
 	while (!kthread_should_stop()) {
 		if (kthread_should_park()) {
 			stand_down(worker);
