@@ -12,7 +12,7 @@
 #include "sim.h"
 
 #define COMMAND_GAP SIM_MS(400)
-#define MILLIOHMS   70
+#define MA_US_A_MAH (3600 * (s64)USEC_PER_SEC)
 
 #define STATE_ASLEEP 0xa4983474
 #define STATE_IDLE   0xb9164828
@@ -45,17 +45,47 @@ void sim_bms_init(struct sim *sim)
 	memset(pack->more_sensors, 29, sizeof(pack->more_sensors));
 }
 
+static bool is_active(const struct sim_bms *bms)
+{
+	return le32_to_cpu(bms->pack.state) == STATE_ACTIVE;
+}
+
+/* The gauge goes by the true current, and stops at empty and at full. */
+static void count_charge(struct sim_bms *bms, ktime_t until)
+{
+	s64 mah, us = ktime_us_delta(min(until, bms->times_out_at), bms->counted_until);
+	u16 remaining = le16_to_cpu(bms->pack.remaining_mah);
+
+	bms->counted_until = until;
+	if (!is_active(bms) || !bms->flow_ma || us <= 0)
+		return;
+
+	bms->uncounted += bms->flow_ma * us;
+	mah = div64_s64(bms->uncounted, MA_US_A_MAH);
+	bms->uncounted -= mah * MA_US_A_MAH;
+	bms->pack.remaining_mah = cpu_to_le16(
+		clamp_t(s64, remaining + mah, 0, max(remaining, le16_to_cpu(bms->pack.full_mah))));
+}
+
 static void settle(struct sim *sim)
 {
 	struct sim_bms *bms = &sim->bms;
 
 	while (bms->pending && sim->now >= bms->next[0].due) {
+		count_charge(bms, bms->next[0].due);
 		bms->pack.state = cpu_to_le32(bms->next[0].state);
 		bms->pending--;
 		memmove(bms->next, bms->next + 1, bms->pending * sizeof(*bms->next));
 	}
-	if (le32_to_cpu(bms->pack.state) == STATE_ACTIVE && sim->now >= bms->times_out_at)
+	count_charge(bms, sim->now);
+	if (is_active(bms) && sim->now >= bms->times_out_at)
 		bms->pack.state = cpu_to_le32(STATE_IDLE);
+}
+
+void sim_bms_load_changed(struct sim *sim)
+{
+	settle(sim);
+	sim->bms.flow_ma = (s64)sim->controls.brake_ma - sim->controls.load_ma;
 }
 
 static void restart_timeout(struct sim *sim, ktime_t from)
@@ -80,7 +110,7 @@ const u8 *sim_bms_memory(struct sim *sim)
 bool sim_bms_active(struct sim *sim)
 {
 	settle(sim);
-	return le32_to_cpu(sim->bms.pack.state) == STATE_ACTIVE;
+	return is_active(&sim->bms);
 }
 
 /* When the state next changes if nothing more is done to the pack. */
@@ -92,21 +122,22 @@ ktime_t sim_bms_next_change(struct sim *sim)
 	return bms->pending ? min(next, bms->next[0].due) : next;
 }
 
-/* The memory as the tag shows it, under the load. A current too great for its field wraps. */
+/* The memory as the tag shows it, under the load. */
 struct sim_pack sim_bms_measure(struct sim *sim)
 {
-	u32 load = sim->controls.load_ma;
+	s64 mv, ma = sim->bms.flow_ma;
 	struct sim_pack pack;
-	u32 mv, sag;
 
 	settle(sim);
 	pack = sim->bms.pack;
-	if (!load || le32_to_cpu(pack.state) != STATE_ACTIVE)
+	if (!ma || !is_active(&sim->bms))
 		return pack;
-	mv = le16_to_cpu(pack.mv);
-	sag = div_u64((u64)load * MILLIOHMS, 1000);
-	pack.mv = cpu_to_le16(mv - min(mv, sag));
-	pack.ma = cpu_to_le16((u16)-load);
+
+	mv = le16_to_cpu(pack.mv) + div_s64(ma * sim->controls.sag_mv, 1000);
+	pack.mv = cpu_to_le16(clamp_t(s64, mv, 0, U16_MAX));
+	if (sim->controls.saturates)
+		ma = clamp_t(s64, ma, S16_MIN, S16_MAX);
+	pack.ma = cpu_to_le16((u16)ma);
 	return pack;
 }
 

@@ -199,8 +199,13 @@ static const struct control controls[] = {
 	{ COUNT(state_delay_ms), .initial = 400 },
 	/* From the last ON until the pack goes idle. It applies to an active pack too. */
 	{ COUNT(timeout_ms), .initial = 60000, .changed = sim_bms_timeout_changed },
-	/* An active pack shows this discharge, and sags 70 mV an ampere; "memory" does not. */
-	{ COUNT(load_ma) },
+	/* An active pack gives this current, and takes that one. Its remaining charge follows. */
+	{ COUNT(load_ma), .changed = sim_bms_load_changed },
+	{ COUNT(brake_ma), .changed = sim_bms_load_changed },
+	/* The tag shows that current, and the voltage this much lower an ampere; "memory" does not. */
+	{ NUMBER(sag_mv, 1000), .initial = 70 },
+	/* The field for the current stops at its ends, instead of wrapping. */
+	{ SWITCH(saturates) },
 	/* 0: commands are acknowledged and logged, but do nothing. */
 	{ SWITCH(obey), .initial = 1 },
 	/* The blocks read as zeros and commands do nothing, as with all-zero memory. */

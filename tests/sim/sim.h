@@ -186,6 +186,7 @@ struct sim_controls {
 	u32 late_activation, missed_polls, failed_selects, two_tags, foreign, pull_after;
 	u32 needs_select, busy_writes, mute, unpowered, lost_commands, lost_offs;
 	u32 hold, noisy_payloads, sleep_ms, power_off, state_delay_ms, timeout_ms, load_ma;
+	u32 brake_ma, sag_mv, saturates;
 	u32 boot_ms, unready_ms, wake_ms, activation_ms, lone_target, busy_ms, refuse_standby;
 	u32 self_select_ms, deaf, payload_nacks, stuck_bus, held_bus, stays_plugged;
 };
@@ -317,6 +318,9 @@ struct sim_bms {
 	ktime_t last_on;
 	ktime_t times_out_at;
 	ktime_t quiet_until;
+	s64 flow_ma; /* while it is active; into it if positive */
+	ktime_t counted_until;
+	s64 uncounted; /* less than one mAh, in mA times us */
 };
 
 struct sim_connector {
@@ -483,6 +487,7 @@ struct sim_pack sim_bms_measure(struct sim *sim);
 bool sim_bms_active(struct sim *sim);
 ktime_t sim_bms_next_change(struct sim *sim);
 void sim_bms_timeout_changed(struct sim *sim);
+void sim_bms_load_changed(struct sim *sim);
 void sim_bms_set_memory(struct sim *sim, const u8 *memory);
 void sim_bms_command(struct sim *sim, const u8 *data);
 
