@@ -259,7 +259,7 @@ static void take_frame(struct unu_slot *slot, const struct unu_frame *frame, kti
 
 	if (unu_request_start_is_over(pack))
 		unu_request_end_start(request);
-	if (unu_request_load_lengthens(request, pack)) {
+	if (unu_request_load_lengthens(pack)) {
 		request->lease = UNU_BATTERY_LEASE_LONG;
 		slot->lease_ends = unu_request_lease_ends(request, now);
 	}
@@ -279,7 +279,7 @@ void unu_job_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
 		slot->switched_at = 0;
 	}
 
-	if (!reading->err)
+	if (!reading->err || unu_pack_takes_for_glitch(pack, &reading->frame, now))
 		take_frame(slot, &reading->frame, now);
 	else if (reading->err == -ENODATA)
 		unu_pack_read_blank(pack);

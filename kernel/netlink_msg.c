@@ -9,7 +9,9 @@ static int put_measurements(struct sk_buff *skb, const struct unu_frame *frame)
 	return nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_VOLTAGE_MV, frame->voltage_mv) ||
 	       nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_CURRENT_MA, frame->current_ma) ||
 	       nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_TEMP0, frame->temp[0]) ||
-	       nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_TEMP1, frame->temp[1]);
+	       nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_TEMP1, frame->temp[1]) ||
+	       nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_TEMP2, frame->temp[2]) ||
+	       nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_TEMP3, frame->temp[3]);
 }
 
 static int put_date(struct sk_buff *skb, const struct unu_frame *frame)
@@ -39,8 +41,6 @@ static int put_sample(struct sk_buff *skb, const struct unu_sample *sample, ktim
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_HEALTH, frame->health) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_CYCLES, frame->cycles) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FAULT_MASK, frame->fault_mask) ||
-	    nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_TEMP2, frame->temp[2]) ||
-	    nla_put_s32(skb, UNU_BATTERY_SAMPLE_A_TEMP3, frame->temp[3]) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FW_MAJOR, frame->fw_major) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FW_MINOR, frame->fw_minor) ||
 	    nla_put_string(skb, UNU_BATTERY_SAMPLE_A_SERIAL, frame->serial) ||

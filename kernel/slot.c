@@ -104,7 +104,7 @@ static bool take_request(struct unu_slot *slot, struct unu_request request, bool
 	ktime_t now = ktime_get_boottime();
 	bool changed;
 
-	unu_request_infer_intent(&request, &before);
+	unu_request_fill_in(&request, &before);
 	replace_request(slot, &request, now);
 	slot->dropped = UNU_BATTERY_DROP_NONE;
 	unu_slot_drop_if_off(slot, false, now);
@@ -174,15 +174,15 @@ void unu_slot_want_read(struct unu_slot *slot)
 	unu_link_kick(slot->link);
 }
 
-/* A short lease ends with a read, which may show a ride and lengthen it, and then with OFF. */
+/* A lease ends with a read, which may show a ride and lengthen it, and then with OFF. */
 static void end_lease(struct unu_slot *slot, ktime_t now)
 {
 	unsigned int failures = slot->pack.failed_reads;
 	bool worth_another_try = failures && failures < UNU_FAILURE_LIMIT;
-	bool with_off = slot->request.lease == UNU_BATTERY_LEASE_SHORT &&
-			unu_goal_is_on(unu_request_goal(&slot->request, &slot->pack));
+	bool has_pack = unu_goal_is_on(unu_request_goal(&slot->request, &slot->pack));
+	bool with_off = has_pack && unu_request_ends_with_off(&slot->request, &slot->pack);
 
-	if (with_off && (slot->sequencer.last_read < slot->lease_ends || worth_another_try)) {
+	if (has_pack && (slot->sequencer.last_read < slot->lease_ends || worth_another_try)) {
 		slot->sequencer.read_wanted = now;
 		return;
 	}

@@ -75,6 +75,7 @@ static void read_record(struct unu_worker *worker, struct unu_reading *reading)
 {
 	struct unu_record record;
 
+	*reading = (struct unu_reading){};
 	reading->err = unu_tag_read(nci_of(worker), UNU_RECORD_ADDRESS, &record, sizeof(record),
 				    &worker->slot->cancel);
 	if (reading->err)

@@ -20,7 +20,7 @@ FUZZ_LIBS_netlink = libnl-genl-3.0
 FUZZ_KERNEL_CFLAGS := -Itests/shim -iquote kernel
 FUZZ_SRC_nci = kernel/reader/nci_packet.c
 FUZZ_SRC_tag = kernel/reader/tag_codec.c $(FUZZ_NCI_TEXT)
-FUZZ_SRC_pack = $(addprefix kernel/pack/,record.c sample.c pack.c request.c)
+FUZZ_SRC_pack = $(addprefix kernel/pack/,record.c ammeter.c sample.c pack.c request.c)
 $(foreach name,nci tag pack,$(eval FUZZ_CFLAGS_$(name) = $(FUZZ_KERNEL_CFLAGS)))
 
 FUZZ_HEADERS := $(wildcard daemon/*/*.h kernel/*.h kernel/*/*.h uapi/*.h \

@@ -137,7 +137,6 @@
 
 #define UNU_BATTERY_INTERVAL_MIN_MS 1000
 #define UNU_BATTERY_INTERVAL_MAX_MS 86400000
-#define UNU_BATTERY_LEASE_MIN_MS    60000
 #define UNU_BATTERY_LEASE_SHORT_MS  17000
 #define UNU_BATTERY_LEASE_LONG_MS   180000
 
@@ -218,16 +217,14 @@ enum unu_battery_intent {
 };
 
 /*
- * A lease that ends in silence leaves the pack to time out. A confirmed frame that
- * shows load makes a short or long lease a long one from then, so that a ride
- * goes on for as long as the motor pulls.
+ * A lease that is not renewed ends with a read and OFF. A confirmed frame that shows
+ * load, or whose current is unsure, begins a new long lease, so that a ride goes on
+ * for as long as the motor pulls.
  */
 enum unu_battery_lease {
-	/* Twice the interval, and at least UNU_BATTERY_LEASE_MIN_MS. Ends in silence. */
-	UNU_BATTERY_LEASE_BY_INTERVAL,
-	/* Ends with a read and OFF, but no sooner than 2 s after a suspend. */
+	UNU_BATTERY_LEASE_UNSPEC, /* taken as short */
 	UNU_BATTERY_LEASE_SHORT,
-	/* Ends in silence. */
+	/* Unless its last read shows rest, there is no OFF, and the pack is left to time out. */
 	UNU_BATTERY_LEASE_LONG,
 };
 
@@ -242,8 +239,9 @@ enum unu_battery_drop {
 
 /*
  * Inside UNU_BATTERY_A_SAMPLE: the last verified frame of this pack. u32 unless
- * said. With UNU_BATTERY_SAMPLE_F_GLITCH, the voltage, the current and sensors 0
- * and 1 are the pack's last good ones, and are left out if there are none.
+ * said. With UNU_BATTERY_SAMPLE_F_GLITCH, the values are the pack's last good ones.
+ * If there are none, the voltage, the current and the sensors are left out, and
+ * the other numbers are 0.
  */
 enum unu_battery_sample_attr {
 	UNU_BATTERY_SAMPLE_A_UNSPEC,
@@ -253,7 +251,7 @@ enum unu_battery_sample_attr {
 	UNU_BATTERY_SAMPLE_A_FLAGS,   /* UNU_BATTERY_SAMPLE_F_* */
 	UNU_BATTERY_SAMPLE_A_STATE,   /* enum unu_battery_state */
 	UNU_BATTERY_SAMPLE_A_VOLTAGE_MV,
-	UNU_BATTERY_SAMPLE_A_CURRENT_MA, /* s32, negative when discharging */
+	UNU_BATTERY_SAMPLE_A_CURRENT_MA, /* s32, negative when discharging; to -98 A */
 	UNU_BATTERY_SAMPLE_A_CHARGE,	 /* 0 to 100 % */
 	UNU_BATTERY_SAMPLE_A_REMAINING_MAH,
 	UNU_BATTERY_SAMPLE_A_FULL_MAH,
@@ -385,7 +383,12 @@ enum unu_battery_state {
 #define UNU_BATTERY_SAMPLE_F_LOW 0x01
 /* Low, and at 0 %. */
 #define UNU_BATTERY_SAMPLE_F_DRAINED 0x02
-/* Sensors 0 and 1 showed one of their two known false readings. After 60 s it is believed. */
+/*
+ * The frame had a value that no such pack can have, a block of all zeros or all ones,
+ * or a known false reading of sensors 0 and 1. Nothing in it is believed, except a
+ * state that shows the last ON or OFF obeyed. After 60 s of such frames, a block
+ * like that fails the read, and any other value but the voltage is believed.
+ */
 #define UNU_BATTERY_SAMPLE_F_GLITCH 0x04
 /*
  * A pack has a tag on each side and only updates the one in use, so a newly
@@ -401,5 +404,17 @@ enum unu_battery_state {
  * pack. A pack that is seldom read, as its request asks, never has this flag.
  */
 #define UNU_BATTERY_SAMPLE_F_STALE 0x20
+/*
+ * The pack's field for the current may wrap at 32.7 A, and neither the voltage nor
+ * the charge yet tells whether it has. The current given is the last that was sure,
+ * or 0. The pack may be under any load. Another read will follow.
+ */
+#define UNU_BATTERY_SAMPLE_F_UNSURE 0x40
+/* The frame shows load, and has not changed for 30 s, so the pack's electronics hang. */
+#define UNU_BATTERY_SAMPLE_F_FROZEN 0x80
+
+/* With any of these, a sample shows neither load nor rest. */
+#define UNU_BATTERY_SAMPLE_DOUBTS \
+	(UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_UNSURE | UNU_BATTERY_SAMPLE_F_FROZEN)
 
 #endif /* _UAPI_UNU_BATTERY_H */

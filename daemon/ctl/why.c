@@ -11,7 +11,7 @@ static const struct term intents[] = {
 };
 
 static const char *const leases[] = {
-	[UNU_BATTERY_LEASE_BY_INTERVAL] = "by-interval",
+	[UNU_BATTERY_LEASE_UNSPEC] = "unknown",
 	[UNU_BATTERY_LEASE_SHORT] = "short",
 	[UNU_BATTERY_LEASE_LONG] = "long",
 };

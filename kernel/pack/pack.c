@@ -183,7 +183,7 @@ static void mark_dead(struct unu_pack *pack)
 /* A read that is too early, or may show an old frame, says nothing of what an ON did. */
 static bool known_off(const struct unu_pack *pack, enum unu_battery_state state, ktime_t now)
 {
-	if (state != UNU_BATTERY_STATE_IDLE && state != UNU_BATTERY_STATE_ASLEEP)
+	if (!unu_state_is_off(state))
 		return false;
 	return !pack->on_shows_at || (pack->read_began >= pack->on_shows_at &&
 				      !unu_sampler_may_be_old(&pack->sampler, now));
@@ -202,9 +202,30 @@ static void track_state(struct unu_pack *pack, enum unu_battery_state state, kti
 	}
 }
 
+/* A glitch cannot show that a pack has started or stopped by itself, only that it has obeyed. */
+static bool shows_last_command(const struct unu_pack *pack, enum unu_battery_state state)
+{
+	if (pack->on_shows_at > pack->off_shows_at)
+		return state == UNU_BATTERY_STATE_ACTIVE;
+	if (pack->off_shows_at)
+		return unu_state_is_off(state);
+	return pack->sampler.sample.frame.state == UNU_BATTERY_STATE_UNKNOWN ||
+	       pack->sampler.sample.frame.state == state;
+}
+
+/* A void block is a glitch only of a pack that has been read before. */
+bool unu_pack_takes_for_glitch(const struct unu_pack *pack, const struct unu_frame *frame,
+			       ktime_t now)
+{
+	return frame->has_void_block && unu_pack_sample(pack) &&
+	       unu_sampler_may_glitch(&pack->sampler, now);
+}
+
 void unu_pack_read(struct unu_pack *pack, const struct unu_frame *frame, ktime_t now, u64 unix_ms)
 {
-	if (is_other_pack(pack, frame)) {
+	bool glitch = unu_sampler_is_glitch(&pack->sampler, frame, now);
+
+	if (!glitch && is_other_pack(pack, frame)) {
 		memset(&pack->sampler, 0, sizeof(pack->sampler));
 		pack->kept_until = 0;
 		pack->seen_active = false;
@@ -217,7 +238,22 @@ void unu_pack_read(struct unu_pack *pack, const struct unu_frame *frame, ktime_t
 	pack->blank = false;
 	pack->failed_reads = 0;
 	unu_sampler_add(&pack->sampler, frame, now, unix_ms);
+	if (glitch && !shows_last_command(pack, frame->state)) {
+		pack->checked = UNU_BATTERY_STATE_UNKNOWN;
+		if (frame->state == UNU_BATTERY_STATE_ACTIVE)
+			mark_live(pack, now);
+		return;
+	}
+	pack->sampler.sample.frame.state = frame->state;
 	track_state(pack, frame->state, now);
+}
+
+/* By the last read, which must have gone well. If that leaves doubt, the answer is no. */
+bool unu_pack_is_at_rest(const struct unu_pack *pack)
+{
+	return unu_pack_sample(pack) && !pack->failed_reads && !pack->blank &&
+	       !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_DOUBTS) &&
+	       !unu_is_load(pack->sampler.sample.frame.current_ma);
 }
 
 void unu_pack_read_blank(struct unu_pack *pack)

@@ -91,8 +91,11 @@ void unu_pack_answered(struct unu_pack *pack);
 void unu_pack_search_anew(struct unu_pack *pack, ktime_t now);
 
 bool unu_pack_wants_second_look(const struct unu_pack *pack, const struct unu_frame *frame);
+bool unu_pack_takes_for_glitch(const struct unu_pack *pack, const struct unu_frame *frame,
+			       ktime_t now);
 void unu_pack_read(struct unu_pack *pack, const struct unu_frame *frame, ktime_t now, u64 unix_ms);
 void unu_pack_read_blank(struct unu_pack *pack);
+bool unu_pack_is_at_rest(const struct unu_pack *pack);
 void unu_pack_checked(struct unu_pack *pack, enum unu_battery_state state, ktime_t now);
 
 void unu_pack_begin_write(struct unu_pack *pack, enum unu_command command, ktime_t now);

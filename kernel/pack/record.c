@@ -3,7 +3,6 @@
 #include <asm/byteorder.h>
 #include <linux/errno.h>
 #include <linux/minmax.h>
-#include <linux/stddef.h>
 #include <linux/string.h>
 
 #include "record.h"
@@ -13,6 +12,9 @@
 #define STATE_ACTIVE 0xc6583518
 
 #define SERIAL_PREFIX "T-UNU"
+
+/* The record is read, and may be written, in parts of this length. */
+#define BLOCK_LEN 16
 
 __le32 unu_command_word(enum unu_command command)
 {
@@ -92,23 +94,33 @@ static void parse_date(struct unu_frame *frame, const u8 *raw)
 	frame->day = day;
 }
 
+static bool has_void_block(const struct unu_record *record)
+{
+	const u8 *block;
+
+	for (block = (const u8 *)record; block < (const u8 *)(record + 1); block += BLOCK_LEN)
+		if (!memchr_inv(block, 0, BLOCK_LEN) || !memchr_inv(block, 0xff, BLOCK_LEN))
+			return true;
+	return false;
+}
+
 /*
- * Returns -ENODATA for all zeros, which is what a tag shows while its pack's
- * electronics have no power, and -EMEDIUMTYPE for what no pack would write.
+ * Returns -ENODATA for all zeros, which is what a tag shows while its pack's electronics have
+ * no power, -EMEDIUMTYPE for what no pack would write, and -EILSEQ for a pack's record with a
+ * void block.
  */
 int unu_record_parse(const struct unu_record *record, struct unu_frame *frame)
 {
-	memset(frame, 0, sizeof(*frame));
+	*frame = (struct unu_frame){ .state = unu_state_parse(record->state) };
 
 	if (!memchr_inv(record, 0, sizeof(*record)))
 		return -ENODATA;
-	if (!memchr_inv(record, 0, offsetof(struct unu_record, state)))
-		return -EMEDIUMTYPE;
-
-	frame->state = unu_state_parse(record->state);
+	frame->has_void_block = has_void_block(record);
 	if (frame->state == UNU_BATTERY_STATE_UNKNOWN &&
 	    memcmp(record->serial, SERIAL_PREFIX, strlen(SERIAL_PREFIX)))
 		return -EMEDIUMTYPE;
+	if (frame->has_void_block)
+		return -EILSEQ;
 
 	frame->voltage_mv = le16_to_cpu(record->voltage_mv);
 	frame->current_ma = (s16)le16_to_cpu(record->current_ma);

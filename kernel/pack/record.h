@@ -46,9 +46,10 @@ enum unu_command {
 
 /* A record, decoded. */
 struct unu_frame {
+	bool has_void_block; /* of all zeros or all ones; then it has nothing but the state */
 	enum unu_battery_state state;
 	u16 voltage_mv;
-	s16 current_ma;
+	s32 current_ma; /* as its field has it; in a sample, the true one */
 	u16 remaining_mah;
 	u16 full_mah;
 	u16 fault_mask;
@@ -66,6 +67,11 @@ struct unu_frame {
 	/* Printable ASCII only. */
 	char serial[UNU_BATTERY_SERIAL_LEN + 1];
 };
+
+static inline bool unu_state_is_off(enum unu_battery_state state)
+{
+	return state == UNU_BATTERY_STATE_IDLE || state == UNU_BATTERY_STATE_ASLEEP;
+}
 
 enum unu_battery_state unu_state_parse(__le32 word);
 int unu_record_parse(const struct unu_record *record, struct unu_frame *frame);

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 
-#include <linux/minmax.h>
-
 #include "request.h"
 
 bool unu_request_equal(const struct unu_request *a, const struct unu_request *b)
@@ -26,13 +24,15 @@ enum unu_goal unu_request_goal(const struct unu_request *request, const struct u
 								      UNU_GOAL_OFF;
 }
 
-/* For a client that does not say: its first request for a pack is a start. */
-void unu_request_infer_intent(struct unu_request *request, const struct unu_request *standing)
+/* For a client that does not say: its first request for a pack is a start, on a short lease. */
+void unu_request_fill_in(struct unu_request *request, const struct unu_request *standing)
 {
 	bool renews = standing->power && standing->pack == request->pack;
 
 	if (request->power && !request->intent)
 		request->intent = renews ? standing->intent : UNU_BATTERY_INTENT_START;
+	if (request->power && !request->lease)
+		request->lease = UNU_BATTERY_LEASE_SHORT;
 }
 
 void unu_request_end_start(struct unu_request *request)
@@ -52,10 +52,7 @@ bool unu_request_start_is_over(const struct unu_pack *pack)
 /* In a frame that was too early to be proof. */
 static bool seems_to_have_stopped(const struct unu_pack *pack)
 {
-	enum unu_battery_state state = pack->sampler.sample.frame.state;
-
-	return pack->seen_active &&
-	       (state == UNU_BATTERY_STATE_IDLE || state == UNU_BATTERY_STATE_ASLEEP);
+	return pack->seen_active && unu_state_is_off(pack->sampler.sample.frame.state);
 }
 
 /* Rule 3: a renewal never starts a pack. Returns why the request must be dropped, if it must. */
@@ -84,20 +81,24 @@ ktime_t unu_request_lease_ends(const struct unu_request *request, ktime_t now)
 {
 	if (!request->power)
 		return KTIME_MAX;
-	if (request->lease == UNU_BATTERY_LEASE_SHORT)
-		return ktime_add_ms(now, UNU_BATTERY_LEASE_SHORT_MS);
-	if (request->lease == UNU_BATTERY_LEASE_LONG)
-		return ktime_add_ms(now, UNU_BATTERY_LEASE_LONG_MS);
-	return ktime_add_ms(now, max_t(u32, 2 * request->interval_ms, UNU_BATTERY_LEASE_MIN_MS));
+	return ktime_add_ms(now, request->lease == UNU_BATTERY_LEASE_LONG ?
+					 UNU_BATTERY_LEASE_LONG_MS :
+					 UNU_BATTERY_LEASE_SHORT_MS);
 }
 
-/* After a frame. Somebody is riding, whatever has become of the daemon. */
-bool unu_request_load_lengthens(const struct unu_request *request, const struct unu_pack *pack)
+/*
+ * After a frame. Somebody is riding, whatever has become of the daemon. The current of a pack
+ * at rest does not stay unsure, so one that is unsure counts too.
+ */
+bool unu_request_load_lengthens(const struct unu_pack *pack)
 {
-	s16 current_ma = unu_pack_sample(pack)->frame.current_ma;
+	return unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
+	       !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_FROZEN) &&
+	       !unu_pack_is_at_rest(pack);
+}
 
-	return request->lease != UNU_BATTERY_LEASE_BY_INTERVAL &&
-	       unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
-	       !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_GLITCH) &&
-	       (current_ma <= -UNU_BATTERY_LOAD_MA || current_ma >= UNU_BATTERY_LOAD_MA);
+/* After the read that ends a lease. A long one may be a ride's, so it takes proof of rest. */
+bool unu_request_ends_with_off(const struct unu_request *request, const struct unu_pack *pack)
+{
+	return request->lease == UNU_BATTERY_LEASE_SHORT || unu_pack_is_at_rest(pack);
 }

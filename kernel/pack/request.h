@@ -13,7 +13,7 @@ struct unu_request {
 	bool power;
 	bool seatbox_open;
 	u32 interval_ms;
-	/* Without a standing request, a pack named here is owed the OFF that ends a short lease. */
+	/* Without a standing request, a pack named here is owed the OFF that ends a lease. */
 	u32 pack;
 	enum unu_battery_intent intent;
 	enum unu_battery_lease lease;
@@ -41,7 +41,7 @@ static inline bool unu_request_keeps(const struct unu_request *request)
 bool unu_request_equal(const struct unu_request *a, const struct unu_request *b);
 enum unu_goal unu_request_goal(const struct unu_request *request, const struct unu_pack *pack);
 
-void unu_request_infer_intent(struct unu_request *request, const struct unu_request *standing);
+void unu_request_fill_in(struct unu_request *request, const struct unu_request *standing);
 void unu_request_end_start(struct unu_request *request);
 bool unu_request_start_is_over(const struct unu_pack *pack);
 enum unu_battery_drop unu_request_never_restarts(const struct unu_request *request,
@@ -49,6 +49,7 @@ enum unu_battery_drop unu_request_never_restarts(const struct unu_request *reque
 						 ktime_t now);
 
 ktime_t unu_request_lease_ends(const struct unu_request *request, ktime_t now);
-bool unu_request_load_lengthens(const struct unu_request *request, const struct unu_pack *pack);
+bool unu_request_load_lengthens(const struct unu_pack *pack);
+bool unu_request_ends_with_off(const struct unu_request *request, const struct unu_pack *pack);
 
 #endif

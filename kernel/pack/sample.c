@@ -5,6 +5,14 @@
 
 #include "sample.h"
 
+/* What no such pack can show: 14 cells outside 2 to 4.5 V, or far more than a new one has. */
+#define LEAST_MV      28000
+#define MOST_MV	      63000
+#define MOST_MAH      60000
+#define MOST_HEALTH   125
+#define LEAST_CELSIUS -50
+#define MOST_CELSIUS  125
+
 /*
  * Sensors 0 and 1 sometimes both read one end of their range for a few seconds,
  * and one such frame gave 21 V for a pack at 57.8 V. The reading is believed only
@@ -18,6 +26,12 @@
 /* What lasts longer is a broken sensor, or the truth, and the rest of the frame is sound. */
 #define GLITCH_LONGEST_MS 60000
 
+/* In this time the least load uses 25 mAh, so a frame that shows one cannot stay the same. */
+#define FROZEN_AFTER_MS 30000
+
+/* A frame that will not do is read again this much later. */
+#define LOOK_AGAIN_MS 3000
+
 /* A current that jitters by less than the gap between these cannot make the flow flap. */
 #define FLOW_STARTS_MA 100
 #define FLOW_LASTS_MA  30
@@ -25,19 +39,42 @@
 /* Time enough for any sequence to reach its read, with a restart of the reader on the way. */
 #define OVERDUE_MS 10000
 
-static bool looks_like_glitch(const struct unu_frame *frame)
+static bool has_possible_voltage(const struct unu_frame *frame)
 {
-	return frame->temp[0] == frame->temp[1] &&
-	       (frame->temp[0] == GLITCH_HOT || frame->temp[0] == GLITCH_COLD);
+	return frame->voltage_mv >= LEAST_MV && frame->voltage_mv <= MOST_MV;
 }
 
-static bool is_glitch(const struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
+static bool is_possible(const struct unu_frame *frame)
+{
+	int i;
+
+	for (i = 0; i < UNU_BATTERY_SENSORS; i++)
+		if (frame->temp[i] < LEAST_CELSIUS || frame->temp[i] > MOST_CELSIUS)
+			return false;
+	return has_possible_voltage(frame) && frame->health <= MOST_HEALTH &&
+	       max(frame->remaining_mah, frame->full_mah) <= MOST_MAH;
+}
+
+static bool looks_like_glitch(const struct unu_frame *frame)
+{
+	return !is_possible(frame) ||
+	       (frame->temp[0] == frame->temp[1] &&
+		(frame->temp[0] == GLITCH_HOT || frame->temp[0] == GLITCH_COLD));
+}
+
+bool unu_sampler_may_glitch(const struct unu_sampler *sampler, ktime_t now)
+{
+	return !sampler->glitch_ends || now < sampler->glitch_ends;
+}
+
+bool unu_sampler_is_glitch(const struct unu_sampler *sampler, const struct unu_frame *frame,
+			   ktime_t now)
 {
 	const s8 *good = sampler->sample.frame.temp;
 
-	if (now >= sampler->glitch_ends)
+	if (!looks_like_glitch(frame) || !unu_sampler_may_glitch(sampler, now))
 		return false;
-	if (!sampler->sample.complete ||
+	if (!is_possible(frame) || !sampler->sample.complete ||
 	    now > ktime_add_ms(sampler->last_good_at, GLITCH_MEMORY_MS))
 		return true;
 	if (frame->temp[0] == GLITCH_HOT)
@@ -66,29 +103,51 @@ bool unu_sampler_would_confirm(const struct unu_sampler *sampler, const struct u
 	       measurements_differ(&sampler->baseline, frame);
 }
 
-/* A glitch neither confirms a tag nor drains a pack: too much in it may be false. */
-static void add_glitch(struct unu_sample *sample, const struct unu_frame *frame)
-{
-	struct unu_frame good = sample->frame;
-
-	sample->frame = *frame;
-	sample->frame.voltage_mv = good.voltage_mv;
-	sample->frame.current_ma = good.current_ma;
-	sample->frame.temp[0] = good.temp[0];
-	sample->frame.temp[1] = good.temp[1];
-
-	sample->flags &= UNU_BATTERY_SAMPLE_F_CONFIRMED | UNU_BATTERY_SAMPLE_F_DRAINED;
-	sample->flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
-}
-
 static enum unu_flow next_flow(enum unu_flow before, int current_ma)
 {
 	enum unu_flow flow = current_ma > 0 ? UNU_FLOW_IN : UNU_FLOW_OUT;
 	/* What a pack shows first may have been flowing for long. */
-	bool lasts = before == flow || before == UNU_FLOW_UNKNOWN;
+	bool lasts = before == flow || before == UNU_FLOW_UNKNOWN || before == UNU_FLOW_UNSURE;
 	int least_ma = lasts ? FLOW_LASTS_MA : FLOW_STARTS_MA;
 
 	return current_ma >= least_ma || current_ma <= -least_ma ? flow : UNU_FLOW_NONE;
+}
+
+static bool is_frozen(const struct unu_sampler *sampler, bool current_is_known, ktime_t now)
+{
+	const struct unu_frame *frame = current_is_known ? &sampler->sample.frame : &sampler->shown;
+	bool gauge_is_at_its_end = current_is_known && !frame->remaining_mah;
+
+	return unu_is_load(frame->current_ma) && !gauge_is_at_its_end &&
+	       now >= ktime_add_ms(sampler->shown_since, FROZEN_AFTER_MS);
+}
+
+/* A voltage or a current that cannot be believed leaves the last one that could. */
+static void take_readings(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
+{
+	struct unu_sample *sample = &sampler->sample;
+	struct unu_frame before = sample->frame;
+	bool settled;
+
+	sample->frame = *frame;
+	sample->frame.current_ma = before.current_ma;
+	if (!has_possible_voltage(frame)) {
+		sample->frame.voltage_mv = before.voltage_mv;
+		sample->flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
+		sample->flow = UNU_FLOW_UNKNOWN;
+		return;
+	}
+
+	settled = unu_ammeter_read(&sampler->ammeter, frame, now, &sample->frame.current_ma);
+	if (is_frozen(sampler, settled, now)) {
+		sample->flags |= UNU_BATTERY_SAMPLE_F_FROZEN;
+		sample->flow = UNU_FLOW_UNKNOWN;
+	} else if (!settled) {
+		sample->flags |= UNU_BATTERY_SAMPLE_F_UNSURE;
+		sample->flow = UNU_FLOW_UNSURE;
+	} else {
+		sample->flow = next_flow(sample->flow, sample->frame.current_ma);
+	}
 }
 
 static void add_good(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
@@ -98,6 +157,8 @@ static void add_good(struct unu_sampler *sampler, const struct unu_frame *frame,
 	sample->flags &= UNU_BATTERY_SAMPLE_F_CONFIRMED;
 	if (unu_sampler_would_confirm(sampler, frame))
 		sample->flags |= UNU_BATTERY_SAMPLE_F_CONFIRMED;
+	if (frame->low_charge)
+		sample->flags |= UNU_BATTERY_SAMPLE_F_LOW;
 	if (frame->low_charge && !frame->charge)
 		sample->flags |= UNU_BATTERY_SAMPLE_F_DRAINED;
 
@@ -105,12 +166,16 @@ static void add_good(struct unu_sampler *sampler, const struct unu_frame *frame,
 		sampler->baseline = *frame;
 		sampler->has_baseline = true;
 	}
-	sample->frame = *frame;
+	if (measurements_differ(&sampler->shown, frame))
+		sampler->shown_since = now;
+	sampler->shown = *frame;
+
+	take_readings(sampler, frame, now);
 	sample->complete = true;
-	sample->flow = next_flow(sample->flow, frame->current_ma);
 	sampler->last_good_at = now;
 }
 
+/* Nothing in a glitch is taken, except that a pack's first frame says which pack it is. */
 void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now,
 		     u64 unix_ms)
 {
@@ -119,6 +184,14 @@ void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame,
 	if (!sampler->has_sample) {
 		sampler->has_sample = true;
 		sampler->settled_at = ktime_add_ms(now, UNU_SETTLE_MS);
+		memcpy(sample->frame.serial, frame->serial, sizeof(frame->serial));
+	}
+
+	if (unu_sampler_is_glitch(sampler, frame, now)) {
+		sample->flags &= ~(UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_STALE);
+		sample->flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
+	} else {
+		add_good(sampler, frame, now);
 	}
 
 	if (!looks_like_glitch(frame))
@@ -126,13 +199,6 @@ void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame,
 	else if (!sampler->glitch_ends)
 		sampler->glitch_ends = ktime_add_ms(now, GLITCH_LONGEST_MS);
 
-	if (is_glitch(sampler, frame, now))
-		add_glitch(sample, frame);
-	else
-		add_good(sampler, frame, now);
-
-	if (frame->low_charge)
-		sample->flags |= UNU_BATTERY_SAMPLE_F_LOW;
 	if (unu_sampler_may_be_old(sampler, now))
 		sample->flags |= UNU_BATTERY_SAMPLE_F_SETTLING;
 	sample->read_at = now;
@@ -146,6 +212,19 @@ void unu_sampler_doubt(struct unu_sampler *sampler)
 {
 	sampler->sample.flags &= ~UNU_BATTERY_SAMPLE_F_CONFIRMED;
 	sampler->has_baseline = false;
+}
+
+/* When a sample that will not do is worth another read; or KTIME_MAX. */
+ktime_t unu_sampler_next_look(const struct unu_sampler *sampler)
+{
+	const struct unu_sample *sample = &sampler->sample;
+	ktime_t again = ktime_add_ms(sample->read_at, LOOK_AGAIN_MS);
+
+	if (sample->flags & UNU_BATTERY_SAMPLE_F_SETTLING)
+		return min(again, sampler->settled_at);
+	if (sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH)
+		return sample->read_at < sampler->glitch_ends ? again : KTIME_MAX;
+	return sample->flags & UNU_BATTERY_SAMPLE_F_UNSURE ? again : KTIME_MAX;
 }
 
 /*

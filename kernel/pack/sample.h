@@ -7,13 +7,15 @@
 #include <linux/ktime.h>
 #include <linux/types.h>
 
+#include "ammeter.h"
 #include "record.h"
 
 /* How long a new tag may take to drop its old frame. Up to 5.7 s has been seen. */
 #define UNU_SETTLE_MS 9000
 
 enum unu_flow {
-	UNU_FLOW_UNKNOWN, /* no good frame yet, or none since the sample was stale */
+	UNU_FLOW_UNKNOWN, /* no good frame yet, or none since the sample was stale or frozen */
+	UNU_FLOW_UNSURE,  /* of the current alone */
 	UNU_FLOW_NONE,
 	UNU_FLOW_IN,
 	UNU_FLOW_OUT,
@@ -22,7 +24,7 @@ enum unu_flow {
 struct unu_sample {
 	struct unu_frame frame;
 	u32 flags; /* UNU_BATTERY_SAMPLE_F_* */
-	/* Voltage, current and sensors 0 and 1 are known: some frame was no glitch. */
+	/* More than the state and the serial is known: some frame was no glitch. */
 	bool complete;
 	enum unu_flow flow; /* the current, without its jitter */
 	ktime_t read_at;
@@ -38,6 +40,10 @@ struct unu_sampler {
 	/* What the tag showed first. A different frame confirms it. */
 	bool has_baseline;
 	struct unu_frame baseline;
+	/* The last frame that was no glitch, as it was read, and since when the tag has shown it. */
+	struct unu_frame shown;
+	ktime_t shown_since;
+	struct unu_ammeter ammeter;
 
 	/* The wait for the next frame. Its length so far carries it over a suspend. */
 	ktime_t overdue_since; /* 0 until the frame is due */
@@ -46,10 +52,14 @@ struct unu_sampler {
 };
 
 bool unu_sampler_may_be_old(const struct unu_sampler *sampler, ktime_t now);
+bool unu_sampler_may_glitch(const struct unu_sampler *sampler, ktime_t now);
+bool unu_sampler_is_glitch(const struct unu_sampler *sampler, const struct unu_frame *frame,
+			   ktime_t now);
 bool unu_sampler_would_confirm(const struct unu_sampler *sampler, const struct unu_frame *frame);
 void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now,
 		     u64 unix_ms);
 void unu_sampler_doubt(struct unu_sampler *sampler);
+ktime_t unu_sampler_next_look(const struct unu_sampler *sampler);
 
 ktime_t unu_sampler_await(struct unu_sampler *sampler, ktime_t due, u32 timeout_ms, ktime_t now);
 void unu_sampler_expire(struct unu_sampler *sampler, ktime_t now);

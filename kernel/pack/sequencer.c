@@ -15,7 +15,6 @@
 #define WAKE_PAUSE_MAX_MS 800
 #define BLANK_TRIES	  10
 #define BLANK_BEAT_MS	  2000U
-#define SETTLING_LOOK_MS  3000
 #define LOOK_TAKES_MS	  100
 /* A check holds for this long. One that fails is tried again only within its first 300 ms. */
 #define CHECK_MS       500
@@ -154,14 +153,7 @@ static ktime_t look_due(const struct unu_sequencer *seq, const struct unu_pack *
 		return KTIME_MAX;
 	if (pack->failed_reads)
 		return ktime_add_ms(seq->last_read, RETRY_MS);
-	if (pack->blank)
-		return KTIME_MAX;
-	if (unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_SETTLING))
-		return min(ktime_add_ms(seq->last_read, SETTLING_LOOK_MS),
-			   pack->sampler.settled_at);
-	if (unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_GLITCH))
-		return pack->sampler.glitch_ends;
-	return KTIME_MAX;
+	return pack->blank ? KTIME_MAX : unu_sampler_next_look(&pack->sampler);
 }
 
 static enum unu_command step_command(const struct unu_sequencer *seq)

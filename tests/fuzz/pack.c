@@ -152,7 +152,7 @@ static void read_tag(struct world *world)
 	struct unu_frame frame;
 	int err = unu_record_parse((const void *)world->memory, &frame);
 
-	fuzz_assert(!err || err == -ENODATA || err == -EMEDIUMTYPE);
+	fuzz_assert(!err || err == -ENODATA || err == -EMEDIUMTYPE || err == -EILSEQ);
 	fuzz_assert((err == -ENODATA) == !memcmp(world->memory, zeros, sizeof(zeros)));
 	if (err == -ENODATA)
 		unu_pack_read_blank(&world->pack);

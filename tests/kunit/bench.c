@@ -41,10 +41,26 @@ static void note_change(struct unu_slot *slot, const struct unu_status *status)
 		b->went_stale = b->now;
 }
 
+static u16 remaining_mah(const struct bench *b)
+{
+	return b->frame.remaining_mah -
+	       div_u64(ktime_ms_delta(b->now, b->loaded_at) * b->load_ma, 3600 * MSEC_PER_SEC);
+}
+
+void bench_set_load(struct bench *b, unsigned int load_ma)
+{
+	b->frame.remaining_mah = remaining_mah(b);
+	b->load_ma = load_ma;
+	b->loaded_at = b->now;
+}
+
 static void read_tag(struct bench *b, const struct unu_tag_id *new_tag)
 {
 	struct unu_reading reading = { .err = b->blank ? -ENODATA : 0, .frame = b->frame };
 
+	reading.frame.remaining_mah = remaining_mah(b);
+	reading.frame.current_ma = (s16)(b->frame.current_ma - b->load_ma);
+	reading.frame.voltage_mv -= b->load_ma * 70 / 1000;
 	if (b->reads_fail)
 		reading.err = -EIO;
 	unu_job_read(&b->slot, new_tag, &reading);

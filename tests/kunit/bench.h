@@ -16,7 +16,9 @@ struct bench {
 	ktime_t now;
 	bool at_pack;
 
-	struct unu_frame frame;
+	struct unu_frame frame; /* without the load */
+	unsigned int load_ma;
+	ktime_t loaded_at;
 	bool deaf; /* it acknowledges commands and ignores them */
 	bool silent, blank, reads_fail, writes_fail, reader_dead;
 
@@ -40,6 +42,7 @@ const char *bench_run(struct kunit *test, unsigned int ms);
 void bench_set_pace(struct bench *b, unsigned int activation_ms, unsigned int busy_ms);
 
 void bench_insert(struct bench *b, enum unu_battery_state state);
+void bench_set_load(struct bench *b, unsigned int load_ma);
 void bench_read(struct bench *b);
 void bench_rebind(struct bench *b);
 

@@ -13,6 +13,8 @@ static inline struct unu_frame healthy_frame(enum unu_battery_state state)
 		.state = state,
 		.voltage_mv = 51104,
 		.current_ma = -40,
+		.remaining_mah = 13612,
+		.full_mah = 33000,
 		.charge = 41,
 		.temp = { 30, 31, 28, 29 },
 		.serial = "T-UNU21060400010",

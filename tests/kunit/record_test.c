@@ -86,20 +86,39 @@ static void tells_blank_and_foreign_memory(struct kunit *test)
 	memset(&record, 'x', sizeof(record));
 	KUNIT_EXPECT_EQ(test, -EMEDIUMTYPE, unu_record_parse(&record, &frame));
 
-	/* Read while the pack's electronics were coming up. */
-	record = captured_record();
-	memset(&record, 0, 16);
-	KUNIT_EXPECT_EQ(test, -EMEDIUMTYPE, unu_record_parse(&record, &frame));
-
 	record = captured_record();
 	record.state = cpu_to_le32(1);
 	KUNIT_EXPECT_EQ(test, UNU_BATTERY_STATE_UNKNOWN, parse(test, &record).state);
 }
 
+static void finds_each_block_of_zeros_or_ones(struct kunit *test)
+{
+	struct unu_frame frame;
+	int block, byte;
+
+	for (block = 0; block < 3; block++) {
+		for (byte = 0; byte <= 0xff; byte += 0xff) {
+			struct unu_record record = captured_record();
+
+			memset((u8 *)&record + 16 * block, byte, 16);
+			/* Without the second block, nothing says that this is a pack. */
+			KUNIT_EXPECT_EQ(test, block == 1 ? -EMEDIUMTYPE : -EILSEQ,
+					unu_record_parse(&record, &frame));
+			KUNIT_EXPECT_TRUE(test, frame.has_void_block);
+			KUNIT_EXPECT_EQ(test, block != 1, frame.state == UNU_BATTERY_STATE_ACTIVE);
+			KUNIT_EXPECT_EQ(test, 0, frame.voltage_mv | frame.fault_mask);
+		}
+	}
+}
+
 static struct kunit_case cases[] = {
-	KUNIT_CASE(decodes_the_captured_block),	    KUNIT_CASE(rounds_and_caps_the_charge),
-	KUNIT_CASE(keeps_the_serial_printable),	    KUNIT_CASE(takes_only_real_dates),
-	KUNIT_CASE(tells_blank_and_foreign_memory), {},
+	KUNIT_CASE(decodes_the_captured_block),
+	KUNIT_CASE(rounds_and_caps_the_charge),
+	KUNIT_CASE(keeps_the_serial_printable),
+	KUNIT_CASE(takes_only_real_dates),
+	KUNIT_CASE(tells_blank_and_foreign_memory),
+	KUNIT_CASE(finds_each_block_of_zeros_or_ones),
+	{},
 };
 
 static struct kunit_suite suite = { .name = "unu_record", .test_cases = cases };

@@ -47,25 +47,132 @@ static void knows_a_glitch_from_a_real_extreme(struct kunit *test)
 	}
 }
 
-static void a_glitch_keeps_the_last_good_values(struct kunit *test)
+static void knows_what_no_pack_can_have(struct kunit *test)
 {
-	struct unu_frame glitch = with_sensors(105, 105);
+	static const struct {
+		u16 mv, remaining_mah, full_mah;
+		u8 health;
+		s8 celsius;
+		bool glitch;
+	} rows[] = {
+		{ 0, .glitch = true },
+		{ 27999, .glitch = true },
+		{ 28000, 60000, 60000, 125, 125 },
+		{ 63000, .celsius = -50 },
+		{ 63001, .glitch = true },
+		{ 50000, .remaining_mah = 60001, .glitch = true },
+		{ 50000, .full_mah = 60001, .glitch = true },
+		{ 50000, .health = 126, .glitch = true },
+		{ 50000, .celsius = 126, .glitch = true },
+		{ 50000, .celsius = -51, .glitch = true },
+	};
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(rows); i++) {
+		struct unu_frame frame = healthy_frame(UNU_BATTERY_STATE_IDLE);
+		struct unu_sampler sampler = {};
+
+		frame.voltage_mv = rows[i].mv;
+		frame.remaining_mah = rows[i].remaining_mah;
+		frame.full_mah = rows[i].full_mah;
+		frame.health = rows[i].health;
+		frame.temp[i % UNU_BATTERY_SENSORS] = rows[i].celsius;
+		KUNIT_EXPECT_EQ_MSG(test, rows[i].glitch,
+				    !!(add(&sampler, frame, 0) & UNU_BATTERY_SAMPLE_F_GLITCH),
+				    "row %d", i);
+	}
+}
+
+static void nothing_in_a_glitch_is_believed(struct kunit *test)
+{
+	struct unu_frame glitch = with_sensors(105, 105), good = with_sensors(30, 31);
 	struct unu_sampler sampler = {};
 
-	glitch.voltage_mv = 21000;
 	glitch.temp[2] = 12;
 	glitch.charge = 0;
 	glitch.low_charge = true;
+	glitch.fault_mask = 0xffff;
+	glitch.cycles = 7;
 
 	add(&sampler, glitch, 0);
 	KUNIT_EXPECT_FALSE(test, sampler.sample.complete);
-	KUNIT_EXPECT_EQ(test, 0, sampler.sample.frame.voltage_mv);
+	KUNIT_EXPECT_EQ(test, 0, sampler.sample.frame.voltage_mv | sampler.sample.frame.fault_mask);
+	KUNIT_EXPECT_STREQ(test, good.serial, sampler.sample.frame.serial);
 
-	add(&sampler, with_sensors(30, 31), 1000);
-	KUNIT_EXPECT_EQ(test, UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_LOW,
-			add(&sampler, glitch, 10000));
+	add(&sampler, good, 1000);
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_SAMPLE_F_GLITCH, add(&sampler, glitch, 10000));
+	KUNIT_EXPECT_FALSE(test, measurements_differ(&good, &sampler.sample.frame));
+	KUNIT_EXPECT_EQ(test, 41, sampler.sample.frame.charge);
+}
+
+static void an_impossible_voltage_is_never_believed(struct kunit *test)
+{
+	struct unu_frame frame = healthy_frame(UNU_BATTERY_STATE_IDLE);
+	struct unu_sampler sampler = {};
+
+	add(&sampler, frame, 0);
+	frame.voltage_mv = 25000;
+	frame.fault_mask = BIT(9);
+	add(&sampler, frame, 1000);
+	KUNIT_EXPECT_EQ(test, 0, sampler.sample.frame.fault_mask);
+	KUNIT_EXPECT_TRUE(test, add(&sampler, frame, 61000) & UNU_BATTERY_SAMPLE_F_GLITCH);
+	KUNIT_EXPECT_EQ(test, BIT(9), sampler.sample.frame.fault_mask);
 	KUNIT_EXPECT_EQ(test, 51104, sampler.sample.frame.voltage_mv);
-	KUNIT_EXPECT_MEMEQ(test, sampler.sample.frame.temp, "\x1e\x1f\x0c\x1d", 4);
+	KUNIT_EXPECT_EQ(test, KTIME_MAX, unu_sampler_next_look(&sampler));
+}
+
+static void a_frame_that_shows_load_is_frozen_after_30_s(struct kunit *test)
+{
+	static const struct {
+		s32 field_ma;
+		u16 sag_mv, remaining_mah;
+		bool frozen;
+	} rows[] = {
+		{ -2999, 200, 13600 },	    { -3000, 200, 13600, true },
+		{ 15000, 0, 13600, true },  /* which nothing settles */
+		{ 536, 4500, 13600, true }, /* 65 A */
+		{ -15000, 1000, 0 },
+	};
+	int i;
+
+	for (i = 0; i < ARRAY_SIZE(rows); i++) {
+		struct unu_frame frame = healthy_frame(UNU_BATTERY_STATE_IDLE);
+		struct unu_sampler sampler = {};
+
+		frame.remaining_mah = rows[i].remaining_mah + 10;
+		add(&sampler, frame, 0);
+		frame.state = UNU_BATTERY_STATE_ACTIVE;
+		frame.current_ma = rows[i].field_ma;
+		frame.voltage_mv -= rows[i].sag_mv;
+		frame.remaining_mah = rows[i].remaining_mah;
+		add(&sampler, frame, 10000);
+		KUNIT_EXPECT_FALSE(test, add(&sampler, frame, 39999) & UNU_BATTERY_SAMPLE_F_FROZEN);
+		KUNIT_EXPECT_EQ_MSG(test, rows[i].frozen,
+				    !!(add(&sampler, frame, 40000) & UNU_BATTERY_SAMPLE_F_FROZEN),
+				    "row %d", i);
+		KUNIT_EXPECT_EQ(test, KTIME_MAX, unu_sampler_next_look(&sampler));
+		frame.voltage_mv++;
+		KUNIT_EXPECT_FALSE(test, add(&sampler, frame, 50000) & UNU_BATTERY_SAMPLE_F_FROZEN);
+	}
+}
+
+static void an_unsure_current_is_not_shown_and_is_read_again(struct kunit *test)
+{
+	struct unu_frame frame = healthy_frame(UNU_BATTERY_STATE_IDLE);
+	struct unu_sampler sampler = {};
+
+	add(&sampler, frame, 0);
+	frame.state = UNU_BATTERY_STATE_ACTIVE;
+	frame.current_ma = 25536;
+	KUNIT_EXPECT_TRUE(test, add(&sampler, frame, 10000) & UNU_BATTERY_SAMPLE_F_UNSURE);
+	KUNIT_EXPECT_EQ(test, -40, sampler.sample.frame.current_ma);
+	KUNIT_EXPECT_EQ(test, UNU_FLOW_UNSURE, sampler.sample.flow);
+	KUNIT_EXPECT_EQ(test, MS(13000), unu_sampler_next_look(&sampler));
+
+	frame.remaining_mah -= 33;
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_SAMPLE_F_CONFIRMED, add(&sampler, frame, 13000));
+	KUNIT_EXPECT_EQ(test, -40000, sampler.sample.frame.current_ma);
+	KUNIT_EXPECT_EQ(test, UNU_FLOW_OUT, sampler.sample.flow);
 }
 
 static void a_glitch_lasts_60_s_at_most(struct kunit *test)
@@ -170,7 +277,11 @@ static void jitter_around_any_current_makes_no_flow_flap(struct kunit *test)
 
 static struct kunit_case cases[] = {
 	KUNIT_CASE(knows_a_glitch_from_a_real_extreme),
-	KUNIT_CASE(a_glitch_keeps_the_last_good_values),
+	KUNIT_CASE(knows_what_no_pack_can_have),
+	KUNIT_CASE(nothing_in_a_glitch_is_believed),
+	KUNIT_CASE(an_impossible_voltage_is_never_believed),
+	KUNIT_CASE(a_frame_that_shows_load_is_frozen_after_30_s),
+	KUNIT_CASE(an_unsure_current_is_not_shown_and_is_read_again),
 	KUNIT_CASE(a_glitch_lasts_60_s_at_most),
 	KUNIT_CASE(a_tag_is_confirmed_only_by_a_change),
 	KUNIT_CASE(drained_takes_both_the_flag_and_no_charge),

@@ -213,14 +213,16 @@ static void a_drained_pack_is_left_alone_under_a_closed_seatbox(struct kunit *te
 	EXPECT_NEXT(3000, "0:OFF 400:read 400:OPENED 2400:INSERTED");
 }
 
-static void a_glitch_is_read_again_when_its_60_s_end(struct kunit *test)
+static void a_glitch_is_read_again_until_its_60_s_end(struct kunit *test)
 {
 	struct bench *b = test->priv;
 
 	bench_ask(b, false, false);
 	b->slot.request.interval_ms = 1800000;
 	memset(b->frame.temp, -40, 2);
-	EXPECT_NEXT(600000, "0:CLOSED 400:OFF 800:read 60800:read");
+	EXPECT_NEXT(7000, "0:CLOSED 400:OFF 800:read 3800:read 6800:read");
+	bench_run(test, 50000);
+	EXPECT_NEXT(543000, "800:read 3800:read");
 }
 
 static void a_blank_pack_gets_ten_more_tries(struct kunit *test)
@@ -320,7 +322,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(opening_sends_off_to_a_pack_that_was_never_read),
 	KUNIT_CASE(off_repeats_while_the_frame_may_be_old),
 	KUNIT_CASE(a_drained_pack_is_left_alone_under_a_closed_seatbox),
-	KUNIT_CASE(a_glitch_is_read_again_when_its_60_s_end),
+	KUNIT_CASE(a_glitch_is_read_again_until_its_60_s_end),
 	KUNIT_CASE(a_blank_pack_gets_ten_more_tries),
 	KUNIT_CASE(resume_reads_before_all_but_off),
 	KUNIT_CASE(a_running_pack_gets_only_closed_and_on),

@@ -359,22 +359,38 @@ static void it_ends_2_s_after_a_suspend_at_the_soonest(struct kunit *test)
 	EXPECT_NEXT(1, "0:read 0:OFF");
 }
 
-static void a_long_lease_ends_in_silence(struct kunit *test)
+static void so_does_a_long_one_and_one_of_no_kind(struct kunit *test)
 {
 	struct bench *b = leased(test, UNU_BATTERY_LEASE_LONG, 180000);
 
-	EXPECT_NEXT(40000, "29800:read");
+	EXPECT_NEXT(40000, "0:read 0:OFF 400:read 400:OFF 800:read 800:OFF 1200:read 31200:read");
 	EXPECT_DROPPED(LEASE);
+
+	leased(test, UNU_BATTERY_LEASE_UNSPEC, 17000);
+	EXPECT_NEXT(1, "0:read 0:OFF");
 }
 
-static void so_does_the_lease_of_an_older_client_under_any_load(struct kunit *test)
+static void a_long_lease_ends_in_silence_without_proof_of_rest(struct kunit *test)
 {
-	struct bench *b = test->priv;
+	int trouble;
 
-	b->frame.current_ma = -15000;
-	leased(test, UNU_BATTERY_LEASE_BY_INTERVAL, 60000);
-	EXPECT_NEXT(40000, "29800:read");
-	EXPECT_DROPPED(LEASE);
+	for (trouble = 0; trouble < 4; trouble++) {
+		struct bench *b;
+
+		KUNIT_ASSERT_EQ(test, 0, bench_init(test));
+		b = leased(test, UNU_BATTERY_LEASE_LONG, 180000);
+		b->reads_fail = trouble == 0;
+		b->blank = trouble == 1;
+		if (trouble == 2)
+			b->frame.voltage_mv = 0;
+		if (trouble == 3) {
+			unu_sampler_doubt(&b->slot.pack.sampler);
+			b->frame.current_ma = -15000;
+		}
+		bench_run(test, 2000);
+		EXPECT_DROPPED(LEASE);
+		KUNIT_EXPECT_EQ_MSG(test, 0, b->counts[UNU_COMMAND_OFF], "trouble %d", trouble);
+	}
 }
 
 static void load_is_3_a_either_way_in_a_frame_that_counts(struct kunit *test)
@@ -410,15 +426,36 @@ static void the_heartbeat_goes_on_as_long_as_the_load(struct kunit *test)
 	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 17000);
 
 	/* Only the read that ends the lease sees it. */
-	b->frame.current_ma = -15000;
+	bench_set_load(b, 10000);
 	bench_run(test, 3603000);
 	KUNIT_EXPECT_EQ(test, 361, b->counts[UNU_COMMAND_ON]);
-	b->frame.current_ma = 0;
+	bench_set_load(b, 0);
 	bench_run(test, 179800);
 	EXPECT_DROPPED(NONE);
-	/* The lease ends in the middle of a beat, whose read is still owed. */
-	EXPECT_NEXT(1, "0:read");
+	EXPECT_NEXT(1, "0:read 0:OFF");
 	EXPECT_DROPPED(LEASE);
+}
+
+static void a_load_that_reads_as_rest_keeps_it_going_too(struct kunit *test)
+{
+	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 1000);
+
+	bench_set_load(b, 65536);
+	bench_run(test, 600000);
+	EXPECT_DROPPED(NONE);
+	KUNIT_EXPECT_EQ(test, 60, b->counts[UNU_COMMAND_ON]);
+}
+
+static void a_frozen_frame_does_not(struct kunit *test)
+{
+	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 1000);
+
+	b->frame.current_ma = -15000;
+	bench_run(test, 200000);
+	EXPECT_DROPPED(NONE);
+	bench_run(test, 20000);
+	EXPECT_DROPPED(LEASE);
+	KUNIT_EXPECT_EQ(test, 0, b->counts[UNU_COMMAND_OFF]);
 }
 
 static struct kunit_case cases[] = {
@@ -450,10 +487,12 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_short_lease_ends_with_a_read_and_off),
 	KUNIT_CASE(it_ends_with_off_though_three_reads_fail),
 	KUNIT_CASE(it_ends_2_s_after_a_suspend_at_the_soonest),
-	KUNIT_CASE(a_long_lease_ends_in_silence),
-	KUNIT_CASE(so_does_the_lease_of_an_older_client_under_any_load),
+	KUNIT_CASE(so_does_a_long_one_and_one_of_no_kind),
+	KUNIT_CASE(a_long_lease_ends_in_silence_without_proof_of_rest),
 	KUNIT_CASE(load_is_3_a_either_way_in_a_frame_that_counts),
 	KUNIT_CASE(the_heartbeat_goes_on_as_long_as_the_load),
+	KUNIT_CASE(a_load_that_reads_as_rest_keeps_it_going_too),
+	KUNIT_CASE(a_frozen_frame_does_not),
 	{},
 };
 

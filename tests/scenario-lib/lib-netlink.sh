@@ -14,10 +14,10 @@ insert_pack() {
 # shellcheck disable=SC2034 # scenarios use them
 {
 	START=1 START_ONCE=2 KEEP=3
-	BY_INTERVAL=0 SHORT=1 LONG=2
+	NO_KIND=0 SHORT=1 LONG=2
 	DROP_LEASE=1 DROP_OFF=2 DROP_DRAINED=3 DROP_UNSURE=4
 	MAY_BE_LIVE=1 READER_DOWN=8 SILENT=32 MISSING=64
-	CONFIRMED=8 STALE=32
+	CONFIRMED=8 STALE=32 GLITCH=4 UNSURE=64 FROZEN=128
 }
 
 # expect_state KEY=PATTERN...: of slot 0, in one answer. A key that is left out has no value.

@@ -260,7 +260,7 @@ a_single_on_that_works_brings_the_heartbeat() {
 
 with_no_intent_a_request_starts_and_its_renewal_keeps() {
 	power_on 10000
-	expect "*request_intent=$START request_kind=$BY_INTERVAL " value "$REPLY"
+	expect "*request_intent=$START request_kind=$SHORT " value "$REPLY"
 	pass 2
 	mark
 	pack 0 state=idle

@@ -137,7 +137,7 @@ power_needs_the_pack_that_is_there() {
 the_answer_tells_the_intent_and_the_lease() {
 	insert_pack
 	on="request slot=0 power=1 open=0 interval=10000 pack=$PACK intent=$START"
-	for row in $SHORT:16 $LONG:179 $BY_INTERVAL:59; do
+	for row in $SHORT:16 $LONG:179 $NO_KIND:16; do
 		accepted "*request_intent=[$START$KEEP] request_kind=${row%:*} " "$on kind=${row%:*}"
 		REPLY=${REPLY#*request_lease=}
 		expect_between "${row#*:}900" $((${row#*:} * 1000 + 1000)) "${REPLY%% *}" 'ms of lease'

@@ -33,8 +33,6 @@ static const struct slot_state *current_state(unsigned int n)
 
 static uint32_t lease_ms(const struct slot_request *request)
 {
-	if (request->lease == UNU_BATTERY_LEASE_BY_INTERVAL)
-		return MAX(2 * request->interval_ms, UNU_BATTERY_LEASE_MIN_MS);
 	return request->lease == UNU_BATTERY_LEASE_SHORT ? UNU_BATTERY_LEASE_SHORT_MS :
 							   UNU_BATTERY_LEASE_LONG_MS;
 }
