@@ -40,6 +40,9 @@ static const struct name statuses[] = {
 	{ 0xb0, "RF transmission error" },
 	{ 0xb1, "RF protocol error" },
 	{ 0xb2, "RF time-out" },
+	{ 0xe1, "corrupt trim" },
+	{ 0xe2, "overloaded DC-DC converter" },
+	{ 0xe3, "too much transmitter current" },
 	{ 0, NULL },
 };
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/bitops.h>
 #include <linux/minmax.h>
 #include <linux/string.h>
 
@@ -22,8 +23,11 @@
 
 void unu_nci_reset(struct unu_nci *nci, struct unu_link *link)
 {
+	unsigned long told = nci->told;
+
 	memset(nci, 0, sizeof(*nci));
 	nci->link = link;
+	nci->told = told;
 }
 
 int unu_nci_fail(struct unu_nci *nci, int error, const char *cause)
@@ -33,6 +37,21 @@ int unu_nci_fail(struct unu_nci *nci, int error, const char *cause)
 		nci->error_cause = cause;
 	}
 	return nci->error;
+}
+
+/* The chip may well go on working. If it does not, it is restarted for that. */
+static void tell_chip_error(struct unu_nci *nci, enum unu_nci_chip_error error)
+{
+	static const char *const names[] = {
+		"a corrupt trim",
+		"an overloaded DC-DC converter",
+		"too much transmitter current",
+	};
+	int index = error - UNU_NCI_TRIM_CORRUPT;
+
+	if (error && !__test_and_set_bit(index, &nci->told))
+		dev_warn(&nci->link->client->dev, "the reader reports %s (%02X)\n", names[index],
+			 error);
 }
 
 static int dispatch(struct unu_nci *nci, const struct unu_nci_message *message)
@@ -45,6 +64,7 @@ static int dispatch(struct unu_nci *nci, const struct unu_nci_message *message)
 		nci->got_data = message->opcode == UNU_NCI_RF_CONNECTION;
 		return 0;
 	default:
+		tell_chip_error(nci, unu_nci_chip_error(message));
 		return unu_nci_apply_notification(&nci->rf, message);
 	}
 }

@@ -24,6 +24,7 @@ struct unu_nci {
 
 	int error;
 	const char *error_cause;
+	unsigned long told; /* which of the chip's own errors were logged; outlasts a reset */
 
 	bool booted;
 	u16 command;	 /* the last one sent */

@@ -207,6 +207,16 @@ static enum unu_rf_state state_after_deactivation(u8 how)
 	}
 }
 
+enum unu_nci_chip_error unu_nci_chip_error(const struct unu_nci_message *notification)
+{
+	u8 status = notification->payload[0];
+
+	if (notification->opcode != UNU_NCI_GENERIC_ERROR || status < UNU_NCI_TRIM_CORRUPT ||
+	    status > UNU_NCI_TX_OVERCURRENT)
+		return UNU_NCI_NO_CHIP_ERROR;
+	return status;
+}
+
 /* Returns -ECONNRESET if the chip has rebooted, and -EPROTO for nonsense. */
 int unu_nci_apply_notification(struct unu_rf *rf, const struct unu_nci_message *message)
 {
@@ -223,7 +233,8 @@ int unu_nci_apply_notification(struct unu_rf *rf, const struct unu_nci_message *
 		rf->state = state_after_deactivation(message->payload[0]);
 		return 0;
 	case UNU_NCI_GENERIC_ERROR:
-		rf->select_failed = true;
+		if (!unu_nci_chip_error(message))
+			rf->select_failed = true;
 		return 0;
 	case UNU_NCI_INTERFACE_ERROR:
 		rf->exchange_failed = true;

@@ -44,6 +44,14 @@ enum unu_nci_opcode {
 #define UNU_NCI_STATUS_OK	   0x00
 #define UNU_NCI_STATUS_WRONG_STATE 0x06
 
+/* What a generic error can say of the chip itself, as opposed to a tag. */
+enum unu_nci_chip_error {
+	UNU_NCI_NO_CHIP_ERROR,
+	UNU_NCI_TRIM_CORRUPT = 0xe1,
+	UNU_NCI_DCDC_OVERLOAD,
+	UNU_NCI_TX_OVERCURRENT,
+};
+
 #define UNU_NCI_TECH_A_POLL	  0x00
 #define UNU_NCI_PROTOCOL_TYPE2	  0x02
 #define UNU_NCI_PROTOCOL_ISO_DEP  0x04
@@ -104,6 +112,7 @@ size_t unu_nci_build(u8 *packet, enum unu_nci_type type, u16 opcode, bool more, 
 bool unu_nci_header_is_noise(const u8 *header);
 int unu_nci_assemble(struct unu_nci_inbox *inbox, const u8 *packet, size_t len,
 		     const struct unu_nci_message **complete);
+enum unu_nci_chip_error unu_nci_chip_error(const struct unu_nci_message *notification);
 int unu_nci_apply_notification(struct unu_rf *rf, const struct unu_nci_message *message);
 int unu_nci_parse_parameter(const struct unu_nci_message *response, const u8 *id, size_t id_len,
 			    const u8 **value);

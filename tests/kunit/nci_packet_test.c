@@ -169,6 +169,18 @@ static void parses_settings(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, -EPROTO, unu_nci_parse_rf_entry(chip->message, &value));
 }
 
+static void the_chips_own_errors_fail_no_select(struct kunit *test)
+{
+	struct chip *chip = test->priv;
+	u8 status;
+
+	for (status = 0xe0; status <= 0xe4; status++) {
+		chip->rf.select_failed = false;
+		KUNIT_EXPECT_EQ(test, 0, RECEIVE(chip, 0x60, 0x07, 0x01, status));
+		KUNIT_EXPECT_EQ(test, status == 0xe0 || status == 0xe4, chip->rf.select_failed);
+	}
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(builds_commands_and_data_segments),
 	KUNIT_CASE(knows_an_empty_read),
@@ -180,6 +192,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(lists_several_targets),
 	KUNIT_CASE(reports_a_reboot),
 	KUNIT_CASE(parses_settings),
+	KUNIT_CASE(the_chips_own_errors_fail_no_select),
 	{},
 };
 

@@ -6,16 +6,13 @@
 . /tmp/lib.sh
 # shellcheck source=tests/scenario-lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
+# shellcheck source=tests/scenario-lib/lib-dmesg.sh
+. /tmp/lib-dmesg.sh
 
 # A start-up begins with four commands. A factory-new chip then gets three reads, a write and
 # another read for each setting, of which three are parameters. Each command is two packets.
 FIRST_READ=9
 FIRST_RF_WRITE=$((FIRST_READ + 3 * 10 + 6))
-
-# kernel_logged TEXT: a getter for the number of such lines since the log was cleared
-kernel_logged() {
-	REPLY=$(dmesg | grep -c "$1") || :
-}
 
 # The arguments are controls, which damage each answer in turn.
 one_damaged_answer_costs_no_write() {
@@ -45,7 +42,7 @@ one_damaged_answer_costs_no_write() {
 
 # The first RF entry's write is taken, and each answer that should show so is damaged.
 a_write_is_read_back() {
-	dmesg -c >/dev/null
+	clear_kernel_log
 	boot_reader factory_reset=1 present=1 hold=$((FIRST_RF_WRITE + 2)) truncate=3
 	pass 2
 	expect 0 control 0 truncate
@@ -69,7 +66,7 @@ a_write_that_did_not_hold_is_not_repeated() {
 }
 
 a_refusal_of_standby_is_logged_once() {
-	dmesg -c >/dev/null
+	clear_kernel_log
 	boot_reader refuse_standby=1 present=1
 	start_parked
 	reboot_reader 0

@@ -6,6 +6,8 @@
 . /tmp/lib.sh
 # shellcheck source=tests/scenario-lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
+# shellcheck source=tests/scenario-lib/lib-dmesg.sh
+. /tmp/lib-dmesg.sh
 
 # A getter for the time in ms that the thread of slot 0 has run
 thread_time() {
@@ -304,6 +306,30 @@ a_type_4_tag_that_needs_select_is_started_and_stopped() {
 	expect idle field 0 state
 }
 
+the_readers_own_errors_are_named_once() {
+	start_parked
+	clear_kernel_log
+	record_packets 0
+	mark
+	for restarts in 0 1; do
+		for status in e1 e2 e3 a1 e3 e2 e1; do
+			sim 0 inject 600701$status
+			pause_ms 100
+		done
+		expect $restarts counter 0 power_cycles
+		reboot_reader 0
+		pass 1
+	done
+	expect 3 kernel_logged 'the reader reports'
+	for name in 'corrupt trim' 'overloaded DC-DC converter' 'too much transmitter current'; do
+		expect 1 kernel_logged "$name"
+		expect 4 output grep -c "$name" /run/packets
+	done
+	pass 10
+	expect_kept_on 0
+}
+
+run_case the_readers_own_errors_are_named_once
 run_case a_cold_boot_is_cured_by_one_restart
 run_case a_reader_is_dead_at_boot
 run_case a_tag_is_mute_for_half_a_minute_of_riding
