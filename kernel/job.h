@@ -43,6 +43,8 @@ struct unu_reading {
 };
 
 void unu_job_next(struct unu_slot *slot, bool at_pack, struct unu_job *job);
+
+/* How it went; these are in outcome.c. */
 void unu_job_polled(struct unu_slot *slot, enum unu_poll_result result);
 bool unu_job_wants_second_look(struct unu_slot *slot, const struct unu_frame *frame);
 void unu_job_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,

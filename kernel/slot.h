@@ -55,6 +55,11 @@ struct unu_slot {
 	struct unu_sequencer sequencer;
 };
 
+static inline struct unu_waits *unu_slot_waits(const struct unu_slot *slot)
+{
+	return &slot->link->diag->waits;
+}
+
 void unu_slot_init(struct unu_slot *slot, unsigned int index, struct unu_link *link,
 		   void (*on_change)(struct unu_slot *, const struct unu_status *), u32 timeout_ms,
 		   const struct unu_slot_memory *memory);

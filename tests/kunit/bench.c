@@ -14,6 +14,7 @@ static ktime_t *bench_clock;
 #define dev_warn(...) ((void)0)
 
 #include "../../kernel/job.c"
+#include "../../kernel/outcome.c"
 #include "../../kernel/pack/request.c"
 #include "../../kernel/pack/sequencer.c"
 #include "../../kernel/pack/steps.c"
