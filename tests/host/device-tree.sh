@@ -10,7 +10,7 @@ SLOT0=$BUS/i2c@21a0000/pn547@2b
 SLOT1=$BUS/i2c@21a4000/pn547@28
 
 scripts/install-packages build vm dts || exit
-# The board's kernel source, for its headers and imx6ul.dtsi.
+# The board's kernel source, for its headers, imx6ul.dtsi and the binding that ours refers to.
 SOURCE=$(
 	set -euo pipefail
 	ROOT=$PWD VM=$PWD/tests/vm
@@ -24,6 +24,9 @@ SOURCE=$(
 before_case() {
 	dir=$(mktemp -d)
 	stock="$dir/a stock.dtb" new="$dir/a new.dtb"
+	cp -R dts/bindings "$dir"
+	cp "$SOURCE/Documentation/devicetree/bindings/power/supply/power-supply.yaml" \
+		"$dir/bindings/power/supply"
 }
 
 after_case() {
@@ -44,7 +47,7 @@ stock_tree() {
 
 # findings DTB: a getter. dt-validate exits with 0 whatever it finds.
 findings() {
-	[[ -e $dir/schema.json ]] || dt-mk-schema -j -o "$dir/schema.json" dts/bindings
+	[[ -e $dir/schema.json ]] || dt-mk-schema -j -o "$dir/schema.json" "$dir/bindings"
 	REPLY=$(dt-validate -s "$dir/schema.json" -l unu,battery-reader "$1" 2>&1)
 }
 
@@ -68,7 +71,7 @@ expect_changes() {
 }
 
 the_binding_and_its_example_are_valid() {
-	expect_status 0 dt-doc-validate -u dts/bindings $BINDING
+	expect_status 0 dt-doc-validate -u "$dir/bindings" "$dir/${BINDING#dts/}"
 	expect '' value "$REPLY"
 	dt-extract-example $BINDING | compile "$new"
 	expect '' findings "$new"
@@ -124,8 +127,15 @@ bad_nodes_are_invalid() {
 	fdtput "$new" $SLOT0 colour 1
 	fdtput -d "$new" $SLOT1 enable-gpios
 	expect '*pn547@2b: unu,slot*2 is not one of*' findings "$new"
-	expect "*pn547@2b: 'colour' does not match*" value "$REPLY"
+	expect "*pn547@2b: Unevaluated properties*'colour'*" value "$REPLY"
 	expect "*pn547@28: 'enable-gpios' is a required*" value "$REPLY"
+}
+
+a_node_may_have_what_any_power_supply_may() {
+	with_the_nodes tests/vendor/stock.dts -DENABLE=1 -DINTERRUPT=0
+	fdtput "$new" /readers phandle 999
+	fdtput "$new" "${SLOT0/pn547/battery-reader}" power-supplies 999
+	expect '' findings "$new"
 }
 
 the_overlay_changes_two_nodes_of_a_tree_without_labels() {
@@ -178,6 +188,7 @@ run_case the_nodes_are_valid_in imx6ul-14x14-evk.dts bus
 run_case the_nodes_are_valid_in tests/vendor/stock.dts aips-bus
 run_case the_nodes_replace_the_stock_ones_and_nothing_else
 run_case bad_nodes_are_invalid
+run_case a_node_may_have_what_any_power_supply_may
 run_case the_overlay_changes_two_nodes_of_a_tree_without_labels
 run_case conversion_sets_the_polarity 0 0 1 0
 run_case conversion_sets_the_polarity 6 17 7 16

@@ -1,4 +1,4 @@
-# SPDX-License-Identifier: GPL-2.0
+# SPDX-License-Identifier: (GPL-2.0-only OR BSD-2-Clause)
 %YAML 1.2
 ---
 $id: http://devicetree.org/schemas/power/supply/unu,battery-reader.yaml#
@@ -13,6 +13,9 @@ description:
   The scooter has two slots for removable battery packs. A pack has no data
   wires. It is read and switched through an NFC tag, which faces an NXP PN7150
   reader in the slot. A node describes one such reader.
+
+allOf:
+  - $ref: power-supply.yaml#
 
 properties:
   compatible:
@@ -43,7 +46,7 @@ required:
   - interrupt-gpios
   - unu,slot
 
-additionalProperties: false
+unevaluatedProperties: false
 
 examples:
   - |
