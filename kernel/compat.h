@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The driver is written for Linux 6.12. This adapts it to older kernels; include it last. */
+/* The driver is written for Linux 6.12. This adapts it to other kernels; include it last. */
 
 #ifndef _UNU_COMPAT_H
 #define _UNU_COMPAT_H
@@ -14,6 +14,10 @@
 
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
 #define probe probe_new
+#endif
+
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 18, 0)
+#define HAVE_POWER_SUPPLY_STATE_OF_HEALTH
 #endif
 
 #ifndef GENL_MCAST_CAP_NET_ADMIN

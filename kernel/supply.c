@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <linux/bits.h>
+#include <linux/minmax.h>
 #include <linux/module.h>
+#include <linux/property.h>
 #include <linux/string.h>
 #include <linux/sysfs.h>
 
 #include "supply.h"
+#include "compat.h"
 
 static bool system_scope;
 module_param(system_scope, bool, 0444);
@@ -13,9 +16,9 @@ MODULE_PARM_DESC(system_scope,
 		 "The packs feed this computer, which upower then shuts down when they are empty");
 
 /* 14 lithium-ion cells in series. As in ACPI, the design minimum is the nominal voltage. */
-#define NOMINAL_UV 50800000
-#define FULL_UV	   58200000
-#define DESIGN_UAH 35000000
+#define NOMINAL_MV 50800
+#define FULL_MV	   58200
+#define DESIGN_MAH 35000
 
 #define FAULTS_HOT	   (BIT(0) | BIT(2) | BIT(7))
 #define FAULTS_COLD	   (BIT(1) | BIT(3))
@@ -83,6 +86,15 @@ static int capacity_level(const struct unu_sample *sample)
 	return POWER_SUPPLY_CAPACITY_LEVEL_NORMAL;
 }
 
+static int hottest_sensor(const struct unu_frame *frame)
+{
+	int hottest = INT_MIN, i;
+
+	for (i = 0; i < UNU_BATTERY_SENSORS; i++)
+		hottest = max_t(int, hottest, frame->temp[i]);
+	return hottest;
+}
+
 static int answer(union power_supply_propval *val, bool known, int value)
 {
 	val->intval = value;
@@ -93,6 +105,17 @@ static int answer_text(union power_supply_propval *val, const char *text)
 {
 	val->strval = text;
 	return *text ? 0 : -ENODATA;
+}
+
+/*
+ * A pack can claim more microwatt-hours than an int holds. Then neither energy is given,
+ * because upower would compare the one that fits with its own estimate of the other.
+ */
+static int answer_energy(union power_supply_propval *val, const struct unu_frame *frame, u16 mah)
+{
+	if (max(frame->remaining_mah, frame->full_mah) > INT_MAX / NOMINAL_MV)
+		return -ENODATA;
+	return answer(val, true, mah * NOMINAL_MV);
 }
 
 static char *serial_buffer(struct unu_supply *supply, const struct unu_status *status)
@@ -137,9 +160,9 @@ static int get_property(struct power_supply *psy, enum power_supply_property pro
 	case POWER_SUPPLY_PROP_VOLTAGE_NOW:
 		return answer(val, is_measured(sample), frame->voltage_mv * 1000);
 	case POWER_SUPPLY_PROP_VOLTAGE_MIN_DESIGN:
-		return answer(val, true, NOMINAL_UV);
+		return answer(val, true, NOMINAL_MV * 1000);
 	case POWER_SUPPLY_PROP_VOLTAGE_MAX_DESIGN:
-		return answer(val, true, FULL_UV);
+		return answer(val, true, FULL_MV * 1000);
 	case POWER_SUPPLY_PROP_CURRENT_NOW:
 		return answer(val, is_measured(sample), frame->current_ma * 1000);
 	case POWER_SUPPLY_PROP_CHARGE_NOW:
@@ -147,9 +170,19 @@ static int get_property(struct power_supply *psy, enum power_supply_property pro
 	case POWER_SUPPLY_PROP_CHARGE_FULL:
 		return answer(val, true, frame->full_mah * 1000);
 	case POWER_SUPPLY_PROP_CHARGE_FULL_DESIGN:
-		return answer(val, true, DESIGN_UAH);
+		return answer(val, true, DESIGN_MAH * 1000);
+	case POWER_SUPPLY_PROP_ENERGY_NOW:
+		return answer_energy(val, frame, frame->remaining_mah);
+	case POWER_SUPPLY_PROP_ENERGY_FULL:
+		return answer_energy(val, frame, frame->full_mah);
+	case POWER_SUPPLY_PROP_ENERGY_FULL_DESIGN:
+		return answer(val, true, DESIGN_MAH * NOMINAL_MV);
+#ifdef HAVE_POWER_SUPPLY_STATE_OF_HEALTH
+	case POWER_SUPPLY_PROP_STATE_OF_HEALTH:
+		return answer(val, true, frame->health);
+#endif
 	case POWER_SUPPLY_PROP_TEMP:
-		return answer(val, is_measured(sample), frame->temp[0] * 10);
+		return answer(val, is_measured(sample), hottest_sensor(frame) * 10);
 	case POWER_SUPPLY_PROP_CYCLE_COUNT:
 		return answer(val, true, frame->cycles);
 	case POWER_SUPPLY_PROP_MANUFACTURE_YEAR:
@@ -185,6 +218,12 @@ static const enum power_supply_property properties[] = {
 	POWER_SUPPLY_PROP_CHARGE_NOW,
 	POWER_SUPPLY_PROP_CHARGE_FULL,
 	POWER_SUPPLY_PROP_CHARGE_FULL_DESIGN,
+	POWER_SUPPLY_PROP_ENERGY_NOW,
+	POWER_SUPPLY_PROP_ENERGY_FULL,
+	POWER_SUPPLY_PROP_ENERGY_FULL_DESIGN,
+#ifdef HAVE_POWER_SUPPLY_STATE_OF_HEALTH
+	POWER_SUPPLY_PROP_STATE_OF_HEALTH,
+#endif
 	POWER_SUPPLY_PROP_TEMP,
 	POWER_SUPPLY_PROP_CYCLE_COUNT,
 	POWER_SUPPLY_PROP_MANUFACTURE_YEAR,
@@ -195,6 +234,7 @@ static const enum power_supply_property properties[] = {
 	POWER_SUPPLY_PROP_SERIAL_NUMBER,
 };
 
+/* The files that uapi/sysfs-class-power-unu-battery describes. */
 enum extra {
 	SENSOR0,
 	SENSOR1,
@@ -238,7 +278,7 @@ static ssize_t extra_show(struct device *dev, struct device_attribute *attr, cha
 	case FIRMWARE:
 		return sysfs_emit(buf, "%u.%u\n", frame->fw_major, frame->fw_minor);
 	default:
-		if (extra <= SENSOR1 && !is_measured(&status.sample))
+		if (!is_measured(&status.sample))
 			return -ENODATA;
 		return sysfs_emit(buf, "%d\n", frame->temp[extra] * 10);
 	}
@@ -253,8 +293,10 @@ static EXTRA_ATTR(temp_sensor2, SENSOR2);
 static EXTRA_ATTR(temp_sensor3, SENSOR3);
 static EXTRA_ATTR(pack_state, PACK_STATE);
 static EXTRA_ATTR(fault_mask, FAULT_MASK);
-static EXTRA_ATTR(state_of_health, HEALTH);
 static EXTRA_ATTR(firmware_version, FIRMWARE);
+#ifndef HAVE_POWER_SUPPLY_STATE_OF_HEALTH
+static EXTRA_ATTR(state_of_health, HEALTH);
+#endif
 
 static struct attribute *extra_attrs[] = {
 	&temp_sensor0_attr.attr.attr,
@@ -263,8 +305,10 @@ static struct attribute *extra_attrs[] = {
 	&temp_sensor3_attr.attr.attr,
 	&pack_state_attr.attr.attr,
 	&fault_mask_attr.attr.attr,
-	&state_of_health_attr.attr.attr,
 	&firmware_version_attr.attr.attr,
+#ifndef HAVE_POWER_SUPPLY_STATE_OF_HEALTH
+	&state_of_health_attr.attr.attr,
+#endif
 	NULL,
 };
 ATTRIBUTE_GROUPS(extra);
@@ -272,8 +316,12 @@ ATTRIBUTE_GROUPS(extra);
 /* The supply is unregistered when the reader is unbound. */
 int unu_supply_register(struct unu_supply *supply, struct unu_slot *slot)
 {
-	struct power_supply_config config = { .drv_data = supply, .attr_grp = extra_groups };
 	struct device *dev = &slot->link->client->dev;
+	struct power_supply_config config = {
+		.fwnode = dev_fwnode(dev),
+		.drv_data = supply,
+		.attr_grp = extra_groups,
+	};
 
 	supply->slot = slot;
 	supply->desc = (struct power_supply_desc){

@@ -58,6 +58,10 @@ the_driver_builds_for_the_newest_kernel() {
 		CONFIG_DEBUG_INFO_BTF_MODULES=
 	expect_not '*[Ww]arning*' value "$REPLY"
 	grep -qaF "vermagic=${headers[0]##*/linux-headers-} " "$WORK/build/module/unu_battery.ko"
+
+	# This kernel's class names the file, and a second one of that name would fail the probe.
+	grep -q POWER_SUPPLY_PROP_STATE_OF_HEALTH "${headers[0]%-amd64}-common/include/linux/power_supply.h"
+	expect_status 1 grep -qaF state_of_health "$WORK/build/module/unu_battery.ko"
 }
 
 set -e

@@ -153,8 +153,12 @@ upower_shows_everything_with_system_scope() {
 	start_upower
 	eventually yes upower_says 0 'power supply'
 	expect '51.104 V' upower_says 0 voltage
-	expect '792.* Wh' upower_says 0 energy
-	expect '1920.6 Wh' upower_says 0 energy-full
+	expect '691.49 Wh' upower_says 0 energy
+	expect '1676.4 Wh' upower_says 0 energy-full
+	expect '1778 Wh' upower_says 0 energy-full-design
+	expect 41% upower_says 0 percentage
+	# upower multiplies the 40 mA by voltage_max_design.
+	expect '2.328 W' upower_says 0 energy-rate
 	expect '30 degrees C' upower_says 0 temperature
 	expect 87 upower_says 0 charge-cycles
 	eventually no upower_says 1 present
@@ -165,6 +169,7 @@ upower_shows_everything_with_system_scope() {
 	arrive 0
 	eventually T-UNU22031500777 upower_says 0 serial
 	eventually 90% upower_says 0 percentage
+	expect '1508.76 Wh' upower_says 0 energy
 }
 
 # This shows that a shutdown would be caught. It comes last, as logind then awaits the end.
