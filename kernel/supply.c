@@ -31,7 +31,8 @@ MODULE_PARM_DESC(system_scope,
 /* A pack without values would pass for an empty one, so it is present only while it has some. */
 static bool is_present(const struct unu_status *status)
 {
-	return status->has_sample && !(status->sample.flags & UNU_BATTERY_SAMPLE_F_STALE) &&
+	return status->has_sample && status->sample.complete &&
+	       !(status->sample.flags & UNU_BATTERY_SAMPLE_F_STALE) &&
 	       !(status->conditions & (UNU_BATTERY_COND_BLANK | UNU_BATTERY_COND_MISSING));
 }
 
@@ -41,9 +42,14 @@ static bool is_measured(const struct unu_sample *sample)
 	return sample->flow != UNU_FLOW_UNKNOWN;
 }
 
+static bool has_current(const struct unu_sample *sample)
+{
+	return is_measured(sample) && sample->flow != UNU_FLOW_UNSURE;
+}
+
 static int charging_status(const struct unu_sample *sample)
 {
-	if (!is_measured(sample))
+	if (!has_current(sample))
 		return POWER_SUPPLY_STATUS_UNKNOWN;
 	if (sample->flow == UNU_FLOW_IN)
 		return POWER_SUPPLY_STATUS_CHARGING;
@@ -84,6 +90,12 @@ static int capacity_level(const struct unu_sample *sample)
 	if (sample->frame.charge == 100)
 		return POWER_SUPPLY_CAPACITY_LEVEL_FULL;
 	return POWER_SUPPLY_CAPACITY_LEVEL_NORMAL;
+}
+
+/* A pack may claim more, but the class's range ends at 100. */
+static int state_of_health(const struct unu_frame *frame)
+{
+	return min_t(int, frame->health, 100);
 }
 
 static int hottest_sensor(const struct unu_frame *frame)
@@ -164,7 +176,7 @@ static int get_property(struct power_supply *psy, enum power_supply_property pro
 	case POWER_SUPPLY_PROP_VOLTAGE_MAX_DESIGN:
 		return answer(val, true, FULL_MV * 1000);
 	case POWER_SUPPLY_PROP_CURRENT_NOW:
-		return answer(val, is_measured(sample), frame->current_ma * 1000);
+		return answer(val, has_current(sample), frame->current_ma * 1000);
 	case POWER_SUPPLY_PROP_CHARGE_NOW:
 		return answer(val, true, frame->remaining_mah * 1000);
 	case POWER_SUPPLY_PROP_CHARGE_FULL:
@@ -179,7 +191,7 @@ static int get_property(struct power_supply *psy, enum power_supply_property pro
 		return answer(val, true, DESIGN_MAH * NOMINAL_MV);
 #ifdef HAVE_POWER_SUPPLY_STATE_OF_HEALTH
 	case POWER_SUPPLY_PROP_STATE_OF_HEALTH:
-		return answer(val, true, frame->health);
+		return answer(val, true, state_of_health(frame));
 #endif
 	case POWER_SUPPLY_PROP_TEMP:
 		return answer(val, is_measured(sample), hottest_sensor(frame) * 10);
@@ -274,7 +286,7 @@ static ssize_t extra_show(struct device *dev, struct device_attribute *attr, cha
 	case FAULT_MASK:
 		return sysfs_emit(buf, "0x%04x\n", frame->fault_mask);
 	case HEALTH:
-		return sysfs_emit(buf, "%u\n", frame->health);
+		return sysfs_emit(buf, "%d\n", state_of_health(frame));
 	case FIRMWARE:
 		return sysfs_emit(buf, "%u.%u\n", frame->fw_major, frame->fw_minor);
 	default:
