@@ -92,34 +92,24 @@ void unu_netlink_notify_packet(const struct unu_slot *slot, const struct unu_tra
 	notify(&message, GROUP_TRACE);
 }
 
-/* GENL_ADMIN_PERM would refuse the same callers, but without saying why. */
-static int check_privilege(const struct sk_buff *skb, struct netlink_ext_ack *extack)
-{
-	if (netlink_capable(skb, CAP_NET_ADMIN))
-		return 0;
-
-	NL_SET_ERR_MSG(extack, "no privilege: this needs CAP_NET_ADMIN");
-	return -EPERM;
-}
-
-static int refuse(struct genl_info *info, const struct nlattr *attr, int err, const char *cause)
-{
-	NL_SET_BAD_ATTR(info->extack, attr);
-	info->extack->_msg = cause;
-	return err;
-}
+/* Not const, because older kernels' policies point to a range that is not. */
+static struct netlink_range_validation interval_range __ro_after_init = {
+	.min = UNU_BATTERY_INTERVAL_MIN_MS,
+	.max = UNU_BATTERY_INTERVAL_MAX_MS,
+};
 
 static const struct nla_policy request_policy[] = {
-	[UNU_BATTERY_REQUEST_A_POWER] = { .type = NLA_U32 },
-	[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN] = { .type = NLA_U32 },
-	[UNU_BATTERY_REQUEST_A_INTERVAL_MS] = { .type = NLA_U32 },
+	[UNU_BATTERY_REQUEST_A_POWER] = NLA_POLICY_MAX(NLA_U32, 1),
+	[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN] = NLA_POLICY_MAX(NLA_U32, 1),
+	[UNU_BATTERY_REQUEST_A_INTERVAL_MS] = NLA_POLICY_FULL_RANGE(NLA_U32, &interval_range),
 	[UNU_BATTERY_REQUEST_A_PACK] = { .type = NLA_U32 },
 	[UNU_BATTERY_REQUEST_A_LEASE_MS] = { .type = NLA_REJECT,
 					     .reject_message = "Unknown attribute: the time left" },
-	[UNU_BATTERY_REQUEST_A_INTENT] = { .type = NLA_U32 },
-	[UNU_BATTERY_REQUEST_A_LEASE] = { .type = NLA_U32 },
+	[UNU_BATTERY_REQUEST_A_INTENT] = NLA_POLICY_MAX(NLA_U32, UNU_BATTERY_INTENT_KEEP),
+	[UNU_BATTERY_REQUEST_A_LEASE] = NLA_POLICY_MAX(NLA_U32, UNU_BATTERY_LEASE_LONG),
 };
 
+/* The slot has no range here, because any number without a reader gives ENODEV. */
 static const struct nla_policy policy[] = {
 	[UNU_BATTERY_A_SLOT] = { .type = NLA_U32 },
 	[UNU_BATTERY_A_REQUEST] = NLA_POLICY_NESTED(request_policy),
@@ -133,55 +123,32 @@ static u32 number_or_0(const struct nlattr *attr)
 
 static int parse_request(struct genl_info *info, struct unu_request *request)
 {
+	struct nlattr *nest = info->attrs[UNU_BATTERY_A_REQUEST];
 	struct nlattr *attrs[ARRAY_SIZE(request_policy)];
-	struct nlattr *power, *open, *interval, *pack, *intent, *lease;
 	int err;
 
-	if (!info->attrs[UNU_BATTERY_A_REQUEST])
-		return refuse(info, NULL, -EINVAL, "missing attribute: request");
-	err = nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, info->attrs[UNU_BATTERY_A_REQUEST],
-			       request_policy, info->extack);
+	if (GENL_REQ_ATTR_CHECK(info, UNU_BATTERY_A_REQUEST))
+		return -EINVAL;
+	err = nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, nest, request_policy, info->extack);
 	if (err)
 		return err;
-
-	power = attrs[UNU_BATTERY_REQUEST_A_POWER];
-	open = attrs[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN];
-	interval = attrs[UNU_BATTERY_REQUEST_A_INTERVAL_MS];
-	pack = attrs[UNU_BATTERY_REQUEST_A_PACK];
-	intent = attrs[UNU_BATTERY_REQUEST_A_INTENT];
-	lease = attrs[UNU_BATTERY_REQUEST_A_LEASE];
-
-	/* The policy could check the ranges, but its message would not name the attribute. */
-	if (!power)
-		return refuse(info, NULL, -EINVAL, "missing attribute: power");
-	if (!open)
-		return refuse(info, NULL, -EINVAL, "missing attribute: seatbox");
-	if (!interval)
-		return refuse(info, NULL, -EINVAL, "missing attribute: interval");
-	if (nla_get_u32(power) > 1)
-		return refuse(info, power, -ERANGE, "power out of range: must be 0 or 1");
-	if (nla_get_u32(open) > 1)
-		return refuse(info, open, -ERANGE, "seatbox out of range: must be 0 or 1");
-	if (nla_get_u32(interval) < UNU_BATTERY_INTERVAL_MIN_MS ||
-	    nla_get_u32(interval) > UNU_BATTERY_INTERVAL_MAX_MS)
-		return refuse(info, interval, -ERANGE,
-			      "interval out of range: must be 1 s to 24 h");
-	if (number_or_0(intent) > UNU_BATTERY_INTENT_KEEP)
-		return refuse(info, intent, -ERANGE, "intent out of range: must be 0 to 3");
-	if (number_or_0(lease) > UNU_BATTERY_LEASE_LONG)
-		return refuse(info, lease, -ERANGE, "lease out of range: must be 0 to 2");
-	if (nla_get_u32(power) && !pack)
-		return refuse(info, NULL, -EINVAL, "missing attribute: pack, which power needs");
+	if (NL_REQ_ATTR_CHECK(info->extack, nest, attrs, UNU_BATTERY_REQUEST_A_POWER) ||
+	    NL_REQ_ATTR_CHECK(info->extack, nest, attrs, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN) ||
+	    NL_REQ_ATTR_CHECK(info->extack, nest, attrs, UNU_BATTERY_REQUEST_A_INTERVAL_MS))
+		return -EINVAL;
 
 	request->standing = true;
-	request->power = nla_get_u32(power);
-	request->seatbox_open = nla_get_u32(open);
-	request->interval_ms = nla_get_u32(interval);
-	if (request->power) {
-		request->pack = nla_get_u32(pack);
-		request->intent = number_or_0(intent);
-		request->lease = number_or_0(lease);
-	}
+	request->power = nla_get_u32(attrs[UNU_BATTERY_REQUEST_A_POWER]);
+	request->seatbox_open = nla_get_u32(attrs[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN]);
+	request->interval_ms = nla_get_u32(attrs[UNU_BATTERY_REQUEST_A_INTERVAL_MS]);
+	if (!request->power)
+		return 0;
+
+	if (NL_REQ_ATTR_CHECK(info->extack, nest, attrs, UNU_BATTERY_REQUEST_A_PACK))
+		return -EINVAL;
+	request->pack = nla_get_u32(attrs[UNU_BATTERY_REQUEST_A_PACK]);
+	request->intent = number_or_0(attrs[UNU_BATTERY_REQUEST_A_INTENT]);
+	request->lease = number_or_0(attrs[UNU_BATTERY_REQUEST_A_LEASE]);
 	return 0;
 }
 
@@ -197,8 +164,9 @@ static int apply_command(struct genl_info *info, struct unu_slot *slot)
 		if (err)
 			return err;
 		err = unu_slot_request(slot, &request, note);
-		return err ? refuse(info, NULL, err, "stale pack number: it is not in the slot") :
-			     0;
+		if (err)
+			GENL_SET_ERR_MSG(info, "stale pack number: it is not in the slot");
+		return err;
 	case UNU_BATTERY_CMD_RELEASE:
 	case UNU_BATTERY_CMD_DISABLE:
 		unu_slot_release(slot, info->genlhdr->cmd == UNU_BATTERY_CMD_DISABLE, note);
@@ -232,11 +200,11 @@ static int slot_doit(struct sk_buff *skb, struct genl_info *info)
 {
 	struct nlattr *slot_attr = info->attrs[UNU_BATTERY_A_SLOT];
 	struct unu_slot *slot;
+	int err = -ENODEV;
 	u32 index;
-	int err;
 
-	if (!slot_attr)
-		return refuse(info, NULL, -EINVAL, "missing attribute: slot");
+	if (GENL_REQ_ATTR_CHECK(info, UNU_BATTERY_A_SLOT))
+		return -EINVAL;
 	index = nla_get_u32(slot_attr);
 
 	down_read(&slots_lock);
@@ -244,15 +212,11 @@ static int slot_doit(struct sk_buff *skb, struct genl_info *info)
 	if (slot)
 		err = apply_command(info, slot) ?: reply_with_state(info, slot);
 	else
-		err = refuse(info, slot_attr, -ENODEV, "unknown slot: no reader is bound to it");
+		NL_SET_ERR_MSG_ATTR(info->extack, slot_attr,
+				    "unknown slot: no reader is bound to it");
 	up_read(&slots_lock);
 
 	return err;
-}
-
-static int privileged_doit(struct sk_buff *skb, struct genl_info *info)
-{
-	return check_privilege(skb, info->extack) ?: slot_doit(skb, info);
 }
 
 struct dump_position {
@@ -312,19 +276,14 @@ static int slots_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 	return skb->len;
 }
 
-static int trace_start(struct netlink_callback *cb)
-{
-	return check_privilege(cb->skb, cb->extack);
-}
-
 static const struct genl_ops ops[] = {
 	{ .cmd = UNU_BATTERY_CMD_GET, .doit = slot_doit, .dumpit = slots_dumpit },
-	{ .cmd = UNU_BATTERY_CMD_REQUEST, .doit = privileged_doit },
-	{ .cmd = UNU_BATTERY_CMD_RELEASE, .doit = privileged_doit },
-	{ .cmd = UNU_BATTERY_CMD_DISABLE, .doit = privileged_doit },
-	{ .cmd = UNU_BATTERY_CMD_REFRESH, .doit = privileged_doit },
-	{ .cmd = UNU_BATTERY_CMD_READ, .doit = privileged_doit },
-	{ .cmd = UNU_BATTERY_CMD_GET_TRACE, .start = trace_start, .dumpit = slots_dumpit },
+	{ .cmd = UNU_BATTERY_CMD_REQUEST, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
+	{ .cmd = UNU_BATTERY_CMD_RELEASE, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
+	{ .cmd = UNU_BATTERY_CMD_DISABLE, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
+	{ .cmd = UNU_BATTERY_CMD_REFRESH, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
+	{ .cmd = UNU_BATTERY_CMD_READ, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
+	{ .cmd = UNU_BATTERY_CMD_GET_TRACE, .flags = GENL_ADMIN_PERM, .dumpit = slots_dumpit },
 };
 
 static const struct genl_multicast_group groups[] = {

@@ -48,7 +48,7 @@ struct driver_handlers {
 int driver_new(const struct driver_handlers *handlers, void *userdata, struct driver **ret);
 void driver_free(struct driver *driver);
 
-/* The cause of the last failure, in the kernel's own words where it gave any. */
+/* The cause of the last failure, with all that the kernel said of it. */
 const char *driver_error(const struct driver *driver);
 
 #define DRIVER_FOLLOW_STATES 0x1

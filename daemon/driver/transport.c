@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "driver/encode.h"
+#include "driver/verdict.h"
 
 /* The kernel fits each part of a dump into this, so there is no need to peek at its length. */
 #define DATAGRAM_MAX 8192
@@ -112,7 +113,7 @@ static int read_answer(const struct nlmsghdr *header, void *userdata, struct cau
 	if (!verdict)
 		call->result = call->reader(header, call->userdata, cause);
 	else
-		call->result = decode_verdict(header, cause);
+		call->result = verdict_decode(header, cause);
 	return 0;
 }
 

@@ -12,6 +12,7 @@
 
 #include "driver/decode.h"
 #include "driver/encode.h"
+#include "driver/verdict.h"
 #include "support/messages.h"
 
 #define FAMILY 40
@@ -280,7 +281,7 @@ static void assert_verdict(int type, int flags, int error, const char *words, co
 	if (words)
 		nla_put_string(msg, NLMSGERR_ATTR_MSG, words);
 
-	assert_int_equal(decode_verdict(nlmsg_hdr(msg), &cause), error);
+	assert_int_equal(verdict_decode(nlmsg_hdr(msg), &cause), error);
 	assert_string_equal(cause.text, expected);
 	nlmsg_free(msg);
 }
@@ -290,7 +291,79 @@ static void test_refusals_carry_the_kernels_words(void **unused)
 	assert_verdict(NLMSG_ERROR, 0, -ESTALE, "another pack", "another pack");
 	assert_verdict(NLMSG_ERROR, NLM_F_CAPPED, -ENODEV, "no such\nslot", "no such?slot");
 	assert_verdict(NLMSG_DONE, 0, -EINVAL, "bad dump", "bad dump");
-	assert_verdict(NLMSG_ERROR, 0, -EPERM, NULL, strerror(EPERM));
+	assert_verdict(NLMSG_ERROR, 0, -ENOMEM, NULL, strerror(ENOMEM));
+	assert_verdict(NLMSG_ERROR, 0, -EPERM, NULL, "no privilege: this needs CAP_NET_ADMIN");
+}
+
+/* A refusal of one of our requests, up to its extended ACK. @offset is that of @type in the nest. */
+static struct nl_msg *refusal(int error, int type, uint32_t *offset)
+{
+	struct nl_msg *sent = encode_command(FAMILY, UNU_BATTERY_CMD_REQUEST, 0,
+					     &(struct slot_request){ .power = true }, 0);
+	struct nlmsghdr *request = nlmsg_hdr(sent);
+	struct nlattr *nest = nlmsg_find_attr(request, GENL_HDRLEN, UNU_BATTERY_A_REQUEST);
+	struct nl_msg *msg = nlmsg_alloc_simple(NLMSG_ERROR, NLM_F_ACK_TLVS);
+
+	*offset = (char *)nla_find(nla_data(nest), nla_len(nest), type) - (char *)request;
+	nlmsg_append(msg, &error, sizeof(error), 4);
+	nlmsg_append(msg, request, request->nlmsg_len, 4);
+	nlmsg_free(sent);
+	return msg;
+}
+
+static void assert_cause(struct nl_msg *msg, int error, const char *expected)
+{
+	assert_int_equal(verdict_decode(nlmsg_hdr(msg), &cause), error);
+	assert_string_equal(cause.text, expected);
+	nlmsg_free(msg);
+}
+
+static struct nl_msg *failed_policy(int error, int type, uint32_t shift, const char *words)
+{
+	uint32_t offset;
+	struct nl_msg *msg = refusal(error, type, &offset);
+	struct nlattr *policy;
+
+	nla_put_string(msg, NLMSGERR_ATTR_MSG, words);
+	nla_put_u32(msg, NLMSGERR_ATTR_OFFS, offset + shift);
+	policy = nla_nest_start(msg, NLMSGERR_ATTR_POLICY);
+	nla_put_u64(msg, NL_POLICY_TYPE_ATTR_MIN_VALUE_U, 1000);
+	nla_put_u64(msg, NL_POLICY_TYPE_ATTR_MAX_VALUE_U, 86400000);
+	nla_put_u32(msg, NL_POLICY_TYPE_ATTR_TYPE, NL_ATTR_TYPE_U32);
+	nla_nest_end(msg, policy);
+	return msg;
+}
+
+static void test_a_value_out_of_range_is_named(void **unused)
+{
+	const int type = UNU_BATTERY_REQUEST_A_INTERVAL_MS;
+
+	assert_cause(failed_policy(-ERANGE, type, 0, "integer out of range"), -ERANGE,
+		     "interval out of range: must be 1000 to 86400000");
+	assert_cause(failed_policy(-ERANGE, type, 4096, "integer out of range"), -ERANGE,
+		     "integer out of range");
+	assert_cause(failed_policy(-EINVAL, type, 0, "invalid attribute length"), -EINVAL,
+		     "invalid attribute length");
+}
+
+static struct nl_msg *missing(bool nested, uint32_t type)
+{
+	uint32_t first;
+	struct nl_msg *msg = refusal(-EINVAL, UNU_BATTERY_REQUEST_A_POWER, &first);
+
+	nla_put_u32(msg, NLMSGERR_ATTR_MISS_TYPE, type);
+	if (nested)
+		nla_put_u32(msg, NLMSGERR_ATTR_MISS_NEST, first - NLA_HDRLEN);
+	return msg;
+}
+
+static void test_a_missing_attribute_is_named(void **unused)
+{
+	assert_cause(missing(false, UNU_BATTERY_A_SLOT), -EINVAL, "missing attribute: slot");
+	assert_cause(missing(true, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN), -EINVAL,
+		     "missing attribute: seatbox");
+	assert_cause(missing(true, 500), -EINVAL,
+		     "missing attribute: one that this program does not know");
 }
 
 int main(void)
@@ -309,6 +382,8 @@ int main(void)
 		cmocka_unit_test(test_request_survives_encoding),
 		cmocka_unit_test(test_family),
 		cmocka_unit_test(test_refusals_carry_the_kernels_words),
+		cmocka_unit_test(test_a_value_out_of_range_is_named),
+		cmocka_unit_test(test_a_missing_attribute_is_named),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

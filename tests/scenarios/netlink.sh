@@ -95,7 +95,8 @@ values_out_of_range_are_named() {
 	refused 'ERANGE: power*' "request slot=0 power=2 open=0 interval=10000 pack=$PACK"
 	refused 'ERANGE: seatbox*' 'request slot=0 power=0 open=2 interval=10000'
 	for interval in 0 999 86400001 0xffffffff; do
-		refused 'ERANGE: interval*' "request slot=0 power=0 open=0 interval=$interval"
+		refused 'ERANGE: interval* 1000 to 86400000' \
+			"request slot=0 power=0 open=0 interval=$interval"
 	done
 	on="request slot=0 power=1 open=0 interval=10000 pack=$PACK"
 	refused 'ERANGE: intent*' "$on intent=4"

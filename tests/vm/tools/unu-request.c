@@ -11,13 +11,15 @@
  * lease) and lease (ms left). Their numbers are those of unu_battery.h. Only those given are sent.
  * KEY=short sends too few bytes, and unknown=1 an attribute from the future.
  *
- * Each answer is a line of KEY=NUMBER. A refusal is "ERRNO: the kernel's words" and exit status 1.
+ * Each answer is a line of KEY=NUMBER. A refusal is "ERRNO: its cause" and exit status 1. The cause
+ * is the kernel's words, or what its extended ACK says by an attribute's type, offset and policy.
  * listen prints "listening", then reads and drops messages until it is killed.
  */
 #include <err.h>
 #include <errno.h>
 #include <netlink/genl/ctrl.h>
 #include <netlink/genl/genl.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,6 +64,16 @@ static const struct name request_keys[] = {
 	{ "intent", UNU_BATTERY_REQUEST_A_INTENT },
 	{ "kind", UNU_BATTERY_REQUEST_A_LEASE },
 	{ NULL, 0 },
+};
+
+/* What a refusal calls them. */
+static const char *const request_words[UNU_BATTERY_REQUEST_A_MAX + 1] = {
+	[UNU_BATTERY_REQUEST_A_POWER] = "power",
+	[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN] = "seatbox",
+	[UNU_BATTERY_REQUEST_A_INTERVAL_MS] = "interval",
+	[UNU_BATTERY_REQUEST_A_PACK] = "pack",
+	[UNU_BATTERY_REQUEST_A_INTENT] = "intent",
+	[UNU_BATTERY_REQUEST_A_LEASE] = "lease",
 };
 
 static const struct name state_keys[] = {
@@ -170,31 +182,68 @@ static int on_answer(struct nl_msg *msg, void *arg UNUSED)
 	return NL_OK;
 }
 
-static void refused(int error, const char *words)
+static void __attribute__((__format__(printf, 2, 3))) refused(int error, const char *format, ...)
 {
-	printf("%s: %s\n", strerrorname_np(error), words ? words : strerror(error));
+	va_list args;
+
+	printf("%s: ", strerrorname_np(error));
+	va_start(args, format);
+	vprintf(format, args);
+	va_end(args);
+	putchar('\n');
 	exit(EXIT_FAILURE);
 }
 
-/* @skip is what comes before the attributes of the extended ACK. */
-static void check_verdict(struct nlmsghdr *header, int skip)
+static const char *attribute_word(bool nested, uint32_t type)
 {
-	int error = *(int *)nlmsg_data(header);
-	struct nlattr *words = nlmsg_find_attr(header, skip, NLMSGERR_ATTR_MSG);
-
-	if (error)
-		refused(-error, words ? nla_get_string(words) : NULL);
+	if (nested && type <= UNU_BATTERY_REQUEST_A_MAX && request_words[type])
+		return request_words[type];
+	if (!nested && (type == UNU_BATTERY_A_SLOT || type == UNU_BATTERY_A_REQUEST))
+		return type == UNU_BATTERY_A_SLOT ? "slot" : "request";
+	errx(EXIT_MISUSE, "the refusal names the unexpected attribute %u", type);
 }
 
-static int on_error(struct sockaddr_nl *sender UNUSED, struct nlmsgerr *verdict, void *arg UNUSED)
+static unsigned long long limit(struct nlattr *policy, int type)
 {
-	check_verdict((struct nlmsghdr *)((char *)verdict - NLMSG_HDRLEN), sizeof(*verdict));
+	return nla_get_u64(nla_find(nla_data(policy), nla_len(policy), type));
+}
+
+/* @skip is what comes before the attributes of the extended ACK. */
+static void check_verdict(struct nlmsghdr *header, int skip, struct nl_msg *sent)
+{
+	int error = -*(int *)nlmsg_data(header);
+	struct nlattr *words = nlmsg_find_attr(header, skip, NLMSGERR_ATTR_MSG);
+	struct nlattr *offset = nlmsg_find_attr(header, skip, NLMSGERR_ATTR_OFFS);
+	struct nlattr *policy = nlmsg_find_attr(header, skip, NLMSGERR_ATTR_POLICY);
+	struct nlattr *missing = nlmsg_find_attr(header, skip, NLMSGERR_ATTR_MISS_TYPE);
+	struct nlattr *nest = nlmsg_find_attr(header, skip, NLMSGERR_ATTR_MISS_NEST);
+
+	if (!error)
+		return;
+	if (missing)
+		refused(error, "missing attribute: %s", attribute_word(nest, nla_get_u32(missing)));
+	if (error == ERANGE && offset && policy) {
+		struct nlattr *bad = (void *)((char *)nlmsg_hdr(sent) + nla_get_u32(offset));
+
+		refused(error, "%s out of range: must be %llu to %llu",
+			attribute_word(true, nla_type(bad)),
+			limit(policy, NL_POLICY_TYPE_ATTR_MIN_VALUE_U),
+			limit(policy, NL_POLICY_TYPE_ATTR_MAX_VALUE_U));
+	}
+	if (error == EPERM)
+		refused(error, "no privilege: this needs CAP_NET_ADMIN");
+	refused(error, "%s", words ? nla_get_string(words) : strerror(error));
+}
+
+static int on_error(struct sockaddr_nl *sender UNUSED, struct nlmsgerr *verdict, void *sent)
+{
+	check_verdict((struct nlmsghdr *)((char *)verdict - NLMSG_HDRLEN), sizeof(*verdict), sent);
 	return NL_STOP;
 }
 
-static int on_done(struct nl_msg *msg, void *arg UNUSED)
+static int on_done(struct nl_msg *msg, void *sent)
 {
-	check_verdict(nlmsg_hdr(msg), sizeof(int));
+	check_verdict(nlmsg_hdr(msg), sizeof(int), sent);
 	return NL_STOP;
 }
 
@@ -217,12 +266,12 @@ static void send_command(struct nl_sock *sock, int family, char **words)
 		err(EXIT_MISUSE, "cannot ask for extended ACKs");
 	nl_socket_disable_auto_ack(sock);
 	nl_socket_modify_cb(sock, NL_CB_VALID, NL_CB_CUSTOM, on_answer, NULL);
-	nl_socket_modify_cb(sock, NL_CB_FINISH, NL_CB_CUSTOM, on_done, NULL);
-	nl_socket_modify_err_cb(sock, NL_CB_CUSTOM, on_error, NULL);
+	nl_socket_modify_cb(sock, NL_CB_FINISH, NL_CB_CUSTOM, on_done, msg);
+	nl_socket_modify_err_cb(sock, NL_CB_CUSTOM, on_error, msg);
 
 	check(nl_send_auto(sock, msg), "send");
-	nlmsg_free(msg);
 	check(nl_recvmsgs_default(sock), "receive");
+	nlmsg_free(msg);
 }
 
 static void listen_to(struct nl_sock *sock, const char *name)
@@ -233,7 +282,7 @@ static void listen_to(struct nl_sock *sock, const char *name)
 
 	check(group, "find the group");
 	if (setsockopt(fd, SOL_NETLINK, NETLINK_ADD_MEMBERSHIP, &group, sizeof(group)))
-		refused(errno, NULL);
+		refused(errno, "%s", strerror(errno));
 	puts("listening");
 	fflush(stdout);
 
