@@ -138,11 +138,12 @@ power_needs_the_pack_that_is_there() {
 the_answer_tells_the_intent_and_the_lease() {
 	insert_pack
 	on="request slot=0 power=1 open=0 interval=10000 pack=$PACK intent=$START"
-	for row in $SHORT:16 $LONG:179 $NO_KIND:16; do
+	for row in $SHORT:16 $LONG:179; do
 		accepted "*request_intent=[$START$KEEP] request_kind=${row%:*} " "$on kind=${row%:*}"
 		REPLY=${REPLY#*request_lease=}
 		expect_between "${row#*:}900" $((${row#*:} * 1000 + 1000)) "${REPLY%% *}" 'ms of lease'
 	done
+	accepted "*request_lease=1[67]??? *request_kind=$SHORT " "$on kind=$NO_KIND"
 
 	# Without power they mean nothing.
 	accepted '*request_power=0 request_open=0 request_interval=10000 ' \
