@@ -11,15 +11,7 @@ SLOT1=$BUS/i2c@21a4000/pn547@28
 
 scripts/install-packages build vm dts || exit
 # The board's kernel source, for its headers, imx6ul.dtsi and the binding that ours refers to.
-SOURCE=$(
-	set -euo pipefail
-	ROOT=$PWD VM=$PWD/tests/vm
-	. "$ROOT/scripts/lib/cache.sh"
-	. "$ROOT/scripts/lib/debian.sh"
-	. "$VM/board/kernel.sh"
-	kernel_source
-	echo "$SOURCE"
-) || exit
+SOURCE=$(tests/vm/check-kernel-code source) || exit
 
 before_case() {
 	dir=$(mktemp -d)
