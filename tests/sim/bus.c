@@ -1,26 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The I2C adapter: wire time, standby, and what the chip does when addressed at a bad moment.
+ * The chip's side of the I2C bus: standby, and what it does when addressed at a bad moment. It
+ * answers its address at the START, and the bytes take effect at the STOP.
  *
  * Inferred: standby is on from boot. standby_nacks refuses no attempt that comes 50 ms or more
  * after the last, and the chip then stays awake for 1 s. A packet for the host wakes it at once.
- * The chip sees nothing of a transfer on a stuck bus.
+ * The chip sees nothing of a transfer on a stuck bus, and takes one that lost arbitration for a
+ * short one: the next read goes on from there, and a write counts if all of it had passed.
  */
-
-#include <linux/delay.h>
-#include <linux/jiffies.h>
-#include <linux/module.h>
-#include <linux/of.h>
-#include <linux/sched.h>
 
 #include "sim.h"
 
-#define BYTE_TIME     SIM_US(90)
 #define STANDBY_AFTER SIM_MS(1000)
 /* However many attempts standby_nacks has left, they end this long after one. */
-#define NACKS_END    SIM_MS(50)
-#define STUCK_BUS_MS 500
-#define HELD_BUS_MS  500
+#define NACKS_END SIM_MS(50)
 
 static bool in_standby(struct sim *sim)
 {
@@ -62,11 +55,9 @@ static bool standby_refuses(struct sim *sim)
 	return true;
 }
 
-static bool acknowledges(struct sim *sim, const struct i2c_msg *msg)
+static bool acknowledges(struct sim *sim, u16 address, bool read)
 {
-	bool read = msg->flags & I2C_M_RD;
-
-	if (msg->addr != sim->address)
+	if (address != sim->address)
 		return false;
 	if (read && !sim->pins.level)
 		sim->stats[STAT_READS_WHILE_LOW]++;
@@ -86,50 +77,88 @@ static bool acknowledges(struct sim *sim, const struct i2c_msg *msg)
 	return true;
 }
 
-static void finish_read(struct sim *sim, struct i2c_msg *msg, bool offered)
+static void prepare_read(struct sim *sim, struct sim_transfer *transfer)
 {
-	bool noisy = sim->outbox.taken || !sim->controls.noisy_payloads;
+	const struct sim_outbox *box = &sim->outbox;
+	bool noisy = box->taken || !sim->controls.noisy_payloads;
 	bool zeros = noisy && sim_take(&sim->controls.zero_reads);
 	bool ones = noisy && !zeros && sim_take(&sim->controls.ff_reads);
 
+	if (!box->len && !ones && sim->controls.empty_read == EMPTY_ZEROS)
+		zeros = true;
 	/* Noise in place of a header leaves the packet waiting; in place of a payload, it is lost. */
-	if (offered && (sim->outbox.taken || !(zeros || ones)))
-		sim_outbox_read(sim, msg->buf, msg->len);
-	if (zeros || ones)
-		memset(msg->buf, zeros ? 0x00 : 0xff, msg->len);
-	else if (!offered)
-		memset(msg->buf, sim->controls.empty_read == EMPTY_ZEROS ? 0x00 : 0xff, msg->len);
+	transfer->takes_packet = box->len && (box->taken || !(zeros || ones));
+	/* Past the packet's end nobody drives the bus, which reads as ones. */
+	transfer->filler = zeros ? 0x00 : 0xff;
+	transfer->offered = zeros || ones ? 0 : box->len - box->taken;
+	memcpy(transfer->bytes, box->packet + box->taken, transfer->offered);
 }
 
-/* The chip answers its address at the START; the bytes take effect at the STOP. */
-static int transfer_one(struct sim *sim, struct i2c_msg *msg)
+static bool is_contested(const struct sim *sim, bool read)
+{
+	enum sim_part part = !read ? PART_WRITE : sim->outbox.taken ? PART_PAYLOAD : PART_HEADER;
+
+	return sim->controls.arbitration_losses &&
+	       (sim->controls.arbitration_in == PART_ANY || sim->controls.arbitration_in == part);
+}
+
+/* Returns whether the chip acknowledges. If it does, sim_bus_stop() must follow. */
+bool sim_bus_start(struct sim *sim, struct sim_transfer *transfer, u16 address, bool read)
 {
 	unsigned long flags = sim_lock(sim);
-	int err = acknowledges(sim, msg) ? 0 : -(int)sim->controls.nack_errno;
-	ktime_t stop = ktime_add_ns(ktime_get(), BYTE_TIME * (err ? 1 : 1 + msg->len));
-	bool offered = sim->outbox.len;
+	bool acknowledged = acknowledges(sim, address, read);
 
-	if (err)
+	transfer->read = read;
+	transfer->len = 0;
+	transfer->lost_at = is_contested(sim, read) ? sim->controls.arbitration_after : U32_MAX;
+	if (!acknowledged)
 		sim->stats[STAT_NACKS]++;
+	else if (read)
+		prepare_read(sim, transfer);
 	sim_unlock(sim, flags);
-
-	do {
-		set_current_state(TASK_UNINTERRUPTIBLE);
-	} while (schedule_hrtimeout(&stop, HRTIMER_MODE_ABS));
-	if (err || !msg->len)
-		return err;
-
-	flags = sim_lock(sim);
-	sim->bus.last_busy = sim->now;
-	if (msg->flags & I2C_M_RD)
-		finish_read(sim, msg, offered && sim->outbox.len);
-	else if (sim->nci.state > CHIP_BOOTING)
-		sim_nci_receive(sim, msg->buf, msg->len);
-	sim_unlock(sim, flags);
-	return 0;
+	return acknowledged;
 }
 
-static bool bus_sticks(struct sim *sim)
+/* Moves one byte, to or from @byte. It takes no lock, which would slow each of i2c-imx's bytes. */
+void sim_bus_move(struct sim_transfer *transfer, u8 *byte)
+{
+	unsigned int at = transfer->len++;
+
+	if (transfer->read)
+		*byte = at < transfer->offered ? transfer->bytes[at] : transfer->filler;
+	else if (at < sizeof(transfer->bytes))
+		transfer->bytes[at] = *byte;
+}
+
+bool sim_bus_is_lost(const struct sim_transfer *transfer)
+{
+	return transfer->len == transfer->lost_at;
+}
+
+static void take_effect(struct sim *sim, const struct sim_transfer *transfer)
+{
+	bool lost = sim_bus_is_lost(transfer);
+
+	sim->bus.last_busy = sim->now;
+	if (transfer->read && transfer->takes_packet && sim->outbox.len)
+		sim_outbox_take(sim, transfer->len);
+	else if (!transfer->read && sim->nci.state > CHIP_BOOTING)
+		sim_nci_receive(sim, transfer->bytes, transfer->len, lost);
+}
+
+void sim_bus_stop(struct sim *sim, const struct sim_transfer *transfer)
+{
+	unsigned long flags = sim_lock(sim);
+
+	if (sim_bus_is_lost(transfer))
+		sim_take(&sim->controls.arbitration_losses);
+	if (transfer->len)
+		take_effect(sim, transfer);
+	sim_unlock(sim, flags);
+}
+
+/* Whether the START that is being tried fails to show on the bus. */
+bool sim_bus_sticks(struct sim *sim)
 {
 	unsigned long flags;
 	bool stuck;
@@ -141,81 +170,4 @@ static bool bus_sticks(struct sim *sim)
 	stuck = sim_take(&sim->controls.stuck_bus);
 	sim_unlock(sim, flags);
 	return stuck;
-}
-
-/* As i2c_imx_bus_busy(): the caller stays runnable, so a real-time one keeps the processor. */
-static int wait_for_stuck_bus(void)
-{
-	unsigned long end = jiffies + msecs_to_jiffies(STUCK_BUS_MS);
-
-	while (!time_after(jiffies, end))
-		schedule();
-	return -ETIMEDOUT;
-}
-
-static int transfer(struct i2c_adapter *adapter, struct i2c_msg *msgs, int count)
-{
-	struct sim *sim = i2c_get_adapdata(adapter);
-	int i, err;
-
-	/* As behind the adapter's lock, which has no time-out, while another client hangs. */
-	while (READ_ONCE(sim->controls.held_bus))
-		msleep(HELD_BUS_MS);
-	if (bus_sticks(sim))
-		return wait_for_stuck_bus();
-	for (i = 0; i < count; i++) {
-		err = transfer_one(sim, &msgs[i]);
-		if (err)
-			return err;
-	}
-	return count;
-}
-
-static u32 functionality(struct i2c_adapter *adapter)
-{
-	return I2C_FUNC_I2C;
-}
-
-static const struct i2c_algorithm algorithm = {
-	.master_xfer = transfer,
-	.functionality = functionality,
-};
-
-static int shut_down(struct device *dev, void *unused)
-{
-	if (!i2c_verify_client(dev))
-		return 0;
-	device_lock(dev);
-	dev->bus->shutdown(dev);
-	device_unlock(dev);
-	return 0;
-}
-
-/* What the kernel does to the reader's driver before a power-off or a reboot. */
-void sim_bus_shut_down_host(struct sim *sim)
-{
-	device_for_each_child(&sim->bus.adapter.dev, NULL, shut_down);
-}
-
-static void put_node(void *node)
-{
-	of_node_put(node);
-}
-
-int sim_bus_init(struct sim *sim)
-{
-	struct device_node *node = of_get_child_by_name(sim->dev->of_node, "i2c");
-	struct i2c_adapter *adapter = &sim->bus.adapter;
-	int err;
-
-	err = devm_add_action_or_reset(sim->dev, put_node, node);
-	if (err)
-		return err;
-	adapter->owner = THIS_MODULE;
-	adapter->algo = &algorithm;
-	adapter->dev.parent = sim->dev;
-	device_set_node(&adapter->dev, of_fwnode_handle(node));
-	strscpy(adapter->name, sim->pins.gpio.label, sizeof(adapter->name));
-	i2c_set_adapdata(adapter, sim);
-	return devm_i2c_add_adapter(sim->dev, adapter);
 }

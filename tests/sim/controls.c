@@ -23,6 +23,7 @@
 
 #define POWER_OFF_ORDERLY 1
 #define POWER_OFF_SUDDEN  2
+#define POWER_OFF_REBOOT  3
 
 /* A number in struct sim_controls or, if it has show or store, a file of text or hex digits. */
 struct control {
@@ -54,6 +55,16 @@ static bool valid_nack_errno(u32 value)
 	return value == ENXIO || value == EREMOTEIO || value == EIO;
 }
 
+static bool valid_i2c_imx(u32 value)
+{
+	return !value || SIM_HAS_IMX;
+}
+
+static void set_adapter_retries(struct sim *sim)
+{
+	sim->bus.adapter.retries = sim->controls.adapter_retries;
+}
+
 static void lose_rf_entries(struct sim *sim)
 {
 	if (sim_take(&sim->controls.lose_rf_entries))
@@ -74,7 +85,9 @@ static void drop_held(struct sim *sim)
 static void power_off(struct sim *sim)
 {
 	if (sim->controls.power_off == POWER_OFF_ORDERLY)
-		sim_bus_shut_down_host(sim);
+		sim_adapter_shut_down_host(sim, SYSTEM_POWER_OFF);
+	if (sim->controls.power_off == POWER_OFF_REBOOT)
+		sim_adapter_shut_down_host(sim, SYSTEM_RESTART);
 	if (sim->controls.power_off)
 		sim_pins_cut_power(sim);
 }
@@ -175,8 +188,11 @@ static const struct control controls[] = {
 	{ COUNT(hold), .written = drop_held },
 	/* A system suspend lasts this long, with the slot's reader suspended. */
 	{ COUNT(sleep_ms) },
-	/* 1 runs the driver's shutdown handler and cuts the power; 2 only cuts it. Rebind after. */
-	{ NUMBER(power_off, POWER_OFF_SUDDEN), .afterwards = power_off },
+	/*
+	 * Cuts the power: 2 at once, 1 after the driver's shutdown handler has run as for a
+	 * power-off, and 3 as for a reboot. Rebind after.
+	 */
+	{ NUMBER(power_off, POWER_OFF_REBOOT), .afterwards = power_off },
 
 	/* The pack */
 
@@ -277,7 +293,9 @@ static const struct control controls[] = {
 
 	/* The wires */
 
-	/* How the adapter reports a NACK. */
+	/* Transfers go through the kernel's own i2c-imx, on the board and the stock machine. */
+	{ SWITCH(i2c_imx), .valid = valid_i2c_imx },
+	/* How the ideal adapter reports a NACK. i2c-imx says ENXIO. */
 	{ COUNT(nack_errno), .initial = ENXIO, .valid = valid_nack_errno },
 	/* Standby refuses for this long after the first attempt, and at least this often. */
 	{ COUNT(wake_ms), .initial = 2 },
@@ -290,7 +308,15 @@ static const struct control controls[] = {
 	{ SWITCH(noisy_payloads) },
 	/* N payload reads are NACKed after a good header. The packet goes on waiting. */
 	{ COUNT(payload_nacks) },
-	/* N transfers spin for 500 ms and time out, as on the i.MX. Each costs the host 0.6 s. */
+	/* N acknowledged transfers lose arbitration. Those that the next two rule out are spared. */
+	{ COUNT(arbitration_losses) },
+	/* 0 any transfer, 1 writes, 2 reads of a header, 3 reads of a payload */
+	{ NUMBER(arbitration_in, PART_PAYLOAD) },
+	/* The bytes that pass first, after the address. */
+	{ NUMBER(arbitration_after, PKT_MAX), .initial = 1 },
+	/* How often the I2C core repeats such a transfer by itself. i2c-imx leaves it at 0. */
+	{ NUMBER(adapter_retries, U8_MAX), .changed = set_adapter_retries },
+	/* N STARTs spin for 500 ms and time out, at 0.6 s of host time each. i2c-imx tries twice. */
 	{ COUNT(stuck_bus) },
 	/* Every transfer sleeps until this is 0, as behind a client that hangs on the adapter. */
 	{ SWITCH(held_bus) },

@@ -139,7 +139,7 @@ static int sim_probe(struct platform_device *pdev)
 	err = sim_clock_init(sim);
 	err = err ?: sim_controls_init(sim, debugfs_root);
 	err = err ?: sim_pins_init(sim, gpio_nodes[slot].name);
-	err = err ?: sim_bus_init(sim);
+	err = err ?: sim_adapter_init(sim);
 	if (!err && !dev->of_node)
 		err = add_reader(sim);
 	return err;

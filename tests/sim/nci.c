@@ -195,9 +195,9 @@ static void begin_command(struct sim *sim, const struct sim_message *cmd)
 		sim_after(sim, EV_COMMAND_DONE, SIM_US(command ? command->time_us : QUICK_US));
 }
 
-static void malformed(struct sim *sim)
+static void reject(struct sim *sim, enum sim_stat counter)
 {
-	sim->stats[STAT_MALFORMED_PACKETS]++;
+	sim->stats[counter]++;
 	sim_send_bytes(sim, NTF_ERROR, ST_SYNTAX);
 }
 
@@ -209,7 +209,7 @@ static void reassemble(struct sim *sim, struct sim_message *message, const u8 *p
 
 	if ((message->len && message->id != id) || message->len + packet[2] > PKT_MAX_PAYLOAD) {
 		message->len = 0;
-		malformed(sim);
+		reject(sim, STAT_MALFORMED_PACKETS);
 		return;
 	}
 	message->id = id;
@@ -229,7 +229,8 @@ static void receive_data(struct sim *sim, const u8 *packet)
 	reassemble(sim, &sim->nci.partial_data, packet, sim_rf_transmit);
 }
 
-void sim_nci_receive(struct sim *sim, const u8 *packet, unsigned int len)
+/* A write that was cut_off on the bus is not held against the host. */
+void sim_nci_receive(struct sim *sim, const u8 *packet, unsigned int len, bool cut_off)
 {
 	bool whole = len >= PKT_HEADER && len == PKT_HEADER + packet[2];
 
@@ -239,5 +240,5 @@ void sim_nci_receive(struct sim *sim, const u8 *packet, unsigned int len)
 	else if (whole && (packet[0] & ~PKT_MORE) == PKT_DATA)
 		receive_data(sim, packet);
 	else
-		malformed(sim);
+		reject(sim, cut_off ? STAT_TORN : STAT_MALFORMED_PACKETS);
 }

@@ -72,15 +72,12 @@ int sim_outbox_inject(struct sim *sim, const u8 *bytes, unsigned int len)
 	return 0;
 }
 
-/* Past the packet's end nobody drives the bus, which reads as ones. */
-void sim_outbox_read(struct sim *sim, u8 *buf, unsigned int len)
+/* The host has read this many more bytes of the packet on offer. */
+void sim_outbox_take(struct sim *sim, unsigned int len)
 {
 	struct sim_outbox *box = &sim->outbox;
-	unsigned int size = min(len, box->len - box->taken);
 
-	memcpy(buf, box->packet + box->taken, size);
-	memset(buf + size, 0xff, len - size);
-	box->taken += size;
+	box->taken += len;
 	if (box->taken < box->len)
 		return;
 

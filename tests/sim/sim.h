@@ -11,6 +11,7 @@
 #include <linux/gpio/driver.h>
 #include <linux/hrtimer.h>
 #include <linux/i2c.h>
+#include <linux/kernel.h>
 #include <linux/kfifo.h>
 #include <linux/seq_file.h>
 #include <linux/spinlock.h>
@@ -20,6 +21,10 @@
 #define SIM_NEVER  KTIME_MAX
 #define SIM_US(us) ((s64)(us)*NSEC_PER_USEC)
 #define SIM_MS(ms) ((s64)(ms)*NSEC_PER_MSEC)
+
+/* Eight bits and the acknowledge, at 100 kHz */
+#define BYTE_TIME   SIM_US(90)
+#define SIM_HAS_IMX IS_BUILTIN(CONFIG_I2C_IMX)
 
 /* An NCI packet: type, segment flag and group; opcode; payload length; payload. */
 #define PKT_HEADER	 3
@@ -95,6 +100,12 @@ enum sim_empty_read {
 	EMPTY_ZEROS,
 	EMPTY_ONES
 };
+enum sim_part {
+	PART_ANY,
+	PART_WRITE,
+	PART_HEADER,
+	PART_PAYLOAD
+};
 enum sim_lone_target {
 	LONE_UNANNOUNCED,
 	LONE_ACTIVATES,
@@ -151,7 +162,8 @@ enum sim_event {
  *				whose response is unread; data with no credit; power cut while an
  *				RF entry is written
  *	writes_while_irq	writes begun while a packet waited; no host can avoid that race
- *	torn			power lost amid a response, an exchange on the air or a packet
+ *	torn			power lost amid a response, an exchange on the air or a packet; a
+ *				write that lost arbitration before its end
  *	mixed_rf_writes		commands that write an RF entry and anything else
  *	unapplied_rf_writes	discoveries after an RF-entry write, with no reset between
  *	foreign_writes		writes to a card that is no pack
@@ -189,6 +201,7 @@ struct sim_controls {
 	u32 brake_ma, sag_mv, saturates;
 	u32 boot_ms, unready_ms, wake_ms, activation_ms, lone_target, busy_ms, refuse_standby;
 	u32 self_select_ms, deaf, payload_nacks, stuck_bus, held_bus, stays_plugged;
+	u32 i2c_imx, adapter_retries, arbitration_losses, arbitration_in, arbitration_after;
 };
 
 /* A write to a control. */
@@ -215,8 +228,20 @@ struct sim_pins {
 	bool edge_seen;
 };
 
+/* One I2C message, from its address to the STOP. */
+struct sim_transfer {
+	bool read;
+	bool takes_packet; /* what is read is gone from the outbox */
+	u8 filler;	   /* what a read gets beyond the bytes offered */
+	unsigned int offered;
+	unsigned int len;     /* the bytes so far, without the address */
+	unsigned int lost_at; /* the len at which it loses arbitration */
+	u8 bytes[PKT_MAX];
+};
+
 struct sim_bus {
 	struct i2c_adapter adapter;
+	struct sim_imx *imx;
 	ktime_t last_busy;
 	ktime_t waking_until; /* wake_ms after the first attempt */
 	ktime_t last_nack;    /* the last attempt that standby refused */
@@ -410,9 +435,20 @@ bool sim_pins_irq_due(const struct sim *sim);
 bool sim_pins_claim_irq(struct sim *sim);
 void sim_pins_cut_power(struct sim *sim);
 
-/* bus.c */
-int sim_bus_init(struct sim *sim);
-void sim_bus_shut_down_host(struct sim *sim);
+/* adapter.c */
+int sim_adapter_init(struct sim *sim);
+void sim_adapter_shut_down_host(struct sim *sim, enum system_states why);
+
+/* imx.c, which is built only if SIM_HAS_IMX */
+struct sim_imx *sim_imx_create(struct sim *sim);
+int sim_imx_transfer(struct sim_imx *imx, struct i2c_msg *msgs, int count);
+
+/* bus.c, for the adapters; they call without the lock */
+bool sim_bus_sticks(struct sim *sim);
+bool sim_bus_start(struct sim *sim, struct sim_transfer *transfer, u16 address, bool read);
+void sim_bus_move(struct sim_transfer *transfer, u8 *byte);
+bool sim_bus_is_lost(const struct sim_transfer *transfer);
+void sim_bus_stop(struct sim *sim, const struct sim_transfer *transfer);
 
 /* outbox.c */
 #define sim_send_bytes(sim, id, ...) \
@@ -421,14 +457,14 @@ void sim_send(struct sim *sim, u16 id, const u8 *payload, unsigned int len);
 int sim_outbox_inject(struct sim *sim, const u8 *bytes, unsigned int len);
 bool sim_outbox_empty(struct sim *sim);
 void sim_outbox_offer(struct sim *sim);
-void sim_outbox_read(struct sim *sim, u8 *buf, unsigned int len);
+void sim_outbox_take(struct sim *sim, unsigned int len);
 void sim_outbox_clear(struct sim *sim);
 
 /* nci.c */
 void sim_nci_power_on(struct sim *sim);
 void sim_nci_booted(struct sim *sim);
 void sim_nci_power_lost(struct sim *sim);
-void sim_nci_receive(struct sim *sim, const u8 *packet, unsigned int len);
+void sim_nci_receive(struct sim *sim, const u8 *packet, unsigned int len, bool cut_off);
 void sim_nci_command_done(struct sim *sim);
 void sim_respond(struct sim *sim, enum sim_status status);
 

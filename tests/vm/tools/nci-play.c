@@ -9,7 +9,7 @@
  *	> BYTES			write a packet, retrying NACKs
  *	< PATTERN		await a packet, and match it against a shell pattern
  *	try ERRNO BYTES		one bare write
- *	read COUNT PATTERN	one bare read; the pattern NACK expects a refusal
+ *	read COUNT PATTERN	one bare read; NACK expects a refusal, and LOST a lost arbitration
  *	enable 0|1, irq 0|1	set enable; check IRQ
  *	sleep MS, quiet MS	wait; wait and check that IRQ stays low
  *	took MIN MAX, mark	check the microseconds from the last write, or marked packet, to
@@ -175,7 +175,7 @@ static void op_read(char *args)
 
 	check(len <= sizeof(bytes), "too long a read");
 	if (read(i2c, bytes, len) < 0)
-		check(!strcmp(args, "NACK"), "read: %m");
+		check(!strcmp(args, errno == EAGAIN ? "LOST" : "NACK"), "read: %m");
 	else
 		expect_bytes(bytes, len, args);
 }
