@@ -92,8 +92,8 @@ int unu_link_init(struct unu_link *link, struct i2c_client *client, struct unu_d
 }
 
 /*
- * For the thread that owns a link. i2c-imx wakes it for every byte, and only a slice shorter
- * than a busy program's lets it in before the next tick; kernels before 6.12 ignore the slice.
+ * For the thread that owns a link, which i2c-imx wakes for every byte. From Linux 6.12 on, a
+ * short slice lets it in ahead of a busy program, and makes it give way sooner itself.
  * It must not be real-time: i2c-imx polls a stuck bus for 500 ms without sleeping, and the
  * board has one core.
  */
@@ -151,19 +151,51 @@ bool unu_link_has_packet(struct unu_link *link)
 	return line_is_high(link);
 }
 
-/* Adapters do not agree on how to report a NACK. */
-static int transfer_result(int result, size_t len)
+/* The I2C core would repeat a transfer that lost arbitration, as often as the adapter allows. */
+static int transfer_once(struct i2c_adapter *adapter, struct i2c_msg *msg)
 {
-	if (result == -ENXIO || result == -EREMOTEIO || result == -EIO)
+	int retries, result;
+
+	i2c_lock_bus(adapter, I2C_LOCK_SEGMENT);
+	retries = adapter->retries;
+	adapter->retries = 0;
+	result = __i2c_transfer(adapter, msg, 1);
+	adapter->retries = retries;
+	i2c_unlock_bus(adapter, I2C_LOCK_SEGMENT);
+
+	return result;
+}
+
+/*
+ * Returns -EAGAIN for a NACK, after which nothing has passed. A transfer that loses arbitration
+ * returns -ECOMM and must not be repeated: a read would go on in the middle of the packet, and a
+ * write may have arrived whole. Only a restart of the chip puts both ends in step again.
+ */
+static int transfer(struct unu_link *link, u8 *data, size_t len, u16 flags)
+{
+	struct i2c_msg msg = {
+		.addr = link->client->addr, .flags = flags, .len = len, .buf = data
+	};
+	int result = transfer_once(link->client->adapter, &msg);
+
+	switch (result) {
+	case 1:
+		return 0;
+	/* Adapters do not agree on how to report a NACK. */
+	case -ENXIO:
+	case -EREMOTEIO:
+	case -EIO:
 		return -EAGAIN;
-	if (result < 0)
-		return result;
-	return result == len ? 0 : -EPROTO;
+	case -EAGAIN:
+		return -ECOMM;
+	default:
+		return result < 0 ? result : -EPROTO;
+	}
 }
 
 static int receive(struct unu_link *link, u8 *data, size_t len)
 {
-	return len ? transfer_result(i2c_master_recv(link->client, data, len), len) : 0;
+	return len ? transfer(link, data, len, I2C_M_RD) : 0;
 }
 
 /* The Go service, too, asks again for a payload that is refused after its header. */
@@ -209,7 +241,7 @@ int unu_link_read(struct unu_link *link, u8 *packet)
 /* Returns -EAGAIN for a NACK, which is how a chip in standby wakes. */
 int unu_link_write(struct unu_link *link, const u8 *packet, size_t len)
 {
-	int err = transfer_result(i2c_master_send(link->client, packet, len), len);
+	int err = transfer(link, (u8 *)packet, len, 0);
 
 	if (!err)
 		unu_diag_trace(link->diag, true, packet, len);

@@ -19,9 +19,14 @@
 . /tmp/lib-scooter.sh
 
 SIM=/sys/kernel/debug/unu_battery_sim
+# The values of the control i2c_imx
+# shellcheck disable=SC2034 # scenarios read them
+IDEAL=0 IMX=1
 DAEMON_LOG=/run/battery-service.log
 # As in the daemon's unit
 DAEMON_TUNABLES=glibc.malloc.tcache_count=0
+# As in that unit, and in LibreScoot's for Valkey and the vehicle service
+SERVICE_NICE=-10
 
 # Waiting
 
@@ -146,6 +151,32 @@ kill_daemon() {
 # A getter for all that the daemon has logged in this case.
 daemon_log() {
 	output cat $DAEMON_LOG
+}
+
+# The processor
+
+# Gives Redis, and all that the script starts from here on, the priority of the scooter's services.
+run_as_services() {
+	local self
+
+	read -r self _ </proc/self/stat
+	first_line /run/redis.pid
+	renice $SERVICE_NICE "$self" "$REPLY"
+}
+
+# Three programs that never sleep, at the script's own priority
+start_busy_programs() {
+	BUSY_PROGRAMS=
+	for _ in 1 2 3; do
+		busy-loop 7>&- 8>&- &
+		BUSY_PROGRAMS="$BUSY_PROGRAMS $!"
+	done
+}
+
+# signal_busy_programs SIGNAL: while they run, each of the scheduler's ticks costs the host time.
+signal_busy_programs() {
+	# shellcheck disable=SC2086 # it is a list
+	kill "-$1" $BUSY_PROGRAMS
 }
 
 # Cases
