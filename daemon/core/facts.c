@@ -56,7 +56,9 @@ static void work_out_vehicle(struct facts *facts, const struct evidence *evidenc
 
 static enum reason why_unfit(const struct slot_view *view, uint64_t faults)
 {
-	if (!view->state.has_sample)
+	/* A glitch hides the faults. It is waited out, but a broken sensor is not. */
+	if (!view->state.has_sample || (!view->state.sample.has_readings &&
+					view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING)))
 		return REASON_NEVER_READ;
 	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_DRAINED))
 		return REASON_DRAINED;
@@ -118,7 +120,7 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 	pack->starting = pack->asked && history->started_at != NEVER && !pack->active;
 	pack->joining = history->start == START_BESIDE && pack->readable &&
 			within(moment->now, history->started_at, 2 * START_MS);
-	pack->loaded = view_shows_load(view);
+	pack->loaded = view_may_show_load(view);
 	pack->found = view->found;
 	pack->being_found =
 		view->found && !view->state.has_request &&

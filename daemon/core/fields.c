@@ -9,7 +9,7 @@
 #define HOT_CELSIUS  43
 
 #define INVALID_FLAGS \
-	(UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_STALE)
+	(UNU_BATTERY_SAMPLE_DOUBTS | UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_STALE)
 
 static const struct {
 	const char *name;
@@ -59,9 +59,10 @@ const char *pack_state_name(uint32_t state)
 
 const char *temperature_state(const struct slot_sample *sample)
 {
+	if (!sample->has_readings)
+		return "unknown";
+
 	for (unsigned int i = 0; i < UNU_BATTERY_SENSORS; i++) {
-		if (!has_temperature(sample, i))
-			continue;
 		if (sample->temp[i] <= COLD_CELSIUS)
 			return "cold";
 		if (sample->temp[i] >= HOT_CELSIUS)

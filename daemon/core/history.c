@@ -39,6 +39,7 @@ static void notice_stop(struct history *history, const struct slot_view *view,
 	bool timed_out_parked = within(moment->now, situation->riding_since, NEWS_MS) &&
 				view_readable(view) &&
 				!(view->state.conditions & UNU_BATTERY_COND_SWITCHED_OFF);
+	bool let_go = view->state.dropped == UNU_BATTERY_DROP_LEASE;
 	bool ran;
 
 	if (!history->asked || view_driver_says_live(view) ||
@@ -48,7 +49,7 @@ static void notice_stop(struct history *history, const struct slot_view *view,
 	ran = history->started_at == NEVER;
 	history->asked = false;
 	history->started_at = NEVER;
-	if (starting || (ran && !timed_out_parked && situation->riding) ||
+	if (starting || (ran && !timed_out_parked && !let_go && situation->riding) ||
 	    view->state.sample.fault_mask)
 		fail(&history->failure, view, ran, moment->now);
 }

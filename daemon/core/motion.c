@@ -68,7 +68,7 @@ void motion_update(struct motion *motion, const struct situation *situation,
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		/* A new daemon that finds a pack on may have missed the end of a ride. */
 		riding |= situation->vehicle == VEHICLE_UNKNOWN && view_reads_active(&views[i]);
-		if (view_shows_load(&views[i]))
+		if (view_may_show_load(&views[i]))
 			motion->loaded_at = MAX(motion->loaded_at, views[i].sample_at);
 	}
 	if (riding || motion->was_riding)
@@ -97,7 +97,7 @@ bool motion_stands(const struct motion *motion, const struct situation *situatio
 {
 	if (!elapsed(moment, motion_rested_at(motion, situation, moment->now), 0) ||
 	    !state_is_familiar(situation) || situation_cut_off(situation, moment) ||
-	    view_shows_load(&views[FRONT]) || view_shows_load(&views[REAR]))
+	    view_may_show_load(&views[FRONT]) || view_may_show_load(&views[REAR]))
 		return false;
 	return !is_powered(&situation->inputs) || report_holds(motion, moment->now);
 }

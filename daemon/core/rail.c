@@ -80,7 +80,7 @@ static bool rear_gives_nothing(const struct rail *rail, const struct slot_view *
 {
 	return rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF && view_readable(rear) &&
 	       view_reads_active(rear) &&
-	       !view_sample_is(rear, UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_GLITCH);
+	       !view_sample_is(rear, UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_DOUBTS);
 }
 
 static unsigned int test_the_rear(struct rail *rail, const struct situation *situation,

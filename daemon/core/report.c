@@ -103,6 +103,11 @@ static bool must_hide(struct reporter *reporter, const struct policy *policy,
 		reporter->doubted_since = MIN(view->sample_at, moment->now);
 	track_since(&reporter->doubted_since, doubted, moment->now);
 
+	/* A pack that is read between its reader's failures can still be ridden on. */
+	if ((critical & READER_FAULT) && view->state.has_sample &&
+	    !elapsed(moment, view->sample_at, RIDE_GRACE_MS))
+		critical &= ~READER_FAULT;
+
 	if (!critical && !unread && !(conditions & UNU_BATTERY_COND_MISSING))
 		return false;
 	if (reporter->hidden || (critical & ~TAG_FAULTS) || !policy->facts.may_be_riding ||

@@ -10,9 +10,12 @@
 /* And for the slowest pack to obey an ON. */
 #define ON_SHOWS_MS 2000
 
-#define NO_DATA_CONDITIONS                                                                      \
-	(UNU_BATTERY_COND_READER_DOWN | UNU_BATTERY_COND_TAG_FAILING | UNU_BATTERY_COND_BLANK | \
-	 UNU_BATTERY_COND_SILENT)
+/* A reader that keeps failing counts as down for this long after a restart, though it works. */
+#define BETWEEN_FAILURES_MS 6000
+
+#define NO_DATA_CONDITIONS \
+	(UNU_BATTERY_COND_TAG_FAILING | UNU_BATTERY_COND_BLANK | UNU_BATTERY_COND_SILENT)
+#define NO_DATA_FLAGS (UNU_BATTERY_SAMPLE_F_STALE | UNU_BATTERY_SAMPLE_F_FROZEN)
 
 void view_init(struct slot_view *view)
 {
@@ -24,7 +27,7 @@ void view_init(struct slot_view *view)
 		.off_since = NEVER,
 		.on_at = NEVER,
 		.live_at = NEVER,
-
+		.live_before_frame = NEVER,
 		.found = true,
 	};
 }
@@ -35,10 +38,14 @@ static void follow_presence(struct slot_view *view, const struct slot_state *sta
 	bool empty = state->step == UNU_BATTERY_STEP_SEARCHING &&
 		     !(state->flags & UNU_BATTERY_F_MAY_BE_LIVE);
 	/* The number also changes with a pack's first sample. */
-	bool swapped =
-		before->pack && state->pack && state->pack != before->pack &&
-		(before->has_sample || memcmp(before->uid, state->uid, sizeof(state->uid)) != 0);
+	bool renumbered = before->has_sample && state->pack != before->pack;
+	bool other_tag = view->uid_len && memcmp(view->uid, state->uid, sizeof(view->uid)) != 0;
+	bool swapped = state->pack && (renumbered || other_tag);
 
+	if (state->pack || empty) {
+		view->uid_len = state->uid_len;
+		memcpy(view->uid, state->uid, sizeof(view->uid));
+	}
 	if (empty || swapped)
 		view->found = false;
 	else if (state->step == UNU_BATTERY_STEP_UNKNOWN)
@@ -59,7 +66,10 @@ static void follow_life(struct slot_view *view, bool was_live, bool new_frame, u
 		 (new_frame || view->sample_at > view->on_at))
 		view->on_at = NEVER;
 
-	if (view_reads_active(view) && new_frame)
+	/* The pack may have stopped even before its frozen frame was first read. */
+	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_FROZEN))
+		view->live_at = MIN(view->live_at, view->live_before_frame);
+	else if (view_reads_active(view) && new_frame)
 		view->live_at = view->sample_at;
 	else if (view_driver_says_live(view) && !was_live)
 		view->live_at = now + ON_SHOWS_MS;
@@ -67,6 +77,16 @@ static void follow_life(struct slot_view *view, bool was_live, bool new_frame, u
 	/* A reader that keeps failing looks well after each restart, so it takes a frame to end this. */
 	in_sight = view_readable(view) && view_driver_says_live(view) && (!view->lost || new_frame);
 	view->lost = view->on_at != NEVER && !in_sight;
+}
+
+static bool gives_no_data(const struct slot_state *state)
+{
+	bool between_failures = state->reader == UNU_BATTERY_READER_READY && state->has_sample &&
+				state->sample.age_ms < BETWEEN_FAILURES_MS;
+
+	return (state->conditions & NO_DATA_CONDITIONS) || (state->sample.flags & NO_DATA_FLAGS) ||
+	       ((state->conditions & UNU_BATTERY_COND_READER_DOWN) && !between_failures) ||
+	       (state->has_sample && state->sample.state == UNU_BATTERY_STATE_UNKNOWN);
 }
 
 void view_update(struct slot_view *view, const struct slot_state *state, bool leased, uint64_t now)
@@ -85,6 +105,9 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 	new_frame = state->pack != view->state.pack ||
 		    state->sample.time_ms != view->state.sample.time_ms;
 	follow_presence(view, state);
+	if (state->sample.voltage_mv != view->state.sample.voltage_mv ||
+	    state->sample.remaining_mah != view->state.sample.remaining_mah)
+		view->live_before_frame = view->live_at;
 
 	/* An event may have waited, even through a suspend, so it never lengthens a lease. */
 	if (leased || !view_granted(view) || now + state->lease_ms < view->lease_end)
@@ -98,11 +121,7 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 	track_since(&view->off_since, state->has_request && !state->request.power, now);
 	track_since(&view->unseen_since,
 		    view->exists && !known && state->reader != UNU_BATTERY_READER_DISABLED, now);
-	track_since(&view->troubled_since,
-		    (state->conditions & NO_DATA_CONDITIONS) ||
-			    view_sample_is(view, UNU_BATTERY_SAMPLE_F_STALE) ||
-			    (state->has_sample && state->sample.state == UNU_BATTERY_STATE_UNKNOWN),
-		    now);
+	track_since(&view->troubled_since, gives_no_data(state), now);
 	follow_life(view, was_live, new_frame, now);
 
 	if (view_shows_rest(view))

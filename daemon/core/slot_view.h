@@ -21,6 +21,8 @@ struct slot_view {
 	uint64_t troubled_since; /* the bus, reader or tag gives no data, or no state */
 	uint32_t rest_mv;	 /* the last confirmed voltage without load, or 0 */
 	bool found;		 /* its pack was there before the driver or the daemon was */
+	uint8_t uid[UNU_BATTERY_UID_MAX]; /* of the tag last seen, also while the slot is away */
+	uint8_t uid_len;
 
 	uint64_t lease_end;
 	uint32_t lease_ms;  /* as the driver last granted it to this daemon */
@@ -28,9 +30,10 @@ struct slot_view {
 	uint64_t off_since; /* a request for no power has stood */
 
 	uint32_t timeout_ms;
-	uint64_t on_at;	  /* the last ON, until the pack is read as off */
-	uint64_t live_at; /* when that pack came on or was last read as active */
-	bool lost;	  /* it went out of reach or vanished since, and has not been read again */
+	uint64_t on_at;		    /* the last ON, until the pack is read as off */
+	uint64_t live_at;	    /* when that pack came on or was last read as active */
+	uint64_t live_before_frame; /* the same, before its frame last changed */
+	bool lost; /* it went out of reach or vanished since, and has not been read again */
 
 	/* What the rail says of a pack that is lost. rail_update() keeps these. */
 	bool rail_stays_on;
@@ -68,13 +71,20 @@ static inline bool view_reads_active(const struct slot_view *view)
 static inline bool view_has_readings(const struct slot_view *view)
 {
 	return view_readable(view) && view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
-	       !view_sample_is(view, UNU_BATTERY_SAMPLE_F_GLITCH);
+	       !view_sample_is(view, UNU_BATTERY_SAMPLE_DOUBTS);
 }
 
 static inline bool view_shows_load(const struct slot_view *view)
 {
 	return view_has_readings(view) &&
 	       llabs(view->state.sample.current_ma) >= UNU_BATTERY_LOAD_MA;
+}
+
+/* Enough to keep a pack on and to hold a join back, though not to prove a ride or a wire. */
+static inline bool view_may_show_load(const struct slot_view *view)
+{
+	return view_shows_load(view) ||
+	       (view_readable(view) && view_sample_is(view, UNU_BATTERY_SAMPLE_F_UNSURE));
 }
 
 static inline bool view_shows_rest(const struct slot_view *view)

@@ -24,7 +24,7 @@ static void put_sample(struct json *json, const struct slot_state *state)
 
 	json_open(json, "temperatures_c", '[');
 	for (unsigned int i = 0; i < UNU_BATTERY_SENSORS; i++)
-		json_int_or_null(json, NULL, has_temperature(sample, i), sample->temp[i]);
+		json_int_or_null(json, NULL, sample->has_readings, sample->temp[i]);
 	json_close(json, ']');
 	json_string(json, "temperature_state", temperature_state(sample));
 
@@ -35,6 +35,8 @@ static void put_sample(struct json *json, const struct slot_state *state)
 	json_bool(json, "low", sample->flags & UNU_BATTERY_SAMPLE_F_LOW);
 	json_bool(json, "drained", sample->flags & UNU_BATTERY_SAMPLE_F_DRAINED);
 	json_bool(json, "glitch", sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH);
+	json_bool(json, "unsure", sample->flags & UNU_BATTERY_SAMPLE_F_UNSURE);
+	json_bool(json, "frozen", sample->flags & UNU_BATTERY_SAMPLE_F_FROZEN);
 	json_bool(json, "confirmed", sample->flags & UNU_BATTERY_SAMPLE_F_CONFIRMED);
 	json_int(json, "time_ms", (int64_t)sample->time_ms);
 	json_int(json, "age_ms", (int64_t)sample->age_ms);

@@ -80,13 +80,15 @@ static void add_thousandths(struct text *text, int64_t value)
 
 void words_readings(struct text *text, const struct slot_sample *sample)
 {
+	if (!sample->has_readings) {
+		text_add(text, "no readings yet");
+		return;
+	}
 	text_add(text, "%u %%", sample->charge);
 	if (sample->flags & UNU_BATTERY_SAMPLE_F_DRAINED)
 		text_add(text, " (drained)");
 	else if (sample->flags & UNU_BATTERY_SAMPLE_F_LOW)
 		text_add(text, " (low)");
-	if (!sample->has_readings)
-		return;
 	text_add(text, "  ");
 	add_thousandths(text, sample->voltage_mv);
 	text_add(text, " V  ");
@@ -151,18 +153,17 @@ static void add_contacts(struct text *text, const struct slot_state *state)
 
 static void add_temperature(struct text *text, const struct slot_sample *sample, bool utf8)
 {
-	for (unsigned int i = 0; i < UNU_BATTERY_SENSORS; i++) {
-		if (!has_temperature(sample, i))
-			text_add(text, "-  ");
-		else
-			text_add(text, "%d%s", sample->temp[i],
-				 i + 1 < UNU_BATTERY_SENSORS ? "  " : " ");
-	}
+	if (!sample->has_readings)
+		return;
+	for (unsigned int i = 0; i < UNU_BATTERY_SENSORS; i++)
+		text_add(text, "%d%s", sample->temp[i], i + 1 < UNU_BATTERY_SENSORS ? "  " : " ");
 	text_add(text, "%sC, %s", utf8 ? "\u00b0" : "", temperature_state(sample));
 }
 
 static void add_capacity(struct text *text, const struct slot_sample *sample)
 {
+	if (!sample->has_readings)
+		return;
 	text_add(text, "%u of %u mAh", sample->remaining_mah, sample->full_mah);
 	text_add(text, ", health %u %%, %u cycle%s", sample->health, sample->cycles,
 		 sample->cycles == 1 ? "" : "s");
@@ -173,7 +174,8 @@ static void add_pack(struct text *text, const struct slot_sample *sample)
 	text_add(text, "%s", sample->serial[0] ? sample->serial : "no serial number");
 	if (sample->date[0])
 		text_add(text, ", made %s", sample->date);
-	text_add(text, ", firmware %u.%u", sample->fw_major, sample->fw_minor);
+	if (sample->has_readings)
+		text_add(text, ", firmware %u.%u", sample->fw_major, sample->fw_minor);
 }
 
 static void add_tag(struct text *text, const struct slot_state *state)
@@ -188,6 +190,10 @@ static void add_data(struct text *text, const struct slot_sample *sample)
 {
 	if (sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH)
 		text_add(text, "sensor glitch, false readings left out");
+	else if (sample->flags & UNU_BATTERY_SAMPLE_F_FROZEN)
+		text_add(text, "frozen: it shows a load, and no value changes");
+	else if (sample->flags & UNU_BATTERY_SAMPLE_F_UNSURE)
+		text_add(text, "the current is unsure, and the last sure one is shown");
 	else if (sample->flags & UNU_BATTERY_SAMPLE_F_CONFIRMED)
 		text_add(text, "confirmed");
 	else

@@ -144,6 +144,7 @@ static int decode_sample(const struct nlattr *nest, struct slot_sample *sample, 
 	static const struct field_table table = FIELD_TABLE("sample", sample_fields);
 	const struct nlattr *found[UNU_BATTERY_SAMPLE_A_MAX + 1];
 	int r = parse_nest(&table, nest, sample, found, cause);
+	bool whole;
 
 	if (r < 0)
 		return r;
@@ -151,9 +152,10 @@ static int decode_sample(const struct nlattr *nest, struct slot_sample *sample, 
 		return cause_set(cause, -EBADMSG, "sample: charge %u is over 100", sample->charge);
 
 	sample->has_readings = found[UNU_BATTERY_SAMPLE_A_VOLTAGE_MV];
-	if (sample->has_readings != !!found[UNU_BATTERY_SAMPLE_A_CURRENT_MA] ||
-	    sample->has_readings != !!found[UNU_BATTERY_SAMPLE_A_TEMP0] ||
-	    sample->has_readings != !!found[UNU_BATTERY_SAMPLE_A_TEMP1])
+	whole = sample->has_readings == !!found[UNU_BATTERY_SAMPLE_A_CURRENT_MA];
+	for (int i = 0; i < UNU_BATTERY_SENSORS; i++)
+		whole &= sample->has_readings == !!found[UNU_BATTERY_SAMPLE_A_TEMP0 + i];
+	if (!whole)
 		return cause_set(cause, -EBADMSG, "sample: some readings are missing");
 	return 0;
 }

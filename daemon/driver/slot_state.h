@@ -28,7 +28,7 @@ struct slot_sample {
 	uint32_t flags;	  /* UNU_BATTERY_SAMPLE_F_* */
 	uint32_t state;	  /* enum unu_battery_state */
 	/* False after a glitch with no good frame before it. Those four values are then 0. */
-	bool has_readings; /* voltage_mv, current_ma, temp[0] and temp[1] */
+	bool has_readings; /* without them, only the state and the serial are known */
 	uint32_t voltage_mv;
 	int32_t current_ma;
 	uint32_t charge; /* 0 to 100 */
@@ -84,12 +84,6 @@ struct slot_state {
 static inline bool is_stale(const struct slot_state *state)
 {
 	return state->has_sample && (state->sample.flags & UNU_BATTERY_SAMPLE_F_STALE);
-}
-
-/* A glitch spoils only the first two. */
-static inline bool has_temperature(const struct slot_sample *sample, unsigned int sensor)
-{
-	return sample->has_readings || sensor >= 2;
 }
 
 /* One traced NCI packet. */

@@ -203,14 +203,15 @@ static void track_state(struct unu_pack *pack, enum unu_battery_state state, kti
 }
 
 /* A glitch cannot show that a pack has started or stopped by itself, only that it has obeyed. */
-static bool shows_last_command(const struct unu_pack *pack, enum unu_battery_state state)
+static bool is_expected(const struct unu_pack *pack, enum unu_battery_state state)
 {
-	if (pack->on_shows_at > pack->off_shows_at)
-		return state == UNU_BATTERY_STATE_ACTIVE;
-	if (pack->off_shows_at)
+	if (pack->sampler.sample.frame.state == UNU_BATTERY_STATE_UNKNOWN && !pack->on_shows_at)
+		return true;
+	if (!unu_pack_may_be_live(pack))
 		return unu_state_is_off(state);
-	return pack->sampler.sample.frame.state == UNU_BATTERY_STATE_UNKNOWN ||
-	       pack->sampler.sample.frame.state == state;
+	if (pack->on_shows_at >= pack->off_shows_at)
+		return state == UNU_BATTERY_STATE_ACTIVE;
+	return unu_state_is_off(state) && pack->read_began >= pack->off_shows_at;
 }
 
 /* A void block is a glitch only of a pack that has been read before. */
@@ -238,10 +239,8 @@ void unu_pack_read(struct unu_pack *pack, const struct unu_frame *frame, ktime_t
 	pack->blank = false;
 	pack->failed_reads = 0;
 	unu_sampler_add(&pack->sampler, frame, now, unix_ms);
-	if (glitch && !shows_last_command(pack, frame->state)) {
+	if (glitch && !is_expected(pack, frame->state)) {
 		pack->checked = UNU_BATTERY_STATE_UNKNOWN;
-		if (frame->state == UNU_BATTERY_STATE_ACTIVE)
-			mark_live(pack, now);
 		return;
 	}
 	pack->sampler.sample.frame.state = frame->state;

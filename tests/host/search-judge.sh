@@ -38,7 +38,7 @@ without_a_pack_may_be_live() {
 without_silence_is_not_removal() {
 	breaks $PACK 'ms_to_ktime(pack->timeout_ms)' 'ms_to_ktime(10000)' 'promise 3'
 	breaks $PACK 'known && unu_pack_may_be_live(pack)' false 'promise 2'
-	breaks kernel/job.c 'restart_due = true' 'restart_due = false' 'promise'
+	breaks kernel/outcome.c 'restart_due = true' 'restart_due = false' 'promise'
 }
 
 without_a_renewal_never_starts_a_pack() {

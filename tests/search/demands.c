@@ -83,6 +83,17 @@ static void demand_an_end_without_word(int slot)
 		breach(slot, "promise 2: it stays on for good without word from the vehicle");
 }
 
+/* Promise 2 once more: with the daemon gone, the ride may be over and the seat open. */
+static void demand_an_end_without_a_daemon(int slot)
+{
+	const struct slot_record *record = &judge->slots[slot];
+	int64_t from = MAX(MAX(judge->event_at, record->load_shown_at), record->troubled_until);
+
+	if (is_live(slot) && world->daemon != DAEMON_RUNS && !pack_load_ma(slot) &&
+	    awaited(from, ALONE_MS + CUT_MS))
+		breach(slot, "promise 2: it stays on at rest, long after the daemon has gone");
+}
+
 /* It could not be read when the rail fell, or since. So it is off, whatever it takes or tells. */
 static bool rail_gave_it_away(int slot)
 {
@@ -231,6 +242,7 @@ void judge_look(void)
 	each_slot(slot) {
 		demand_dead_contacts(slot);
 		demand_an_end_without_word(slot);
+		demand_an_end_without_a_daemon(slot);
 	}
 	demand_power();
 	demand_the_right_packs();

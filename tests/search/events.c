@@ -168,6 +168,11 @@ static void dip(int slot, int ms)
 	world->packs[slot].dips_until = world->now + ms;
 }
 
+static void glitch(int slot, int ms)
+{
+	world->packs[slot].glitches_until = world->now + ms;
+}
+
 static bool reader_fine(int slot)
 {
 	return world->troubles[slot] == FINE;
@@ -380,6 +385,8 @@ const struct event events[] = {
 	  swap, OLD_AND_ACTIVE, true },
 	{ "The gauge of pack %d dips to 0 %% for 3 s", pack_drives, dip, 3000, true },
 	{ "The gauge of pack %d says 0 %% for 25 s", pack_runs, dip, 25000, true },
+	{ "Pack %d shows 0 V, 0 %%, a short circuit and the wrong state for 3 s", tag_fine, glitch,
+	  3000, true },
 	{ "Pack %d begins to cut out under any load", pack_sound, make_flaky, .rare = true },
 	{ "The signal wire of pack %d comes loose", pack_sound, loosen_wire, .rare = true },
 	{ "Tag %d holds zeros", tag_fine, trouble, ZEROS, true },

@@ -53,6 +53,15 @@ static bool looked_faulty(int slot)
 	return judge->slots[slot].faulty_since != NOT_DUE;
 }
 
+/* A daemon does not renew its request at every beat, so the last may be older than its end. */
+static bool has_long_rested_alone(int slot)
+{
+	return !lasted(judge->daemon_since, NEWS_MS) &&
+	       lasted(judge->daemon_until, ALONE_MS - 2 * FEED_MS) &&
+	       lasted(judge->slots[slot].load_shown_at, ALONE_MS) &&
+	       !lasted(judge->moving_since, 1000);
+}
+
 /* Promise 1. Before the daemon has been told of a ride, only the load can show it. */
 static void judge_stop_in_a_ride(int slot)
 {
@@ -63,22 +72,21 @@ static void judge_stop_in_a_ride(int slot)
 	    excused(UNSEEN_PACK, came_on_unseen(slot) && !record->shown_live) ||
 	    excused(NO_DAEMON, !lasted(judge->daemon_since, NEWS_MS) && feeds(!slot) &&
 				       record->joined_at > judge->daemon_until - DECIDED_MS &&
-				       !lasted(judge->moving_since, 1000)))
+				       !lasted(judge->moving_since, 1000)) ||
+	    excused(NO_DAEMON, has_long_rested_alone(slot)))
 		return;
 	if (judge->told.riding && !(judge->fields_heard & STATE_FIELD)) {
-		if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
-		    !excused(UNTOLD_RIDE,
+		if (!excused(UNTOLD_RIDE,
 			     troubled_within(slot, FEED_MS) || !lasted(judge->moving_since, 12000)))
 			breach(slot,
 			       "promise 1: it is switched off in a ride that Redis has forgotten");
 	} else if (judge->told.riding) {
 		if (lasted(judge->told_changed_at, NEWS_MS))
 			breach(slot, "promise 1: it is switched off in a ride");
-	} else if (!excused(HIDDEN_LOAD, load_is_hidden(slot)) &&
-		   !excused(UNTOLD_RIDE,
+	} else if (!excused(UNTOLD_RIDE,
 			    !lasted(MAX(world->moves_at, judge->moving_since), 1000) ||
 				    !lasted(judge->in_touch_until, 6000) ||
-				    !wanted(&judge->told, slot) ||
+				    !wanted(&judge->told, slot) || !tag_is_true(slot) ||
 				    record->troubled_until > judge->in_touch_until - 60000 ||
 				    !record->shown_to_driver || judge->requests_lost)) {
 		breach(slot, "promise 1: it is switched off under load");
@@ -319,7 +327,7 @@ void judge_times_out(int slot)
 	    excused(UNTOLD_RIDE, !judge->told.riding && !wanted(&judge->told, slot)) ||
 	    excused(OUT_OF_REACH, !lasted(record->reachable_since, FEED_MS)) ||
 	    excused(UNSEEN_PACK, !record->shown_to_driver && record->looks_empty) ||
-	    excused(HIDDEN_LOAD, daemon_away && load_is_hidden(slot)) ||
+
 	    excused(NO_DAEMON, daemon_away && beyond_the_driver_alone(slot)) ||
 	    excused(STUCK_SENSOR, seems_to_have_dropped_out(slot)) ||
 	    excused(CANNOT_TELL, on_might_do_harm(slot)))
@@ -340,6 +348,18 @@ void judge_called_stale(int slot)
 	if (record->in_slot && record->came_at <= record->read_at &&
 	    record->troubled_until < record->read_at)
 		breach(slot, "it has had no trouble, and is called stale");
+}
+
+void judge_called_frozen(int slot)
+{
+	breach(slot, "promise 5: its electronics work, and it is called frozen");
+}
+
+void judge_measured(int slot, int ma)
+{
+	if (judge->slots[slot].read_at == world->now && tag_is_true(slot) &&
+	    ma != judge->slots[slot].shown_ma)
+		breach(slot, "promise 5: a current is called valid that does not flow");
 }
 
 /* Promise 5. The dashboard shows no charge for an absent pack, and its braking verdict freezes. */

@@ -18,7 +18,6 @@ enum excuse {
 	NO_DAEMON,
 	CANNOT_TELL,
 	STUCK_SENSOR,
-	HIDDEN_LOAD,
 	EXCUSES
 };
 
@@ -48,6 +47,8 @@ struct slot_record {
 	int64_t faulty_since; /* by its frames */
 	int64_t looked_bad_at;
 	int64_t live_until;
+	int64_t load_shown_at;
+	int shown_ma; /* before its field wrapped */
 	int64_t joined_at;
 	int64_t cut_at;	      /* by a command */
 	int64_t lost_since;   /* it is silent, and may have been taken out */
@@ -142,6 +143,9 @@ void judge_stops_by_itself(int slot);
 void judge_times_out(int slot);
 void judge_spins(int slot);
 void judge_called_stale(int slot);
+void judge_called_frozen(int slot);
+/* The driver has just read the pack, and is sure of this current. */
+void judge_measured(int slot, int ma);
 /* @serial is the letter by which Redis names the pack, or 0 for an absent one. */
 void judge_published(int slot, char serial);
 

@@ -27,17 +27,21 @@ static const int pauses_ms[] = { 300, 3000, 22000, 125000 };
 
 /* Each wiring meets each sensor. With a sound one it meets both pairs of packs. */
 static const struct scooter scooters[] = {
-	{ FULLER_REAR, .build = { false, SOUND, .lag_ms = 2000, .gated = true, .load_a = 40 } },
-	{ MATCHING, .build = { true, SOUND, .lag_ms = 300, .load_a = 80 } },
-	{ MATCHING, .build = { false, SOUND, .lag_ms = 10000, .load_a = 30 } },
+	{ FULLER_REAR, .build = { false, SOUND, .lag_ms = 2000, .gated = true, .load_a = 40,
+				  .sag_mv_per_a = 70 } },
+	{ MATCHING, .build = { true, SOUND, .lag_ms = 300, .load_a = 80, .sag_mv_per_a = 120 } },
+	{ MATCHING, .build = { false, SOUND, .lag_ms = 10000, .load_a = 30, .sag_mv_per_a = 40 } },
 	{ FULLER_REAR, .build = { true, SOUND, .lag_ms = 10000, .motor_holds_rail = true,
-				  .gated = true, .load_a = 60 } },
-	{ FULLER_REAR, .build = { false, NO_SENSOR, .load_a = 80 } },
-	{ FULLER_REAR, .build = { true, NO_SENSOR, .gated = true, .load_a = 30 } },
-	{ FULLER_REAR, .build = { false, STICKS_ON, 1, .load_a = 60 } },
-	{ FULLER_REAR, .build = { true, STICKS_ON, 3, .gated = true, .load_a = 40 } },
-	{ MATCHING, .build = { false, STICKS_OFF, 0, .gated = true, .load_a = 40 } },
-	{ FULLER_REAR, .build = { true, STICKS_OFF, 2, .load_a = 30 } },
+				  .gated = true, .load_a = 65, .sag_mv_per_a = 70 } },
+	{ FULLER_REAR, .build = { false, NO_SENSOR, .load_a = 90, .sag_mv_per_a = 40 } },
+	{ FULLER_REAR,
+	  .build = { true, NO_SENSOR, .gated = true, .load_a = 30, .sag_mv_per_a = 120 } },
+	{ FULLER_REAR, .build = { false, STICKS_ON, 1, .load_a = 65, .sag_mv_per_a = 40 } },
+	{ FULLER_REAR, .build = { true, STICKS_ON, 3, .gated = true, .load_a = 40,
+				  .sag_mv_per_a = 70, .saturates = true } },
+	{ MATCHING,
+	  .build = { false, STICKS_OFF, 0, .gated = true, .load_a = 40, .sag_mv_per_a = 100 } },
+	{ FULLER_REAR, .build = { true, STICKS_OFF, 2, .load_a = 65, .sag_mv_per_a = 120 } },
 };
 
 static struct {
@@ -155,7 +159,9 @@ static struct build draw_build(void)
 	build.lag_ms = draw(2) ? 100 * draw(101) : 100 * draw(5);
 	build.motor_holds_rail = draw(2);
 	build.gated = draw(2);
-	build.load_a = 10 + draw(71);
+	build.load_a = 10 + draw(81);
+	build.sag_mv_per_a = 40 + draw(81);
+	build.saturates = !draw(4);
 	build.steady_readings = !draw(4);
 	return build;
 }

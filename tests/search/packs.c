@@ -7,13 +7,15 @@
 #include "judge.h"
 
 #define FLAKY_MS     2000
-#define SAG_MV_PER_A 70
+#define FULL_MAH     33000
 #define RESTING_MA   40
 #define OLD_FRAME_MS 5700
 #define EMPTY_UV     42000000
 /* Far quicker than life, so that one pause of a story takes two packs past the limit. */
 #define ALONE_UV_PER_MS	   20
 #define TOGETHER_UV_PER_MS 2
+/* But never more steeply than at the end of a real discharge. */
+#define MOST_UV_PER_MAH 2500
 
 void pack_make(int slot, int rest_mv, int timeout_ms, int delay_ms)
 {
@@ -91,6 +93,14 @@ int pack_load_ma(int slot)
 	return feeds(slot) && world->pulls ? world->build.load_a * 1000 / (1 + run_together()) : 0;
 }
 
+int pack_field_ma(int slot)
+{
+	int ma = -pack_load_ma(slot) - RESTING_MA - (int)(world->packs[slot].reads % 7);
+
+	return world->build.saturates ? MAX(ma, INT16_MIN) : ma;
+}
+
+/* All of a glitch is false, except the state in a first frame, which nothing could correct. */
 struct showing pack_read(int slot)
 {
 	struct pack *pack = &world->packs[slot];
@@ -98,6 +108,12 @@ struct showing pack_read(int slot)
 
 	if (world->now < pack->old_until)
 		return pack->old;
+	if (world->now < pack->glitches_until)
+		return (struct showing){
+			.active = pack->live != judge->slots[slot].shown_to_driver,
+			.drained = true,
+			.fault = SHORT_CIRCUIT,
+		};
 
 	judge_shown(slot);
 	pack->reads += !world->build.steady_readings || ma;
@@ -105,8 +121,9 @@ struct showing pack_read(int slot)
 		.active = pack->live,
 		.drained = pack->drained || world->now < pack->dips_until,
 		.fault = pack->fault,
-		.mv = (int)(pack->rest_uv / 1000) - ma / 1000 * SAG_MV_PER_A,
-		.ma = (int16_t)(-ma - RESTING_MA - (int)(pack->reads % 7)),
+		.mv = (int)(pack->rest_uv / 1000) - ma / 1000 * world->build.sag_mv_per_a,
+		.ma = (int16_t)pack_field_ma(slot),
+		.mah = (int)MAX(FULL_MAH - pack->used / 3600000, 0),
 	};
 }
 
@@ -136,9 +153,11 @@ void packs_discharge(int64_t until)
 	rate = run_together() ? TOGETHER_UV_PER_MS : ALONE_UV_PER_MS;
 	each_slot(slot) {
 		struct pack *pack = &world->packs[slot];
+		int64_t used = pack_load_ma(slot) * (until - world->now);
+		int64_t fall = MIN(rate * (until - world->now), used * MOST_UV_PER_MAH / 3600000);
 
-		if (feeds(slot))
-			pack->rest_uv = MAX(pack->rest_uv - rate * (until - world->now), EMPTY_UV);
+		pack->used += used;
+		pack->rest_uv = MAX(pack->rest_uv - fall, EMPTY_UV);
 	}
 }
 

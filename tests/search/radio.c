@@ -147,6 +147,7 @@ static struct unu_reading read_record(int slot)
 									UNU_BATTERY_STATE_IDLE,
 						.voltage_mv = shown.mv,
 						.current_ma = shown.ma,
+						.remaining_mah = shown.mah,
 						.fault_mask =
 							shown.fault ? 1 << (shown.fault - 1) : 0,
 						.charge = shown.drained ? 0 : 50,
@@ -371,6 +372,11 @@ static void on_change(struct unu_slot *slot, const struct unu_status *status)
 {
 	if (status->sample.flags & UNU_BATTERY_SAMPLE_F_STALE)
 		judge_called_stale((int)slot->index);
+	if (status->sample.flags & UNU_BATTERY_SAMPLE_F_FROZEN)
+		judge_called_frozen((int)slot->index);
+	if (status->has_sample && status->sample.read_at == ktime_get_boottime() &&
+	    !(status->sample.flags & UNU_BATTERY_SAMPLE_DOUBTS))
+		judge_measured((int)slot->index, status->sample.frame.current_ma);
 	service_notify(slot, status);
 }
 

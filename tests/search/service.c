@@ -24,6 +24,7 @@ static struct slot_sample sample_message(const struct unu_sample *sample)
 		.voltage_mv = frame->voltage_mv,
 		.current_ma = frame->current_ma,
 		.charge = frame->charge,
+		.remaining_mah = frame->remaining_mah,
 		.fault_mask = frame->fault_mask,
 	};
 

@@ -123,6 +123,8 @@ static void tell_build(const struct build *build)
 	printf("%s wired, the motor takes %d A, and the vehicle %s for a battery.\n",
 	       build->rear_wired ? "Both slots are" : "Only slot 0 is", build->load_a,
 	       build->gated ? "waits" : "does not wait");
+	printf("The packs sag by %d mV an ampere, and their field for the current %s.\n",
+	       build->sag_mv_per_a, build->saturates ? "saturates" : "wraps");
 	printf("The rail outlasts its pack%s by %d ms. Its sensor %s",
 	       build->motor_holds_rail ? " and the motor" : "", build->lag_ms,
 	       sensors[build->sensor]);

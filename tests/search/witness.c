@@ -10,7 +10,6 @@ const char *const excuse_names[EXCUSES] = {
 	[UNSEEN_STOP] = "an unseen stop", [UNTOLD_OPENING] = "an untold opening",
 	[UNTOLD_RIDE] = "an untold ride", [NO_DAEMON] = "no daemon",
 	[CANNOT_TELL] = "no way to tell", [STUCK_SENSOR] = "a stuck sensor",
-	[HIDDEN_LOAD] = "a hidden load",
 };
 
 unsigned long excuses_used[EXCUSES];
@@ -306,13 +305,16 @@ void judge_read(int slot)
 	struct slot_record *record = &judge->slots[slot];
 
 	record->read_at = world->now;
-	if (world->now < world->packs[slot].old_until)
+	if (!tag_is_true(slot))
 		return;
 	if (record->shown_fault != world->packs[slot].fault)
 		record->faulty_since = world->packs[slot].fault ? world->now : NOT_DUE;
 	record->shown_fault = world->packs[slot].fault;
+	record->shown_ma = pack_field_ma(slot);
+	if (pack_load_ma(slot))
+		record->load_shown_at = world->now;
 	judge->rear_showed_load |=
-		slot == REAR_SLOT && in_touch() && pack_load_ma(slot) && !load_is_hidden(slot) &&
+		slot == REAR_SLOT && in_touch() && pack_load_ma(slot) &&
 		lasted(MAX(record->first_shown_at, record->reachable_since), FEED_MS);
 }
 

@@ -13,7 +13,9 @@
 #define SAFE_GAP_MS 43000
 /* The wait for power where a pack has to be left to time out, or to recover. */
 #define POWER_IN_DOUBT_MS 140000
-#define TOLERANCE_MV	  100
+/* For this long after it was last told or shown of a ride, the driver goes on alone. */
+#define ALONE_MS     180000
+#define TOLERANCE_MV 100
 
 void witness_look(void);
 
@@ -82,10 +84,9 @@ static inline bool seems_unwired(int slot)
 	return slot == REAR_SLOT && judge->rear_may_be_misjudged && !judge->rear_showed_load;
 }
 
-/* The pack's field for the current wraps, so that about 65 A reads as none. */
-static inline bool load_is_hidden(int slot)
+static inline bool tag_is_true(int slot)
 {
-	return pack_load_ma(slot) > 62000 && pack_load_ma(slot) < 69000;
+	return lasted(MAX(world->packs[slot].old_until, world->packs[slot].glitches_until), 0);
 }
 
 static inline bool troubled_within(int slot, int64_t ms)

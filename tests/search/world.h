@@ -54,12 +54,14 @@ struct showing {
 	enum pack_fault fault;
 	int mv;
 	int ma;
+	int mah;
 };
 
 struct pack {
 	bool in_slot;
 	unsigned int serial;
 	int64_t rest_uv;
+	int64_t used; /* mA times ms */
 	int timeout_ms;
 	int delay_ms;
 
@@ -74,6 +76,7 @@ struct pack {
 	bool flaky; /* it cuts out whenever it has carried a load for a moment */
 	int64_t cuts_out_at;
 	int64_t dips_until;
+	int64_t glitches_until;
 	unsigned int reads;
 
 	bool old_armed; /* its tag will show @old when it is next found */
@@ -104,6 +107,8 @@ struct build {
 	bool motor_holds_rail;
 	bool gated; /* the vehicle waits for a battery before a ride, and says so */
 	int load_a;
+	int sag_mv_per_a;
+	bool saturates;	      /* the field for the current, which otherwise wraps */
 	bool steady_readings; /* no value changes in a pack at rest */
 };
 
@@ -217,6 +222,8 @@ void pack_tell(int slot, enum order_to_pack order);
 void pack_stop_by_itself(int slot);
 void pack_found(int slot);
 int pack_load_ma(int slot);
+/* As a field without bounds would show it, or one that saturates. */
+int pack_field_ma(int slot);
 struct showing pack_read(int slot);
 
 int64_t packs_due(void);
