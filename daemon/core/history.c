@@ -85,7 +85,7 @@ void history_update(struct history *history, const struct slot_view *view,
 		*history = (struct history){
 			.pack = view->state.pack,
 			.asked = granted,
-			.newcomer = !view->found,
+			.newcomer = !view->found || view->replaced,
 			.started_at = granted && !active ? moment->now : NEVER,
 			.active_since = NEVER,
 		};

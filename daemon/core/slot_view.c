@@ -37,13 +37,15 @@ static void follow_presence(struct slot_view *view, const struct slot_state *sta
 	const struct slot_state *before = &view->state;
 	bool empty = state->step == UNU_BATTERY_STEP_SEARCHING &&
 		     !(state->flags & UNU_BATTERY_F_MAY_BE_LIVE);
+	bool other_tag = state->pack && view->has_uid &&
+			 memcmp(view->uid, state->uid, sizeof(view->uid)) != 0;
 	/* The number also changes with a pack's first sample. */
-	bool renumbered = before->has_sample && state->pack != before->pack;
-	bool other_tag = view->uid_len && memcmp(view->uid, state->uid, sizeof(view->uid)) != 0;
-	bool swapped = state->pack && (renumbered || other_tag);
+	bool swapped = before->pack && state->pack && state->pack != before->pack &&
+		       (before->has_sample || other_tag);
 
-	if (state->pack || empty) {
-		view->uid_len = state->uid_len;
+	if (state->pack && state->pack != before->pack) {
+		view->replaced = other_tag;
+		view->has_uid = true;
 		memcpy(view->uid, state->uid, sizeof(view->uid));
 	}
 	if (empty || swapped)

@@ -21,8 +21,9 @@ struct slot_view {
 	uint64_t troubled_since; /* the bus, reader or tag gives no data, or no state */
 	uint32_t rest_mv;	 /* the last confirmed voltage without load, or 0 */
 	bool found;		 /* its pack was there before the driver or the daemon was */
-	uint8_t uid[UNU_BATTERY_UID_MAX]; /* of the tag last seen, also while the slot is away */
-	uint8_t uid_len;
+	bool replaced; /* it is not the pack last seen here, though the slot may have been away */
+	bool has_uid;
+	uint8_t uid[UNU_BATTERY_UID_MAX]; /* of the pack last seen */
 
 	uint64_t lease_end;
 	uint32_t lease_ms;  /* as the driver last granted it to this daemon */

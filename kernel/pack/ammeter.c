@@ -27,7 +27,10 @@
 /* The charge gives the mean current over this long or longer, this well. */
 #define SHORTEST_MEAN_MS 2000
 #define MEAN_ERROR_MA	 16000
-#define LONGEST_SPAN_MS	 (24 * 3600 * 1000)
+/* No load comes and goes unseen before a second look that follows this soon. */
+#define SECOND_LOOK_MS 5000
+
+#define LONGEST_SPAN_MS (24 * 3600 * 1000)
 
 enum verdict {
 	UNDECIDED,
@@ -110,7 +113,7 @@ static enum verdict judge(const struct unu_ammeter *meter, const struct unu_clue
 	/* A gauge that has reached zero falls no further. */
 	if (sag && !clues->remaining_mah)
 		return sag;
-	if (charge && meter->unsure)
+	if (charge && meter->unsure && span_ms(&meter->earlier, clues) <= SECOND_LOOK_MS)
 		return charge;
 	if (charge && charge != sag)
 		return UNDECIDED;

@@ -125,19 +125,31 @@ static void test_trouble_is_told_in_words(void **unused)
 	state->sample.fault_mask = 0x0001;
 	state->sample.charge = 1;
 	state->sample.flags = UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_LOW;
-	state->sample.has_readings = false;
 	state->pack = 4;
 	render_status(&style, slots, 2);
 
-	assert_printed_has("Slot 0  unknown [#-------------------]  1 % (low)\n");
+	assert_printed_has("Slot 0  unknown [#-------------------]  1 % (low)  ");
 	assert_printed_has("power-cycling the reader");
 	assert_printed_has("(pack gone)");
 	assert_printed_has("Contacts      may be live\n");
-	assert_printed_has("Temperature   -  -  28  29 C");
 	assert_printed_has("sensor glitch");
 	assert_printed_has("  Faults        High temperature during charging (1)\n"
 			   "                Battery communication failed (34, critical)\n"
 			   "\nSlot 1  no reader\n");
+}
+
+static void test_doubtful_samples_say_so(void **unused)
+{
+	struct shown_slot slots[] = { riding, riding, riding };
+
+	slots[0].state.sample.flags |= UNU_BATTERY_SAMPLE_F_UNSURE;
+	slots[1].state.sample.flags |= UNU_BATTERY_SAMPLE_F_FROZEN;
+	slots[2].state.sample.has_readings = false;
+	render_status(&style, slots, ARRAY_SIZE(slots));
+
+	assert_printed_has("the current is unsure");
+	assert_printed_has("frozen: it shows a load");
+	assert_printed_has("]  no readings yet\n");
 }
 
 static void test_the_widest_values_fit_80_columns(void **unused)
@@ -540,6 +552,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test_setup_teardown(test_status, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(test_trouble_is_told_in_words, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_doubtful_samples_say_so, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(test_the_widest_values_fit_80_columns, set_up,
 						tear_down),
 		cmocka_unit_test_setup_teardown(test_colour_and_utf8, set_up, tear_down),

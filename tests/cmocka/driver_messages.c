@@ -147,7 +147,8 @@ static void test_each_sample_value_reaches_its_member(void **unused)
 static void test_readings_come_together_or_not_at_all(void **unused)
 {
 	uint32_t some = BIT(UNU_BATTERY_SAMPLE_A_VOLTAGE_MV) | BIT(UNU_BATTERY_SAMPLE_A_TEMP0);
-	uint32_t rest = BIT(UNU_BATTERY_SAMPLE_A_CURRENT_MA) | BIT(UNU_BATTERY_SAMPLE_A_TEMP1);
+	uint32_t rest = BIT(UNU_BATTERY_SAMPLE_A_CURRENT_MA) | BIT(UNU_BATTERY_SAMPLE_A_TEMP1) |
+			BIT(UNU_BATTERY_SAMPLE_A_TEMP2) | BIT(UNU_BATTERY_SAMPLE_A_TEMP3);
 
 	assert_int_equal(decode(with_sample(some | rest, 0, NULL, 0)), 0);
 	assert_false(decoded.state.sample.has_readings);

@@ -349,6 +349,22 @@ static void test_stale_pack_is_not_started_until_it_is_read(void **state)
 	assert_request(0, "on closed 10");
 }
 
+static void test_pack_that_has_shown_only_glitches_waits_9_s(void **state)
+{
+	bench_start(EMPTY, EMPTY);
+	bench_vehicle("parked", "open");
+	bench_slot(0, GLITCH | SETTLING);
+	bench.slots[0].sample.has_readings = false;
+	bench_send(0);
+	bench_vehicle(NULL, "closed");
+	assert_reason(0, NEVER_READ);
+	assert_field(0, TEMPERATURE_STATE, "unknown");
+
+	bench.slots[0].sample.flags = UNU_BATTERY_SAMPLE_F_GLITCH;
+	bench_send(0);
+	assert_request(0, "on closed 10");
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -379,6 +395,7 @@ int main(void)
 		bench_test(test_start_behind_a_hung_bus_is_left_to_the_other_pack),
 		bench_test(test_stale_pack_that_may_be_live_holds_the_other_back),
 		bench_test(test_stale_pack_is_not_started_until_it_is_read),
+		bench_test(test_pack_that_has_shown_only_glitches_waits_9_s),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -186,6 +186,22 @@ static void test_pack_that_turns_unfit_under_load_is_stopped_after_it(void **sta
 	assert_reason(0, DRAINED);
 }
 
+static void test_unsure_current_is_not_rest(void **state)
+{
+	start("parked", "0", KEPT_ON, EMPTY);
+	bench.slots[0].sample.flags |= UNU_BATTERY_SAMPLE_F_UNSURE;
+	bench_send(0);
+	bench_slot(1, 0);
+	pass(60);
+	assert_reason(1, MOVING);
+
+	bench_slot(0, ACTIVE);
+	pass(4);
+	assert_request(1, OFF);
+	pass(1);
+	assert_request(1, ON);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -200,6 +216,7 @@ int main(void)
 		bench_test(test_motor_is_read_only_while_a_decision_waits),
 		bench_test(test_unreadable_pack_hands_over_despite_a_frozen_report),
 		bench_test(test_pack_that_turns_unfit_under_load_is_stopped_after_it),
+		bench_test(test_unsure_current_is_not_rest),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -440,6 +440,52 @@ static void test_frame_that_waited_for_the_daemon_still_says_off(void **state)
 	assert_request(1, ON);
 }
 
+/* The frame in which it hangs is first read only after the rail has done what it will. */
+static void freeze_the_front(const char *rail)
+{
+	lose_the_front(RIDING, 0);
+	bench_wait(3000);
+	bench_rail(rail);
+	bench.slots[0].sample.voltage_mv -= 1000;
+	for (int beat = 0; beat < 4; beat++) {
+		assert_request(0, ON);
+		bench_wait(10000);
+		bench.slots[0].sample.flags |= beat == 3 ? UNU_BATTERY_SAMPLE_F_FROZEN : 0;
+		bench_load(0, 15000);
+	}
+}
+
+static void test_frozen_frame_alone_stops_no_pack_in_a_ride(void **state)
+{
+	freeze_the_front("on");
+	bench_wait(100000);
+	assert_request(0, ON);
+	assert_request(1, OFF);
+	assert_field(0, PRESENT, "true");
+	assert_field(0, SAMPLE_VALID, "false");
+}
+
+static void test_frozen_pack_that_let_the_rail_fall_gives_way(void **state)
+{
+	freeze_the_front("off");
+	assert_request(0, "none");
+	bench_wait(43000);
+	assert_request(1, ON);
+}
+
+static void test_doubtful_current_proves_no_wiring(void **state)
+{
+	bench_start_dual(RIDING, EMPTY, KEPT_ON);
+	bench.slots[1].sample.flags |= UNU_BATTERY_SAMPLE_F_UNSURE;
+	bench_load(1, 15000);
+	bench.slots[1].sample.flags ^= UNU_BATTERY_SAMPLE_F_UNSURE | UNU_BATTERY_SAMPLE_F_FROZEN;
+	bench_load(1, 15000);
+	assert_int_equal(bench_logged("is wired"), 0);
+	bench_slot(1, ACTIVE);
+	bench_load(1, 15000);
+	assert_int_equal(bench_logged("is wired"), 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -475,6 +521,9 @@ int main(void)
 		bench_test(test_rider_who_sets_off_ends_the_trial),
 		bench_test(test_reader_that_restarts_does_not_bring_a_lost_pack_back),
 		bench_test(test_frame_that_waited_for_the_daemon_still_says_off),
+		bench_test(test_frozen_frame_alone_stops_no_pack_in_a_ride),
+		bench_test(test_frozen_pack_that_let_the_rail_fall_gives_way),
+		bench_test(test_doubtful_current_proves_no_wiring),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

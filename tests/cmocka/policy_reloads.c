@@ -160,6 +160,17 @@ static void test_disabled_slot_stays_so_once_its_lost_pack_has_timed_out(void **
 	assert_int_equal(bench.orders[1], orders + 1);
 }
 
+static void test_pack_that_came_while_its_slot_was_away_is_a_newcomer(void **state)
+{
+	bench_start_dual(RIDING, KEPT_ON, 0);
+	bench_vehicle(NULL, "open");
+	bench_slot(1, MISSING);
+	bench_slot(1, UNSEEN);
+	bench_slot(1, OTHER_PACK);
+	bench_slot(0, STOPPED | FUSE);
+	assert_reason(1, LATCH_OPEN);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -177,6 +188,7 @@ int main(void)
 		bench_test(test_disabled_slot_keeps_its_pack_through_a_reload),
 		bench_test(test_disabled_slot_is_looked_into_first_while_riding),
 		bench_test(test_disabled_slot_stays_so_once_its_lost_pack_has_timed_out),
+		bench_test(test_pack_that_came_while_its_slot_was_away_is_a_newcomer),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -332,6 +332,24 @@ static void test_mended_reader_does_not_bring_back_a_stale_pack(void **state)
 	assert_field(0, PRESENT, "false");
 }
 
+static void test_pack_that_is_read_between_failures_of_its_reader_stays_shown(void **state)
+{
+	start("parked", KEPT_ON, 0);
+	for (int round = 0; round < 20; round++) {
+		bench_slot(0, ACTIVE | READER_DOWN);
+		bench_wait(1000);
+		bench.slots[0].reader = UNU_BATTERY_READER_READY;
+		bench_load(0, 40);
+		bench_wait(2000);
+	}
+	assert_events(0, " 35");
+	assert_field(0, STATE, "active");
+	assert_request(0, "on closed 10");
+
+	bench_slot(0, ACTIVE | READER_DOWN);
+	assert_hidden_after(13000);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -360,6 +378,7 @@ int main(void)
 		bench_test(test_stale_pack_that_is_read_in_time_is_never_hidden_in_a_ride),
 		bench_test(test_restart_does_not_bring_back_a_stale_pack),
 		bench_test(test_mended_reader_does_not_bring_back_a_stale_pack),
+		bench_test(test_pack_that_is_read_between_failures_of_its_reader_stays_shown),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -68,6 +68,8 @@ static void test_state_and_validity(void **state)
 		{ UNU_BATTERY_STATE_ASLEEP, 0, "asleep", "true" },
 		{ UNU_BATTERY_STATE_IDLE, UNU_BATTERY_SAMPLE_F_SETTLING, "idle", "false" },
 		{ UNU_BATTERY_STATE_ACTIVE, UNU_BATTERY_SAMPLE_F_GLITCH, "active", "false" },
+		{ UNU_BATTERY_STATE_ACTIVE, UNU_BATTERY_SAMPLE_F_UNSURE, "active", "false" },
+		{ UNU_BATTERY_STATE_ACTIVE, UNU_BATTERY_SAMPLE_F_FROZEN, "active", "false" },
 		{ UNU_BATTERY_STATE_ACTIVE, UNU_BATTERY_SAMPLE_F_DRAINED, "active", "true" },
 		{ UNU_BATTERY_STATE_ASLEEP, UNU_BATTERY_SAMPLE_F_DRAINED, "idle", "true" },
 		{ UNU_BATTERY_STATE_UNKNOWN, 0, "unknown", "true" },
@@ -96,8 +98,7 @@ static void test_first_sensor_out_of_range_decides(void **state)
 		{ { .has_readings = true, .temp = { 20, 20, 20, 43 } }, "hot" },
 		{ { .has_readings = true, .temp = { 20, 43, 2, 20 } }, "hot" },
 		{ { .has_readings = true, .temp = { 20, 2, 43, 20 } }, "cold" },
-		{ { .temp = { 0, 0, 20, 20 } }, "ideal" },
-		{ { .temp = { 0, 0, 43, 20 } }, "hot" },
+		{ { .has_readings = false }, "unknown" },
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++)

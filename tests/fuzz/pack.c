@@ -22,6 +22,7 @@ enum step {
 	SWAP,
 	DOUBT,
 	CHECK,
+	FILL_BLOCK,
 	STEPS
 };
 
@@ -85,40 +86,77 @@ static void check_frame(const struct unu_frame *frame, const u8 *raw)
 	check_date(frame, raw + 36);
 }
 
-/* No value is published that was not read from this pack. */
-static void check_sample(struct world *world, const struct unu_frame *frame)
+/* The field's reading, or that with one wrap undone. */
+static bool could_be_current(s32 shown_ma, const struct unu_frame *frame)
+{
+	return shown_ma == frame->current_ma || shown_ma == frame->current_ma - 65536;
+}
+
+/* No value is published that was not read from this pack, in a frame that can be true. */
+static void check_sample(struct world *world, const struct unu_sample *before,
+			 const struct unu_frame *frame, bool glitch)
 {
 	const struct unu_sample *sample = unu_pack_sample(&world->pack);
+	const struct unu_frame *shown = &sample->frame;
+	bool sound_voltage = frame->voltage_mv >= 28000 && frame->voltage_mv <= 63000;
 
-	if (sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH) {
-		fuzz_assert(frame->temp[0] == frame->temp[1]);
-		fuzz_assert(frame->temp[0] == 105 || frame->temp[0] == -40);
+	fuzz_assert(!!(sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH) == (glitch || !sound_voltage));
+	if (glitch) {
 		world->glitch_began = world->glitch_began ?: world->now;
 		fuzz_assert(world->now < ktime_add_ms(world->glitch_began, 60000));
 	} else {
 		world->glitch_began = 0;
 		world->has_good = true;
 		world->good = *frame;
+		fuzz_assert(!frame->has_void_block && shown->state == frame->state);
+		fuzz_assert(!strcmp(shown->serial, frame->serial));
 		fuzz_assert(!!(sample->flags & UNU_BATTERY_SAMPLE_F_DRAINED) ==
 			    (frame->low_charge && !frame->charge));
 	}
 
 	fuzz_assert(sample->complete == world->has_good);
 	if (sample->complete)
-		fuzz_assert(sample->frame.voltage_mv == world->good.voltage_mv &&
-			    sample->frame.current_ma == world->good.current_ma &&
-			    !memcmp(sample->frame.temp, world->good.temp, 2));
-	fuzz_assert(sample->frame.state == frame->state);
-	fuzz_assert(!strcmp(sample->frame.serial, frame->serial));
+		fuzz_assert(shown->fault_mask == world->good.fault_mask &&
+			    shown->remaining_mah == world->good.remaining_mah &&
+			    !memcmp(shown->temp, world->good.temp, sizeof(shown->temp)));
+	fuzz_assert(shown->voltage_mv ==
+		    (sound_voltage && !glitch ? frame->voltage_mv : before->frame.voltage_mv));
+	fuzz_assert(could_be_current(shown->current_ma, frame) ||
+		    ((sample->flags & UNU_BATTERY_SAMPLE_DOUBTS) &&
+		     shown->current_ma == before->frame.current_ma));
 	fuzz_assert(!(sample->flags & UNU_BATTERY_SAMPLE_F_CONFIRMED) ||
 		    !(sample->flags & UNU_BATTERY_SAMPLE_F_SETTLING));
 }
 
+static void check_life(struct world *world, const struct unu_pack *before,
+		       const struct unu_frame *frame, bool glitch)
+{
+	const struct unu_pack *pack = &world->pack;
+
+	/* A glitch never stops a pack that is kept on, nor starts one that is known to be off. */
+	if (glitch) {
+		fuzz_assert(unu_pack_may_be_live(pack) || world->now >= before->kept_until ||
+			    before->on_shows_at < before->off_shows_at);
+		fuzz_assert(unu_pack_may_be_live(before) || !unu_pack_may_be_live(pack) ||
+			    !unu_state_is_off(before->sampler.sample.frame.state));
+	} else if (frame->state == UNU_BATTERY_STATE_ACTIVE) {
+		fuzz_assert(unu_pack_may_be_live(pack) && !pack->switched_off);
+	} else if (frame->state == UNU_BATTERY_STATE_UNKNOWN ||
+		   (world->last_on && (world->now < ktime_add_ms(world->last_on, 1500) ||
+				       unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_SETTLING)))) {
+		fuzz_assert(pack->live_until == before->live_until);
+	} else {
+		fuzz_assert(!unu_pack_may_be_live(pack));
+	}
+}
+
 static void take_frame(struct world *world, const struct unu_frame *frame)
 {
+	static const struct unu_sample no_sample;
 	const struct unu_pack before = world->pack;
 	const struct unu_sample *old = unu_pack_sample(&before);
-	bool other = old && strcmp(old->frame.serial, frame->serial) != 0;
+	bool glitch = unu_sampler_is_glitch(&before.sampler, frame, world->now);
+	bool other = old && !glitch && strcmp(old->frame.serial, frame->serial) != 0;
 	struct unu_pack *pack = &world->pack;
 
 	fuzz_assert(!other || unu_pack_wants_second_look(pack, frame));
@@ -132,18 +170,14 @@ static void take_frame(struct world *world, const struct unu_frame *frame)
 	if (!old || other) {
 		world->has_good = false;
 		world->glitch_began = 0;
+		old = &no_sample;
+		/* The first frame of a pack has nothing before it that could vouch for it. */
+		glitch = unu_sampler_is_glitch(&(struct unu_sampler){}, frame, world->now);
 		fuzz_assert(!unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED));
 	}
-
-	if (frame->state == UNU_BATTERY_STATE_ACTIVE)
-		fuzz_assert(unu_pack_may_be_live(pack) && !pack->switched_off);
-	else if (frame->state == UNU_BATTERY_STATE_UNKNOWN ||
-		 (world->last_on && (world->now < ktime_add_ms(world->last_on, 1500) ||
-				     unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_SETTLING))))
-		fuzz_assert(pack->live_until == before.live_until);
-	else
-		fuzz_assert(!unu_pack_may_be_live(pack));
-	check_sample(world, frame);
+	if (!other || !glitch)
+		check_life(world, &before, frame, glitch);
+	check_sample(world, old, frame, glitch);
 }
 
 static void read_tag(struct world *world)
@@ -156,10 +190,10 @@ static void read_tag(struct world *world)
 	fuzz_assert((err == -ENODATA) == !memcmp(world->memory, zeros, sizeof(zeros)));
 	if (err == -ENODATA)
 		unu_pack_read_blank(&world->pack);
-	if (err)
-		return;
-	check_frame(&frame, world->memory);
-	take_frame(world, &frame);
+	if (!err)
+		check_frame(&frame, world->memory);
+	if (!err || unu_pack_takes_for_glitch(&world->pack, &frame, world->now))
+		take_frame(world, &frame);
 }
 
 static void write_command(struct world *world, enum unu_command command, bool fails)
@@ -257,6 +291,9 @@ static void take_step(struct world *world, enum step step, u8 a, u8 b)
 		break;
 	case SET_SENSORS:
 		memset(world->memory + 12, a, 2);
+		break;
+	case FILL_BLOCK:
+		memset(world->memory + (size_t)(a % 3) * 16, b, 16);
 		break;
 	case WRITE:
 		write_command(world, a % (UNU_COMMAND_CLOSED + 1), b & 1);

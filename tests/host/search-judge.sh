@@ -51,7 +51,14 @@ without_no_inserted_until_known_off() {
 
 without_a_request_is_short_or_long() {
 	breaks $REQUEST UNU_BATTERY_LEASE_SHORT_MS UNU_BATTERY_LEASE_LONG_MS 'promise 2'
-	breaks $REQUEST 'request->lease != UNU_BATTERY_LEASE_BY_INTERVAL' false 'promise 1'
+	breaks $REQUEST 'unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED)' false 'promise 1'
+	breaks $REQUEST '|| unu_pack_is_at_rest(pack)' '' 'long after the daemon has gone'
+}
+
+without_only_what_is_possible_is_believed() {
+	breaks kernel/pack/ammeter.c 'judge(meter, &clues)' AS_READ 'does not flow'
+	breaks kernel/pack/sample.c 'return !is_possible(frame) ||' 'return' 'promise'
+	breaks $PACK 'glitch && !is_expected(pack, frame->state)' false 'promise'
 }
 
 without_a_rest_is_not_staleness() {

@@ -139,6 +139,16 @@ static void a_pack_that_is_first_read_in_a_ride_takes_a_second_look(struct kunit
 	}
 }
 
+static void a_ride_between_two_reads_at_rest_is_no_load(struct kunit *test)
+{
+	struct rig rig = unread_pack(70);
+
+	KUNIT_EXPECT_EQ(test, UNSURE, after(&rig, 0, 0));
+	flow(&rig, -65000, 20000);
+	KUNIT_EXPECT_EQ(test, UNSURE, after(&rig, 0, 500));
+	KUNIT_EXPECT_EQ(test, 0, after(&rig, 0, 3000));
+}
+
 /* Each load lasts from 1 to 20 s, whenever the reads fall, until the pack is empty. */
 static void ride(struct kunit *test, struct rig *rig, unsigned int *reads, unsigned int *unsure)
 {
@@ -244,6 +254,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(every_step_between_two_loads_is_settled),
 	KUNIT_CASE(the_sag_alone_settles_an_ordinary_start),
 	KUNIT_CASE(a_pack_that_is_first_read_in_a_ride_takes_a_second_look),
+	KUNIT_CASE(a_ride_between_two_reads_at_rest_is_no_load),
 	KUNIT_CASE(no_ride_gives_a_wrong_current_and_few_reads_are_unsure),
 	KUNIT_CASE(a_field_that_saturates_is_taken_as_it_reads),
 	KUNIT_CASE(a_sag_that_uses_no_charge_is_no_load),

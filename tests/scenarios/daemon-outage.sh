@@ -91,10 +91,11 @@ the_long_lease_runs_out() {
 	pass "$2"
 	mark
 	if [ "$4" = KILL ]; then kill_daemon; else kill -STOP "$DAEMON"; fi
-	pause_ms $((lease + 61000))
-	expect_only 0 CLOSED ON
+	pause_ms $((lease + 3000))
 	last_time 0 ON
 	expect_between $((lease - 2 * interval)) $((lease + SLACK)) $((REPLY - MARK)) 'the last ON'
+	first_time 0 OFF
+	expect_between $((lease - 22500 - interval)) $((lease + 1000)) $((REPLY - MARK)) 'ms to OFF'
 	expect dead contacts 0
 	expect_only_watched
 

@@ -79,7 +79,7 @@ each_block_is_read_until_two_reads_agree() {
 }
 
 charge_is_rounded_to_nearest_and_at_most_100() {
-	for row in 404/1000=40 405/1000=41 995/1000=100 34000/33000=100 65535/1=100 500/0=0; do
+	for row in 404/1000=40 405/1000=41 995/1000=100 34000/33000=100 60000/1=100 500/0=0; do
 		full=${row#*/}
 		shows remaining=${row%/*} full="${full%=*}"
 		expect ${row#*=} field 0 charge
@@ -89,12 +89,13 @@ charge_is_rounded_to_nearest_and_at_most_100() {
 
 signed_values_and_states_are_as_reported() {
 	sim 0 obey 0
-	shows voltage=65535 current=-32768 temp0=-15 temp3=-128 cycles=65535 state=asleep \
+	shows voltage=63000 current=-32768 temp0=-15 temp3=-50 cycles=65535 state=asleep \
 		low=1 remaining=1000 full=33000
-	expect_fields 0 voltage=65535 current=-32768 temperature:0=-15 temperature:3=-128 \
+	expect_fields 0 voltage=63000 current=-32768 temperature:0=-15 temperature:3=-50 \
 		cycle-count=65535 state=asleep low-soc=true
-	shows current=32767 state=0x12345678
-	expect_fields 0 present=true current=32767 state=unknown
+	shows current=2999
+	shows current=3000 state=0x12345678
+	expect_fields 0 present=true current=3000 state=unknown
 	expect Charging supply 0 status
 }
 
@@ -113,19 +114,21 @@ the_first_sensor_out_of_range_sets_the_temperature_state() {
 	temperatures 20 20 20 -5 cold
 }
 
-a_glitch_keeps_the_last_good_voltage_current_and_sensors() {
+a_glitch_keeps_the_last_good_values() {
 	for false_reading in 105 -40; do
-		shows voltage=57800 current=-50 temp0=31 temp1=32 remaining=13612 temp2=29 temp3=29
+		shows voltage=57800 current=-50 temp0=31 temp1=32 remaining=13612 temp2=29 temp3=29 \
+			faults=0 low=0
 		expect true field 0 sample:valid
-		shows voltage=21000 current=900 temp0=$false_reading temp1=$false_reading \
-			remaining=13000 temp2=25
-		expect_fields 0 sample:valid=false voltage=57800 current=-50 temperature:0=31 \
-			temperature:1=32 temperature-state=ideal remaining-capacity=13000 \
-			temperature:2=25
-		expect_supply 0 voltage_now=57800000 temp=310
+		shows voltage=41000 current=900 temp0=$false_reading temp1=$false_reading \
+			remaining=0 temp2=25 faults=0xffff low=1
+		expect_fields 0 present=true sample:valid=false voltage=57800 current=-50 \
+			temperature:0=31 temperature:1=32 temperature:2=29 temperature-state=ideal \
+			remaining-capacity=13612 low-soc=false fault-code=0
+		expect_supply 0 voltage_now=57800000 temp=320 health=Good
 	done
-	shows temp0=105 temp1=104
-	expect_fields 0 sample:valid=true voltage=21000 temperature:0=105 temperature-state=hot
+	expect '' fault_events 0
+	shows temp0=105 temp1=104 remaining=13612 faults=0 low=0
+	expect_fields 0 sample:valid=true voltage=41000 temperature:0=105 temperature-state=hot
 }
 
 # believed LAST-GOOD EXTREME VALID
@@ -155,15 +158,15 @@ a_frame_older_than_60_s_does_not_vouch_for_an_extreme_reading() {
 	expect_fields 1 sample:valid=false temperature:0=85
 }
 
-with_no_good_frame_of_this_pack_sensors_2_and_3_set_the_state() {
+with_no_good_frame_of_this_pack_no_value_is_shown() {
 	remove 0
 	pass 2
 	another_pack 0 voltage=21000 temp0=105 temp1=105 temp2=20 temp3=20
 	insert 0
 	pass 1
 	expect_fields 0 present=true sample:valid=false voltage=0 current=0 temperature:0=0 \
-		temperature:1=0 temperature-state=ideal
-	shows temp3=1
+		temperature:2=0 charge=0 temperature-state=unknown serial-number=T-UNU22031500777
+	shows voltage=51000 temp0=20 temp1=20 temp3=1
 	expect cold field 0 temperature-state
 }
 
@@ -233,9 +236,9 @@ values_under_an_open_seatbox() {
 	start_with_pack parked open
 	step charge_is_rounded_to_nearest_and_at_most_100
 	step the_first_sensor_out_of_range_sets_the_temperature_state
-	step a_glitch_keeps_the_last_good_voltage_current_and_sensors
+	step a_glitch_keeps_the_last_good_values
 	step an_extreme_reading_is_believed_after_a_frame_that_was_near_it
-	step with_no_good_frame_of_this_pack_sensors_2_and_3_set_the_state
+	step with_no_good_frame_of_this_pack_no_value_is_shown
 	step signed_values_and_states_are_as_reported
 }
 

@@ -58,7 +58,8 @@ static bool has_long_rested_alone(int slot)
 {
 	return !lasted(judge->daemon_since, NEWS_MS) &&
 	       lasted(judge->daemon_until, ALONE_MS - 2 * FEED_MS) &&
-	       lasted(judge->slots[slot].load_shown_at, ALONE_MS) &&
+	       (lasted(judge->slots[slot].load_shown_at, ALONE_MS) ||
+		troubled_within(slot, ALONE_MS + FEED_MS)) &&
 	       !lasted(judge->moving_since, 1000);
 }
 

@@ -143,10 +143,12 @@ static void describe(unsigned int n, unsigned int traits)
 {
 	struct slot_state *state = &bench.slots[n];
 	bool stands = state->has_request && !(traits & (MISSING | DROPPED));
+	uint64_t read_at = state->sample.time_ms;
 
 	*state = (struct slot_state){
 		.generation = state->generation,
-		.reader = UNU_BATTERY_READER_READY,
+		.reader = traits & READER_DOWN ? UNU_BATTERY_READER_RECOVERING :
+						 UNU_BATTERY_READER_READY,
 		.step = traits & UNSEEN ? UNU_BATTERY_STEP_UNKNOWN : UNU_BATTERY_STEP_SEARCHING,
 		.flags = traits & (ACTIVE | LIVE) ? UNU_BATTERY_F_MAY_BE_LIVE : 0,
 		.conditions = (traits & READER_DOWN ? UNU_BATTERY_COND_READER_DOWN : 0) |
@@ -170,6 +172,8 @@ static void describe(unsigned int n, unsigned int traits)
 		state->has_sample = !(traits & UNREAD);
 		if (state->has_sample)
 			state->sample = sample_with(traits);
+		if ((traits & READER_DOWN) && read_at)
+			state->sample.time_ms = MIN(state->sample.time_ms, read_at);
 	}
 
 	if (traits & (HAD_ON | HAD_OFF)) {
