@@ -224,6 +224,23 @@ report_has_the_journal() {
 	expect "*== Driver's log*:*:* unu-battery 0-002b: a line*Pack gone*" value "$REPLY"
 }
 
+# The causes come from generic netlink's own checks, and this is the oldest kernel that we support.
+refusals_name_their_cause() {
+	expect_status 1 unu-request request slot=0 power=0 open=0 interval=999
+	expect 'ERANGE: interval out of range: must be 1000 to 86400000' value "$REPLY"
+	expect_status 1 unu-request request slot=0 power=0 interval=1000
+	expect 'EINVAL: missing attribute: seatbox' value "$REPLY"
+
+	vehicle parked
+	seatbox closed
+	setpriv --bounding-set -net_admin battery-service >$DAEMON_LOG 2>&1 7>&- 8>&- &
+	unprivileged=$!
+	at_end "kill $unprivileged 2>/dev/null"
+	eventually '*the driver refused: no privilege*CAP_NET_ADMIN*' output cat $DAEMON_LOG
+	kill $unprivileged
+	wait $unprivileged
+}
+
 second_daemon_is_refused() {
 	start_unit
 	unit MainPID
@@ -429,6 +446,7 @@ run_case watchdog_is_fed_and_replaces_a_hung_daemon
 run_case journal_has_priorities_and_slots
 run_case report_has_the_journal
 run_case second_daemon_is_refused
+run_case refusals_name_their_cause
 run_case reaches_the_power_manager_from_the_sandbox
 run_case holds_a_delay_lock_while_switching
 run_case works_while_hanging systemd-logind
