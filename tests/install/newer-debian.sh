@@ -59,9 +59,10 @@ the_driver_builds_for_the_newest_kernel() {
 	expect_not '*[Ww]arning*' value "$REPLY"
 	grep -qaF "vermagic=${headers[0]##*/linux-headers-} " "$WORK/build/module/unu_battery.ko"
 
-	# This kernel's class names the file, and a second one of that name would fail the probe.
-	grep -q POWER_SUPPLY_PROP_STATE_OF_HEALTH "${headers[0]%-amd64}-common/include/linux/power_supply.h"
-	expect_status 1 grep -qaF state_of_health "$WORK/build/module/unu_battery.ko"
+	# This kernel's class has state_of_health, so the driver must not name a file of its own so.
+	newer strip -o /tmp/stripped /tmp/build/module/unu_battery.ko
+	grep -qaF firmware_version "$WORK/stripped"
+	expect_status 1 grep -qaF state_of_health "$WORK/stripped"
 }
 
 set -e

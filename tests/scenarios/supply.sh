@@ -92,8 +92,9 @@ a_frozen_frame_gives_no_readings() {
 private_files() {
 	for path in "$SUPPLY"/*; do
 		file=${path##*/}
-		[ -f "$path" ] && [ "$file" != uevent ] || continue
-		grep -qi "^POWER_SUPPLY_$file=" $SUPPLY/uevent || echo "$file"
+		if [ -f "$path" ] && [ "$file" != uevent ]; then
+			grep -qi "^POWER_SUPPLY_$file=" $SUPPLY/uevent || echo "$file"
+		fi
 	done
 }
 
