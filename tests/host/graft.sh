@@ -20,7 +20,7 @@ copies_and_hooks_the_driver() {
 	scripts/graft "$tree"
 	cmp Kbuild "$supply/unu_battery/Kbuild"
 	diff -r kernel "$supply/unu_battery/kernel"
-	diff -r uapi "$supply/unu_battery/uapi"
+	cmp uapi/unu_battery.h "$supply/unu_battery/uapi/unu_battery.h"
 	expect '*endif?source*unu_battery/kernel/Kconfig*endif # POWER_SUPPLY' \
 		output cat "$supply/Kconfig"
 	expect 'obj-*CONFIG_BATTERY_UNU* += unu_battery/' output cat "$supply/Makefile"
