@@ -8,8 +8,6 @@
 
 #include "driver/attrs.h"
 
-#define MAX_ERRNO 4095
-
 #define STATE(member, kind, required)  FIELD(struct slot_state, member, kind, required)
 #define SAMPLE(member, kind, required) FIELD(struct slot_sample, member, kind, required)
 #define PACKET(member, kind, required) FIELD(struct slot_packet, member, kind, required)
@@ -313,45 +311,4 @@ int decode_family(const struct nlmsghdr *header, struct driver_family *family, s
 	if (found[CTRL_ATTR_MCAST_GROUPS])
 		r = decode_groups(found[CTRL_ATTR_MCAST_GROUPS], family, cause);
 	return r < 0 ? r : 1;
-}
-
-/* The attributes of an extended ACK follow the error, and the request too if that is echoed. */
-static const struct nlattr *find_ack_text(const struct nlmsghdr *header)
-{
-	const struct nlmsgerr *verdict = nlmsg_data(header);
-	size_t len = nlmsg_datalen(header);
-	size_t skip = header->nlmsg_type == NLMSG_ERROR ? sizeof(*verdict) : sizeof(verdict->error);
-
-	if (!(header->nlmsg_flags & NLM_F_ACK_TLVS) || len < skip)
-		return NULL;
-	if (header->nlmsg_type == NLMSG_ERROR && !(header->nlmsg_flags & NLM_F_CAPPED)) {
-		if (verdict->msg.nlmsg_len > len)
-			return NULL;
-		skip = NLMSG_ALIGN(sizeof(verdict->error) + verdict->msg.nlmsg_len);
-	}
-	if (len < skip)
-		return NULL;
-	return nla_find((const void *)((const char *)verdict + skip), (int)(len - skip),
-			NLMSGERR_ATTR_MSG);
-}
-
-int decode_verdict(const struct nlmsghdr *header, struct cause *cause)
-{
-	const struct nlattr *text;
-	int error;
-
-	if (header->nlmsg_len < NLMSG_LENGTH(sizeof(error)))
-		return cause_set(cause, -EBADMSG, "verdict: the error number is missing");
-	memcpy(&error, nlmsg_data(header), sizeof(error));
-	if (error > 0 || error < -MAX_ERRNO)
-		return cause_set(cause, -EBADMSG, "verdict: %d is no error number", error);
-	if (!error)
-		return 0;
-
-	text = find_ack_text(header);
-	if (text)
-		attr_copy_text(cause->text, sizeof(cause->text), text);
-	if (!text || !cause->text[0])
-		cause_set(cause, error, "%s", strerror(-error));
-	return error;
 }

@@ -33,7 +33,4 @@ int decode_message(const struct nlmsghdr *header, struct driver_message *message
 /* For messages from nlctrl: 1 and @family if it is about the driver, otherwise 0. */
 int decode_family(const struct nlmsghdr *header, struct driver_family *family, struct cause *cause);
 
-/* For NLMSG_ERROR and NLMSG_DONE: the kernel's verdict, with its words as the cause. */
-int decode_verdict(const struct nlmsghdr *header, struct cause *cause);
-
 #endif

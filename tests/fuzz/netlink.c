@@ -5,6 +5,7 @@
 
 #include "driver/decode.h"
 #include "driver/nci_text.h"
+#include "driver/verdict.h"
 #include "fuzz.h"
 
 enum {
@@ -89,7 +90,7 @@ static void check_family(const struct nlmsghdr *header)
 static void check_verdict(const struct nlmsghdr *header)
 {
 	struct cause cause = { 0 };
-	int result = decode_verdict(header, &cause);
+	int result = verdict_decode(header, &cause);
 
 	fuzz_assert(result <= 0 && fuzz_is_text(cause.text, sizeof(cause.text)));
 	fuzz_assert(!result == !cause.text[0]);
