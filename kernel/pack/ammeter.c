@@ -25,10 +25,10 @@
 #define STEADY_MA 8000
 #define STEADY_MV 1000
 /* The charge gives the mean current over this long or longer, this well. */
-#define SHORTEST_MEAN_MS 2000
+#define SHORTEST_MEAN_MS 2500
 #define MEAN_ERROR_MA	 16000
-/* No load comes and goes unseen before a second look that follows this soon. */
-#define SECOND_LOOK_MS 5000
+/* An unsure frame is followed by close looks, between which no load comes and goes unseen. */
+#define CLOSE_LOOKS_MS 5000
 
 #define LONGEST_SPAN_MS (24 * 3600 * 1000)
 
@@ -101,7 +101,7 @@ static bool shows_the_same(const struct unu_clues *a, const struct unu_clues *b)
 	       a->remaining_mah == b->remaining_mah;
 }
 
-/* The sag decides unless the charge objects. The charge decides only in a second look. */
+/* The sag decides unless the charge objects. The charge decides only after close looks. */
 static enum verdict judge(const struct unu_ammeter *meter, const struct unu_clues *clues)
 {
 	enum verdict before = meter->known_ma == meter->known.field_ma ? AS_READ : WRAPPED;
@@ -113,7 +113,7 @@ static enum verdict judge(const struct unu_ammeter *meter, const struct unu_clue
 	/* A gauge that has reached zero falls no further. */
 	if (sag && !clues->remaining_mah)
 		return sag;
-	if (charge && meter->unsure && span_ms(&meter->earlier, clues) <= SECOND_LOOK_MS)
+	if (charge && meter->unsure && span_ms(&meter->earlier, clues) <= CLOSE_LOOKS_MS)
 		return charge;
 	if (charge && charge != sag)
 		return UNDECIDED;

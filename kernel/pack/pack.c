@@ -199,6 +199,9 @@ static void track_state(struct unu_pack *pack, enum unu_battery_state state, kti
 		mark_live(pack, now);
 		pack->seen_active = !unu_sampler_may_be_old(&pack->sampler, now);
 		pack->switched_off = false;
+		/* It takes a whole frame to say that the pack is off. */
+		if (unu_state_is_off(pack->checked))
+			pack->checked = state;
 	}
 }
 

@@ -31,6 +31,7 @@
 
 /* A frame that will not do is read again this much later. */
 #define LOOK_AGAIN_MS 3000
+#define CLOSE_LOOK_MS 1000
 
 /* A current that jitters by less than the gap between these cannot make the flow flap. */
 #define FLOW_STARTS_MA 100
@@ -220,11 +221,13 @@ ktime_t unu_sampler_next_look(const struct unu_sampler *sampler)
 	const struct unu_sample *sample = &sampler->sample;
 	ktime_t again = ktime_add_ms(sample->read_at, LOOK_AGAIN_MS);
 
+	if ((sample->flags & UNU_BATTERY_SAMPLE_DOUBTS) == UNU_BATTERY_SAMPLE_F_UNSURE)
+		return ktime_add_ms(sample->read_at, CLOSE_LOOK_MS);
 	if (sample->flags & UNU_BATTERY_SAMPLE_F_SETTLING)
 		return min(again, sampler->settled_at);
-	if (sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH)
-		return sample->read_at < sampler->glitch_ends ? again : KTIME_MAX;
-	return sample->flags & UNU_BATTERY_SAMPLE_F_UNSURE ? again : KTIME_MAX;
+	if ((sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH) && sample->read_at < sampler->glitch_ends)
+		return again;
+	return KTIME_MAX;
 }
 
 /*

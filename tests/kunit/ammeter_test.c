@@ -83,13 +83,14 @@ static struct rig parked_pack(int milliohms)
 	return rig;
 }
 
-/* The right current at the first read, or none; and the right one by the second look. */
+/* The right current at the first read, or none; and the right one after three close looks. */
 static void expect_settled(struct kunit *test, struct rig *rig, s32 flow_ma, s32 right_ma)
 {
 	s32 ma = after(rig, flow_ma, 10000);
+	int look;
 
-	if (ma == UNSURE)
-		ma = after(rig, flow_ma, 3000);
+	for (look = 0; look < 3 && ma == UNSURE; look++)
+		ma = after(rig, flow_ma, 1000);
 	KUNIT_ASSERT_EQ_MSG(test, right_ma, ma, "%d milliohms", rig->milliohms);
 }
 
@@ -126,7 +127,7 @@ static void the_sag_alone_settles_an_ordinary_start(struct kunit *test)
 	}
 }
 
-static void a_pack_that_is_first_read_in_a_ride_takes_a_second_look(struct kunit *test)
+static void a_pack_that_is_first_read_in_a_ride_takes_close_looks(struct kunit *test)
 {
 	int ma;
 
@@ -134,8 +135,9 @@ static void a_pack_that_is_first_read_in_a_ride_takes_a_second_look(struct kunit
 		struct rig rig = unread_pack(70);
 
 		KUNIT_ASSERT_EQ(test, UNSURE, after(&rig, ma, 0));
-		KUNIT_ASSERT_EQ(test, UNSURE, after(&rig, ma, 500));
-		KUNIT_ASSERT_EQ(test, ma, after(&rig, ma, 2500));
+		KUNIT_ASSERT_EQ(test, UNSURE, after(&rig, ma, 1000));
+		KUNIT_ASSERT_EQ(test, UNSURE, after(&rig, ma, 1000));
+		KUNIT_ASSERT_EQ(test, ma, after(&rig, ma, 1000));
 	}
 }
 
@@ -150,7 +152,7 @@ static void a_ride_between_two_reads_at_rest_is_no_load(struct kunit *test)
 }
 
 /* Each load lasts from 1 to 20 s, whenever the reads fall, until the pack is empty. */
-static void ride(struct kunit *test, struct rig *rig, unsigned int *reads, unsigned int *unsure)
+static void ride(struct kunit *test, struct rig *rig, unsigned int *unsure_s)
 {
 	unsigned int read_in_ms = 10000;
 
@@ -162,10 +164,9 @@ static void ride(struct kunit *test, struct rig *rig, unsigned int *reads, unsig
 			s32 shown_ma = after(rig, ma, read_in_ms);
 
 			lasts_ms -= read_in_ms;
-			read_in_ms = shown_ma == UNSURE ? 3000 : 10000;
-			++*reads;
+			read_in_ms = shown_ma == UNSURE ? 1000 : 10000;
 			if (shown_ma == UNSURE)
-				++*unsure;
+				++*unsure_s;
 			else
 				KUNIT_ASSERT_EQ_MSG(test, rig->saturates ? max(ma, S16_MIN) : ma,
 						    shown_ma, "%d milliohms, at %u ms",
@@ -176,21 +177,22 @@ static void ride(struct kunit *test, struct rig *rig, unsigned int *reads, unsig
 	}
 }
 
-static void no_ride_gives_a_wrong_current_and_few_reads_are_unsure(struct kunit *test)
+static void no_ride_gives_a_wrong_current_and_it_is_seldom_unsure(struct kunit *test)
 {
 	int milliohms, saturates;
 
 	for (saturates = 0; saturates <= 1; saturates++) {
-		unsigned int reads = 0, unsure = 0;
+		unsigned int ridden_s = 0, unsure_s = 0;
 
 		for (milliohms = 40; milliohms <= 120; milliohms++) {
 			struct rig rig = parked_pack(milliohms);
 
 			rig.saturates = saturates;
-			ride(test, &rig, &reads, &unsure);
+			ride(test, &rig, &unsure_s);
+			ridden_s += rig.now_ms / 1000;
 		}
-		kunit_info(test, "%u of %u reads were unsure\n", unsure, reads);
-		KUNIT_EXPECT_LT(test, unsure, reads / 20);
+		kunit_info(test, "unsure for %u of %u s\n", unsure_s, ridden_s);
+		KUNIT_EXPECT_LT(test, unsure_s, ridden_s / 100);
 	}
 }
 
@@ -253,9 +255,9 @@ static void a_frame_that_stays_the_same_keeps_its_current(struct kunit *test)
 static struct kunit_case cases[] = {
 	KUNIT_CASE(every_step_between_two_loads_is_settled),
 	KUNIT_CASE(the_sag_alone_settles_an_ordinary_start),
-	KUNIT_CASE(a_pack_that_is_first_read_in_a_ride_takes_a_second_look),
+	KUNIT_CASE(a_pack_that_is_first_read_in_a_ride_takes_close_looks),
 	KUNIT_CASE(a_ride_between_two_reads_at_rest_is_no_load),
-	KUNIT_CASE(no_ride_gives_a_wrong_current_and_few_reads_are_unsure),
+	KUNIT_CASE(no_ride_gives_a_wrong_current_and_it_is_seldom_unsure),
 	KUNIT_CASE(a_field_that_saturates_is_taken_as_it_reads),
 	KUNIT_CASE(a_sag_that_uses_no_charge_is_no_load),
 	KUNIT_CASE(nor_is_one_that_comes_with_a_jump_of_the_gauge),

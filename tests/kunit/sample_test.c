@@ -167,7 +167,7 @@ static void an_unsure_current_is_not_shown_and_is_read_again(struct kunit *test)
 	KUNIT_EXPECT_TRUE(test, add(&sampler, frame, 10000) & UNU_BATTERY_SAMPLE_F_UNSURE);
 	KUNIT_EXPECT_EQ(test, -40, sampler.sample.frame.current_ma);
 	KUNIT_EXPECT_EQ(test, UNU_FLOW_UNSURE, sampler.sample.flow);
-	KUNIT_EXPECT_EQ(test, MS(13000), unu_sampler_next_look(&sampler));
+	KUNIT_EXPECT_EQ(test, MS(11000), unu_sampler_next_look(&sampler));
 
 	frame.remaining_mah -= 33;
 	KUNIT_EXPECT_EQ(test, UNU_BATTERY_SAMPLE_F_CONFIRMED, add(&sampler, frame, 13000));

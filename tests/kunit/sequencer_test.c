@@ -129,7 +129,7 @@ static void another_pack_inherits_nothing(struct kunit *test)
 	struct bench *b = bench_running(test);
 
 	bench_insert(b, UNU_BATTERY_STATE_ACTIVE);
-	EXPECT_NEXT(20000, "3000:read 6000:read 9000:read");
+	EXPECT_NEXT(20000, "1000:read 2000:read 3000:read 6000:read 9000:read");
 }
 
 static void an_unreadable_tag_is_woken(struct kunit *test)

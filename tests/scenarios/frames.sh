@@ -17,7 +17,7 @@ ride_a_full_pack() {
 	ride_off "$1"
 }
 
-# flows MA SHOWN-MA STATUS: from just before a read. A second look has had its time afterwards.
+# flows MA SHOWN-MA STATUS: from just before a read. Close looks have had their time afterwards.
 flows() {
 	at_beat 0 -200
 	sim 0 load_ma $(($1 < 0 ? -$1 : 0))

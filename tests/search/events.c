@@ -4,9 +4,10 @@
 
 #include "story.h"
 
-#define DOWNHILL_MS    40000
-#define LATE_MS	       12000
-#define SLEEP_DRIFT_UV 1500000
+#define DOWNHILL_MS	40000
+#define LATE_MS		12000
+#define SLEEP_DRIFT_UV	1500000
+#define SLEEP_DRIFT_MAH 3000
 
 static bool always(int slot)
 {
@@ -308,8 +309,10 @@ static void sleep_for(int unused, int ms)
 	world->asleep = true;
 	judge_event();
 	story_pass(ms);
-	if (!world->packs[0].live && !world->packs[1].live && ms > 100000)
+	if (!world->packs[0].live && !world->packs[1].live && ms > 100000) {
 		world->packs[1].rest_uv -= SLEEP_DRIFT_UV;
+		world->packs[1].used += SLEEP_DRIFT_MAH * 3600000LL;
+	}
 	world->asleep = false;
 	each_slot(slot)
 		radio_resume(slot);
