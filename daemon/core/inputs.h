@@ -54,6 +54,7 @@ struct inputs {
 	char main_power[VEHICLE_TEXT_SIZE];
 	char engine_power[VEHICLE_TEXT_SIZE];
 	bool lock_is_missing;  /* from Redis, so @seatbox_lock is only its last known value */
+	bool rail_is_missing;  /* likewise @main_power */
 	bool has_motor_report; /* it was read with the rest, as core_watches_motor() asked */
 	struct motor_report motor_report;
 	bool has_aux_voltage; /* the one value that can be forgotten, though not in a ride */

@@ -36,6 +36,8 @@ void rail_set_inputs(struct rail *rail, const struct situation *situation,
 	if (situation->inputs.redis_reached &&
 	    inputs->settings.dual_battery != situation->inputs.settings.dual_battery)
 		rail->rear = WIRING_UNKNOWN;
+	rail->may_have_risen =
+		inputs->rail_is_missing && (rail->may_have_risen || situation->heard_at == NEVER);
 	if (sensor == rail->sensor)
 		return;
 
@@ -78,8 +80,8 @@ static unsigned int doubt_the_sensor(struct rail *rail, const struct situation *
 
 static bool rear_gives_nothing(const struct rail *rail, const struct slot_view *rear)
 {
-	return rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF && view_readable(rear) &&
-	       view_reads_active(rear) &&
+	return rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF &&
+	       !rail->may_have_risen && view_readable(rear) && view_reads_active(rear) &&
 	       !view_sample_is(rear, UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_DOUBTS);
 }
 

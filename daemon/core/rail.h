@@ -32,6 +32,7 @@ struct rail {
 	enum rail_level sensor; /* main-power, as it reads */
 	enum rail_level level;	/* the same once it has changed, since it can stick */
 	uint64_t changed_at;	/* 0 if Redis was away */
+	bool may_have_risen;	/* Redis has come back without the field */
 	bool rose;		/* since the last update */
 	uint64_t unfed_since;	/* it is on, though no pack may be live */
 

@@ -185,6 +185,7 @@ static void finish_round(struct input_reader *reader)
 	expire_aux_voltage(reader, deleted);
 	check_thresholds(reader);
 	reader->inputs.lock_is_missing = reader->missing & BIT(INPUT_SEATBOX_LOCK);
+	reader->inputs.rail_is_missing = reader->missing & BIT(INPUT_MAIN_POWER);
 	reader->inputs.redis_reached = true;
 	hand_on(reader, reader->inputs);
 	input_reader_read(reader);

@@ -486,6 +486,23 @@ static void test_doubtful_current_proves_no_wiring(void **state)
 	assert_int_equal(bench_logged("is wired"), 1);
 }
 
+static void test_rail_may_have_risen_while_redis_was_lost(void **state)
+{
+	bench_rail("off");
+	bench_start_dual("parked", EMPTY, 0);
+	bench_lose_redis();
+	bench_slot(1, ACTIVE);
+	bench.inputs.rail_is_missing = true;
+	for (int read = 0; read < 4; read++) {
+		assert_int_equal(bench_logged("feeds nothing"), 0);
+		bench.inputs.rail_is_missing = read < 3;
+		bench_vehicle(NULL, NULL);
+		bench_wait(3000);
+		bench_slot(1, ACTIVE);
+	}
+	assert_int_equal(bench_logged("feeds nothing"), 1);
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -524,6 +541,7 @@ int main(void)
 		bench_test(test_frozen_frame_alone_stops_no_pack_in_a_ride),
 		bench_test(test_frozen_pack_that_let_the_rail_fall_gives_way),
 		bench_test(test_doubtful_current_proves_no_wiring),
+		bench_test(test_rail_may_have_risen_while_redis_was_lost),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -97,6 +97,7 @@ static void lock_that_is_only_remembered_is_marked(void **state)
 	settle();
 	assert_string_equal(seen.inputs.seatbox_lock, "closed");
 	assert_true(seen.inputs.lock_is_missing);
+	assert_true(seen.inputs.rail_is_missing);
 }
 
 static void other_fields_cost_no_read(void **state)

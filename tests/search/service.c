@@ -244,6 +244,7 @@ static void read_inputs(void)
 	read_vehicle(inputs);
 	read_motor(inputs);
 	inputs->redis_reached = true;
+	inputs->rail_is_missing = !(world->written & RAIL_FIELD);
 	inputs->lock_is_missing = !(world->written & LOCK_FIELD);
 	inputs->has_aux_voltage = true;
 	inputs->aux_voltage_mv = vehicle->aux_reads_low ? 11200 : 12600;
