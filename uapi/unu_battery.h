@@ -5,7 +5,8 @@
  * Userspace states a goal for each slot, and the driver chooses the commands and
  * their timing. Numbers here never change, but new ones will come, so skip any
  * attribute, flag or command that you do not know. The family's version rises when
- * the driver promises more. This header describes UNU_BATTERY_GENL_VERSION.
+ * the driver promises more. This header describes UNU_BATTERY_GENL_VERSION, and
+ * unu_battery.yaml describes the same messages for the kernel's ynl tools.
  *
  * Reading a slot
  * ==============
@@ -118,7 +119,12 @@
  * Errors
  * ======
  *
- * A refusal comes with an extended ACK message that names its cause.
+ * A refusal comes with an extended ACK, which a client turns on with NETLINK_EXT_ACK.
+ * Generic netlink makes most of the checks, and does not name an attribute in words.
+ * It gives a missing one as NLMSGERR_ATTR_MISS_TYPE, with NLMSGERR_ATTR_MISS_NEST if
+ * it belongs inside UNU_BATTERY_A_REQUEST. It gives a bad one as NLMSGERR_ATTR_OFFS,
+ * with the range that is allowed in NLMSGERR_ATTR_POLICY. EPERM comes with nothing
+ * more, and ENODEV and ESTALE come with a message.
  *
  *	EPERM	no CAP_NET_ADMIN
  *	ENODEV	no such slot
@@ -218,8 +224,8 @@ enum unu_battery_intent {
 
 /*
  * A lease that is not renewed ends with a read and OFF. A confirmed frame that shows
- * load, or whose current is unsure, begins a new long lease, so that a ride goes on
- * for as long as the motor pulls.
+ * load begins a new long lease, so that a ride goes on for as long as the motor pulls.
+ * No lease ends while the current is unsure.
  */
 enum unu_battery_lease {
 	UNU_BATTERY_LEASE_UNSPEC, /* taken as short */
@@ -407,7 +413,7 @@ enum unu_battery_state {
 /*
  * The pack's field for the current may wrap at 32.7 A, and neither the voltage nor
  * the charge yet tells whether it has. The current given is the last that was sure,
- * or 0. The pack may be under any load. Another read will follow.
+ * or 0. The pack may be under any load. It is read again every second.
  */
 #define UNU_BATTERY_SAMPLE_F_UNSURE 0x40
 /* The frame shows load, and has not changed for 30 s, so the pack's electronics hang. */
