@@ -5,7 +5,6 @@
 #include <linux/interrupt.h>
 #include <linux/kthread.h>
 #include <linux/sched.h>
-#include <uapi/linux/sched/types.h>
 
 #include "link.h"
 #include "nci_packet.h"
@@ -24,9 +23,8 @@
 #define FALSE_IRQ_US 1000
 /* A thread that was held up still gets what is waiting, but no chip can keep it for ever. */
 #define LATE_PACKETS 4
-/* As the scooter's own services, and the shortest slice that the scheduler grants. */
-#define THREAD_NICE	(-10)
-#define THREAD_SLICE_US 100
+/* As the scooter's own services, which a stuck bus then cannot crowd out. */
+#define THREAD_NICE (-10)
 
 /* The line stays high until the packet has been read, so it is unmasked for one shot at a time. */
 static irqreturn_t link_interrupt(int irq, void *data)
@@ -92,20 +90,13 @@ int unu_link_init(struct unu_link *link, struct i2c_client *client, struct unu_d
 }
 
 /*
- * For the thread that owns a link, which i2c-imx wakes for every byte. From Linux 6.12 on, a
- * short slice lets it in ahead of a busy program, and makes it give way sooner itself.
- * It must not be real-time: i2c-imx polls a stuck bus for 500 ms without sleeping, and the
- * board has one core.
+ * For the thread that owns a link. i2c-imx wakes it for every byte, so it must hold its own
+ * against busy programs. It must not be real-time: i2c-imx polls a stuck bus for 500 ms without
+ * sleeping, and the board has one core.
  */
 void unu_link_set_scheduling(void)
 {
-	const struct sched_attr attr = {
-		.sched_policy = SCHED_NORMAL,
-		.sched_nice = THREAD_NICE,
-		.sched_runtime = THREAD_SLICE_US * NSEC_PER_USEC,
-	};
-
-	WARN_ON_ONCE(sched_setattr_nocheck(current, &attr));
+	set_user_nice(current, THREAD_NICE);
 }
 
 void unu_link_pause(unsigned int us)
