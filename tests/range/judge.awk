@@ -22,6 +22,8 @@ BEGIN {
 	# An empty slot's reader may be restarted once this soon after a closing, and else this seldom.
 	LOOK_AGAIN_MS = 15000
 	RARELY_MS = 300000
+	# Under an open seatbox, where a pack may come at any moment, it may be restarted this often.
+	WHILE_OPEN_MS = 4000
 	CLOSE_TO_A_COMMAND_MS = 50
 	NEW_SERIAL = "T-UNU22031500777"
 	SHOWN_LINES = 16
@@ -166,6 +168,10 @@ function take_cycles(slot, count) {
 	while (slot && spent < closings && closed_at[spent + 1] + LOOK_AGAIN_MS < sampled_at[slot])
 		spent++
 	for (; cycles[slot] < count; cycles[slot]++) {
+		if (open_restarts[slot]-- > 0) {
+			worst["empty-restarts"]++
+			continue
+		}
 		if (slot == 0 || packs != "one") {
 			breach(slot, "the reader was restarted")
 		} else if (spent < closings) {
@@ -178,6 +184,7 @@ function take_cycles(slot, count) {
 		worst[slot && packs == "one" ? "empty-restarts" : "restarts"]++
 	}
 	sampled_at[slot] = $1
+	open_restarts[slot] = 0
 }
 
 function end_ride() {
@@ -208,7 +215,7 @@ $2 == "end" { complete = 1 }
 $2 == "published" { take_update($3) }
 $2 == "log" && $4 == "ON" { take_on($3) }
 $2 == "log" && ($4 == "OFF" || $4 == "INSERTED") { take_stop($3, $4) }
-$2 == "log" && $4 == "LEAVE" { swapping[$3] = 1 }
+$2 == "log" && $4 == "LEAVE" { swapping[$3] = open_restarts[$3] = 1 }
 $2 == "log" && $4 == "ARRIVE" { begin_wait("found", $3, $1) }
 $2 == "log" && ($4 == "CLOSED" || $4 == "ON") {
 	beat_at[$3] = $1
@@ -239,6 +246,8 @@ $2 == "seatbox" && $3 == "open" {
 $2 == "seatbox" && $3 == "closed" && open {
 	open = 0
 	closed_at[++closings] = $1
+	if (packs == "one")
+		open_restarts[1] = int(($1 - opened_at) / WHILE_OPEN_MS)
 	give_up("off")
 	give_up("found")
 	want_power("closing")

@@ -55,6 +55,7 @@ build_slot() {
 	local slot=$1 pair
 
 	shift
+	sim "$slot" i2c_imx "$IMX"
 	for pair; do
 		sim "$slot" "${pair%=*}" "${pair#*=}"
 	done
@@ -115,8 +116,14 @@ settle() {
 }
 
 ride() {
+	local slot
+
+	for slot in 0 1; do
+		between 40 120 && sim $slot sag_mv "$REPLY"
+		between 0 1 && sim $slot saturates "$REPLY"
+	done
 	pause_between 5000 15000
-	between 2000 30000
+	between 2000 80000
 	tell_vehicle state=ready-to-drive speed=40 load_ma="$REPLY"
 	pass 45
 	tell_vehicle state=parked speed=0 load_ma=0
