@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # Prints "FIGURE VALUE [even|aimed DELAY_MS]" for each round. Takes ROUNDS, STAND_BY_ROUNDS,
-# UPDATES (a second), LISTENERS, and SCOOTER: the emulator's controls, as NAME=VALUE,...
+# UPDATES (a second), LISTENERS, and SCOOTER: the emulator's controls, as NAME=VALUE,... With
+# VARIANTS set, it also measures beside busy programs and on the ideal adapter.
 #
 # Where a result depends on the moment of the action, the rounds are spread over the cycle that
 # the driver is in.
@@ -23,6 +24,11 @@ time_action() {
 
 eeprom_writes() {
 	counter "$1" eeprom_writes
+}
+
+choose_adapter() {
+	sim 0 i2c_imx "$1"
+	sim 1 i2c_imx "$1"
 }
 
 # The driver is bound anew, so that it has never met a quicker scooter.
@@ -135,6 +141,7 @@ take_stock() {
 	BEATS=$(grep -c ' ON$' $SIM/slot0/log) || :
 }
 
+# stand_by COUNT [SUFFIX]: the suffix ends the names of the figures that depend on the adapter.
 # A ratio is printed as a fraction, since the shell has none.
 stand_by() {
 	local round=0 switches all_switches cpu_ns packets eeprom field_ms beats
@@ -143,29 +150,32 @@ stand_by() {
 	pause_ms 100000
 	clear_log 0
 	take_stock
-	while [ $((round += 1)) -le "$STAND_BY_ROUNDS" ]; do
+	while [ $((round += 1)) -le "$1" ]; do
 		switches=$SWITCHES all_switches=$ALL_SWITCHES cpu_ns=$CPU_NS packets=$PACKETS
 		eeprom=$EEPROM field_ms=$FIELD_MS beats=$BEATS
 		pause_ms $((WATCH_S * 1000))
 		take_stock
-		echo "switches $((60 * (SWITCHES - switches)))/$WATCH_S"
-		echo "all_switches $((60 * (ALL_SWITCHES - all_switches)))/$WATCH_S"
-		echo "cpu $((CPU_NS - cpu_ns))/${WATCH_S}0000000"
+		echo "switches$2 $((60 * (SWITCHES - switches)))/$WATCH_S"
+		echo "all_switches$2 $((60 * (ALL_SWITCHES - all_switches)))/$WATCH_S"
+		echo "cpu$2 $((CPU_NS - cpu_ns))/${WATCH_S}0000000"
 		echo "memory $ANONYMOUS_KB"
 		echo "packets $((PACKETS - packets))/$((BEATS - beats))"
 		echo "beat_eeprom $((EEPROM - eeprom))/$((BEATS - beats))"
-		echo "field $((FIELD_MS - field_ms))/$((BEATS - beats))"
+		echo "field$2 $((FIELD_MS - field_ms))/$((BEATS - beats))"
 	done
 	# A pack that had timed out between two beats would have been started anew.
 	! grep -E ' (OFF|INSERTED)$' $SIM/slot0/log || fail "the pack did not stay on in stand-by"
 	expect active field 0 state
 }
 
+choose_adapter $IMX
 [ -z "$SCOOTER" ] || become_scooter
 redis-chatter "$UPDATES" &
 for _ in $(seq "$LISTENERS"); do
 	unu-request listen events >/dev/null &
 done
+# The stopwatch, which stands for the vehicle service, and the daemon both inherit this.
+run_as_services
 
 vehicle stand-by
 seatbox closed
@@ -176,5 +186,11 @@ daemon_starts
 start_daemon
 seatbox_cycles
 swaps
-stand_by
+stand_by "$STAND_BY_ROUNDS"
+if [ -n "$VARIANTS" ]; then
+	busy_openings
+	choose_adapter $IDEAL
+	ideal_openings
+	stand_by $((3 * STAND_BY_ROUNDS)) _ideal
+fi
 expect_no_violations

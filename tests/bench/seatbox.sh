@@ -6,6 +6,10 @@
 GAP_MS=400
 # Time enough to notice a command in the log and start the stopwatch.
 NOTICE_MS=250
+# More than a read takes beside busy programs
+BUSY_READ_MS=200
+# This long after a beat's ON, the reader is in standby.
+STANDBY_MS=2000
 
 # Waits until the pack runs, both slots have taken in the closing, and the reader is in standby.
 settle() {
@@ -126,4 +130,48 @@ seatbox_cycles() {
 	aim_at_commands "$ON_MS" "$OPENED_MS"
 	aim_at_commands "$BEAT_MS" "$LOOP_MS"
 	aim_at_read
+}
+
+# close_again: after an opening that is not part of a cycle
+close_again() {
+	await_open_loop
+	seatbox closed
+	settle
+}
+
+# The same driver without i2c-imx, which shows that adapter's share of an OFF
+ideal_openings() {
+	local round=0
+
+	while [ $((round += 1)) -le $(((ROUNDS + 1) / 2)) ]; do
+		begin_beat
+		time_action open CLOSED $((STANDBY_MS + ON_MS + round))
+		echo "open_ideal $ELAPSED"
+		close_again
+	done
+}
+
+# busy_opening DELAY_MS even|aimed: that long after a beat's ON
+busy_opening() {
+	begin_beat
+	signal_busy_programs CONT
+	await 5 'CLOSED ON' commands 0
+	time_action open ON "$1"
+	signal_busy_programs STOP
+	echo "open_busy $ELAPSED $2 $1"
+	close_again
+}
+
+# Half of the openings find the reader in standby, and the others come as the beat's read begins,
+# runs or ends. The odd steps spread them over the scheduler's ticks.
+busy_openings() {
+	local round=0
+
+	start_busy_programs
+	while [ $round -lt "$ROUNDS" ]; do
+		busy_opening $((STANDBY_MS + 7 * round)) even
+		busy_opening $((GAP_MS + BUSY_READ_MS * round / ROUNDS)) aimed
+		round=$((round + 1))
+	done
+	signal_busy_programs KILL
 }

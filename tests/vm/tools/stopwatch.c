@@ -26,9 +26,10 @@
 #define PATIENCE_S 10
 /*
  * A command that arrives this soon after the action was on the wire before the driver could know.
- * Word takes about 3 ms to reach the driver, a write 4.4 ms to reach the pack, and the log rounds.
+ * Word takes 4.5 ms to reach a driver that is using the bus, a write through i2c-imx 5.5 ms to
+ * reach the pack, and the log rounds.
  */
-#define IN_FLIGHT_MS 9
+#define IN_FLIGHT_MS 11
 
 static double now_ms(void)
 {
