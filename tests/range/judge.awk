@@ -24,6 +24,8 @@ BEGIN {
 	RARELY_MS = 300000
 	# Under an open seatbox, where a pack may come at any moment, it may be restarted this often.
 	WHILE_OPEN_MS = 4000
+	# A swap may get one such restart if it takes this long: the tag was last heard before it left.
+	LONG_SWAP_MS = 1500
 	CLOSE_TO_A_COMMAND_MS = 50
 	NEW_SERIAL = "T-UNU22031500777"
 	SHOWN_LINES = 16
@@ -163,8 +165,16 @@ function take_update(slot) {
 		end_wait("join", "", 1)
 }
 
+function count_open_restarts(    from) {
+	from = opened_at > sampled_at[1] ? opened_at : sampled_at[1]
+	if (open && packs == "one")
+		open_restarts[1] += int(($1 - from) / WHILE_OPEN_MS)
+}
+
 # The count is sampled, so each restart lies between the last sample and this one.
 function take_cycles(slot, count) {
+	if (slot)
+		count_open_restarts()
 	while (slot && spent < closings && closed_at[spent + 1] + LOOK_AGAIN_MS < sampled_at[slot])
 		spent++
 	for (; cycles[slot] < count; cycles[slot]++) {
@@ -215,8 +225,9 @@ $2 == "end" { complete = 1 }
 $2 == "published" { take_update($3) }
 $2 == "log" && $4 == "ON" { take_on($3) }
 $2 == "log" && ($4 == "OFF" || $4 == "INSERTED") { take_stop($3, $4) }
-$2 == "log" && $4 == "LEAVE" { swapping[$3] = open_restarts[$3] = 1 }
+$2 == "log" && $4 == "LEAVE" { swapping[$3] = 1; left_at = $1 }
 $2 == "log" && $4 == "ARRIVE" { begin_wait("found", $3, $1) }
+$2 == "log" && $4 == "ARRIVE" && swapping[$3] { open_restarts[$3] += $1 - left_at >= LONG_SWAP_MS }
 $2 == "log" && ($4 == "CLOSED" || $4 == "ON") {
 	beat_at[$3] = $1
 	# Under way as the seatbox opened, which is the hardest moment of all
@@ -244,10 +255,9 @@ $2 == "seatbox" && $3 == "open" {
 }
 
 $2 == "seatbox" && $3 == "closed" && open {
+	count_open_restarts()
 	open = 0
 	closed_at[++closings] = $1
-	if (packs == "one")
-		open_restarts[1] = int(($1 - opened_at) / WHILE_OPEN_MS)
 	give_up("off")
 	give_up("found")
 	want_power("closing")
