@@ -15,6 +15,9 @@
 #define SEARCH_PARKED_MS 60000
 #define PARKED_AFTER_MS	 60000
 
+/* Enough for a tag as quick as the captured one. A slower one is found after the restart. */
+#define LAST_LOOK_MS 15
+
 /* No job takes this long on a bus that works, not even the first start of the slowest reader. */
 #define HUNG_AFTER_MS 10000
 /* A thread that is only busy gets this long to see for itself that the sample is stale. */
@@ -26,7 +29,7 @@ static void plan_search(const struct unu_slot *slot, struct unu_job *job, ktime_
 	bool parked = !open && now >= ktime_add_ms(slot->seatbox_closed_at, PARKED_AFTER_MS);
 
 	job->kind = UNU_JOB_SEARCH;
-	job->deadline = min3(job->deadline, slot->recovery.doubt_empty_at,
+	job->deadline = min3(job->deadline, unu_recovery_doubts_empty_at(&slot->recovery, open),
 			     ktime_add_ms(now, parked ? SEARCH_PARKED_MS : SEARCH_MS));
 
 	if (open)
@@ -35,6 +38,14 @@ static void plan_search(const struct unu_slot *slot, struct unu_job *job, ktime_
 		job->poll_pause_ms = POLL_PAUSE_CLOSED_MS;
 	else
 		job->deadline = min(job->deadline, slot->keep_poll_pause_until);
+}
+
+/* A pack that has come since the search's last round must not wait out the restart as well. */
+static void plan_restart(const struct unu_slot *slot, struct unu_job *job)
+{
+	job->kind = UNU_JOB_RESTART;
+	if (slot->pack.presence == UNU_PRESENCE_EMPTY && slot->request.seatbox_open)
+		job->listen_ms = LAST_LOOK_MS;
 }
 
 static struct unu_plan plan_sequence(struct unu_slot *slot, bool at_pack, ktime_t now)
@@ -95,8 +106,8 @@ static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, k
 		job->kind = UNU_JOB_POWER_OFF;
 	} else if (now < recovery->off_until) {
 		plan_pause(job, UNU_JOB_POWER_OFF, recovery->off_until);
-	} else if (unu_recovery_take_restart(recovery, empty, now)) {
-		job->kind = UNU_JOB_RESTART;
+	} else if (unu_recovery_take_restart(recovery, empty, slot->request.seatbox_open, now)) {
+		plan_restart(slot, job);
 	} else if (empty) {
 		plan_search(slot, job, now);
 	} else if (now < recovery->rest_until) {
@@ -154,6 +165,9 @@ void unu_job_next(struct unu_slot *slot, bool at_pack, struct unu_job *job)
 		unu_pack_forget(&slot->pack);
 		slot->reader = UNU_BATTERY_READER_STARTING;
 		slot->reader_down = false;
+		slot->recovery.trial_ends = 0;
+	} else if (slot->hung) {
+		unu_recovery_reader_hung(&slot->recovery, now);
 	}
 	/* Commands that nobody wants any more are not failing. */
 	if (unu_request_goal(&slot->request, &slot->pack) == UNU_GOAL_WATCH)
@@ -162,6 +176,7 @@ void unu_job_next(struct unu_slot *slot, bool at_pack, struct unu_job *job)
 		unu_recovery_tag_is_well(&slot->recovery);
 
 	job->deadline = unu_slot_expire(slot, now);
+	job->deadline = min(job->deadline, unu_recovery_expire(&slot->recovery, now));
 	WRITE_ONCE(slot->cancel, false);
 	unu_link_clear_kick(slot->link);
 	plan_job(slot, at_pack, job, now);

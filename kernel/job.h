@@ -22,7 +22,7 @@ struct unu_job {
 	enum unu_job_kind kind;
 	ktime_t deadline;
 	ktime_t late_at;	/* for unu_slot_worker_is_late(); or KTIME_MAX */
-	unsigned int listen_ms; /* UNU_JOB_POLL, from when the reader polls */
+	unsigned int listen_ms; /* UNU_JOB_POLL or before a restart; from when it polls */
 	u16 poll_pause_ms;	/* UNU_JOB_SEARCH; 0 leaves it as it is */
 	bool has_pack;
 	bool has_sample;

@@ -33,10 +33,12 @@ void unu_job_polled(struct unu_slot *slot, enum unu_poll_result result)
 	ktime_t now = ktime_get_boottime();
 
 	mutex_lock(&slot->lock);
-	if (result != UNU_POLL_SILENT)
+	if (result != UNU_POLL_SILENT) {
 		unu_pack_answered(&slot->pack);
-	else if (unu_pack_silent(&slot->pack, slot->request.seatbox_open, now))
+		slot->recovery.hearing_at = now;
+	} else if (unu_pack_silent(&slot->pack, slot->request.seatbox_open, now)) {
 		slot->recovery.restart_due = true;
+	}
 	if (result == UNU_POLL_HEARD)
 		judge_tag(slot, ++slot->pack.failed_reads, now);
 	mutex_unlock(&slot->lock);
@@ -79,6 +81,7 @@ static void take_frame(struct unu_slot *slot, const struct unu_frame *frame, kti
 	bool was_active = reads_active(pack);
 
 	unu_pack_read(pack, frame, now, ktime_to_ms(ktime_get_real()));
+	unu_recovery_pack_was_read(&slot->recovery);
 	if (reads_active(pack) != was_active && is_being_timed(slot, now)) {
 		unu_waits_add(unu_slot_waits(slot), UNU_BATTERY_WAIT_STATE, slot->switched_at, now);
 		slot->switched_at = 0;
@@ -105,6 +108,7 @@ void unu_job_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
 	if (new_tag) {
 		unu_pack_arrived(pack, new_tag);
 		pack->read_began = now;
+		slot->recovery.hearing_at = now;
 		slot->switched_at = 0;
 	}
 
@@ -164,8 +168,8 @@ void unu_job_reader_failed(struct unu_slot *slot)
 	mutex_lock(&slot->lock);
 	if (slot->reader_down)
 		unu_sampler_doubt(&slot->pack.sampler);
+	unu_recovery_reader_failed(&slot->recovery, !slot->reader_down, now);
 	slot->reader_down = true;
-	unu_recovery_reader_failed(&slot->recovery, now);
 	begin_recovery(slot, now);
 	mutex_unlock(&slot->lock);
 }

@@ -69,6 +69,7 @@ static void replace_request(struct unu_slot *slot, const struct unu_request *req
 		unu_recovery_expect_pack(&slot->recovery, now);
 	} else if (!slot->request.seatbox_open && request->seatbox_open) {
 		unu_pack_search_anew(&slot->pack, now);
+		slot->recovery.hearing_at = now;
 	}
 	slot->request = *request;
 	slot->lease_ends = unu_request_lease_ends(request, now);

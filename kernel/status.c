@@ -28,6 +28,7 @@ static enum unu_battery_step public_step(const struct unu_slot *slot)
 static struct unu_status status_of(const struct unu_slot *slot)
 {
 	const struct unu_pack *pack = &slot->pack;
+	bool down = slot->reader_down || slot->hung || slot->recovery.trial_ends;
 	bool pending = unu_sequencer_pending(&slot->sequencer, pack, &slot->request);
 
 	return (struct unu_status){
@@ -37,7 +38,7 @@ static struct unu_status status_of(const struct unu_slot *slot)
 			 (pending ? UNU_BATTERY_F_PENDING : 0),
 		.conditions = unu_pack_conditions(pack) |
 			      (slot->sequencer.wrong_since ? UNU_BATTERY_COND_WRONG_STATE : 0) |
-			      (slot->reader_down || slot->hung ? UNU_BATTERY_COND_READER_DOWN : 0),
+			      (down ? UNU_BATTERY_COND_READER_DOWN : 0),
 		.timeout_ms = pack->timeout_ms,
 		.on_at = unu_pack_last_on(pack),
 		.pack = pack->presence == UNU_PRESENCE_PACK ? pack->number : 0,

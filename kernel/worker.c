@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <linux/bitmap.h>
 #include <linux/kthread.h>
 
 #include "reader/field.h"
@@ -220,21 +221,47 @@ static void power_cycle(struct unu_worker *worker)
 	unu_diag_count(worker->slot->link->diag, UNU_BATTERY_STAT_POWER_CYCLES);
 }
 
+/* A reader that hears any tag in a last look is not deaf. */
 static void restart(struct unu_worker *worker, const struct unu_job *job)
 {
+	if (job->listen_ms && !discover(worker)) {
+		int err = await_tag(worker, job, unu_ms_from_now(job->listen_ms));
+
+		if (!err)
+			meet_tag(worker, job);
+		if (err != -ETIMEDOUT)
+			return;
+	}
+
 	let_go(worker);
+	if (nci_of(worker)->error)
+		return;
 	power_cycle(worker);
-	worker->trust_settings = !job->has_pack && !nci_of(worker)->error;
+	worker->trust_settings = !job->has_pack;
+}
+
+/* Each kind of failure gets one line, however often it returns. */
+static bool is_news(struct unu_worker *worker, unsigned int errno)
+{
+	if (ktime_get_boottime() >= worker->told_until)
+		bitmap_zero(worker->told, UNU_ERRNOS);
+	worker->told_until = unu_ms_from_now(UNU_ISOLATED_MS);
+	return !__test_and_set_bit(errno < UNU_ERRNOS ? errno : 0, worker->told);
 }
 
 static void recover(struct unu_worker *worker)
 {
 	struct unu_nci *nci = nci_of(worker);
+	bool news = is_news(worker, -nci->error);
 
-	if (!worker->failures++)
-		dev_warn_ratelimited(&nci->link->client->dev,
-				     "restarting the reader: %s (%pe, last command %04x)\n",
-				     nci->error_cause, ERR_PTR(nci->error), nci->command);
+	if (worker->failures) {
+		worker->failures++;
+	} else if (news) {
+		worker->failures = 1;
+		dev_warn(&nci->link->client->dev,
+			 "restarting the reader: %s (%pe, last command %04x)\n", nci->error_cause,
+			 ERR_PTR(nci->error), nci->command);
+	}
 
 	power_cycle(worker);
 	unu_job_reader_failed(worker->slot);

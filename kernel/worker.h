@@ -11,6 +11,9 @@
 #include "job.h"
 #include "reader/controller.h"
 
+/* Those that a reader fails with are lower than this. */
+#define UNU_ERRNOS 128
+
 struct unu_worker {
 	struct task_struct *task;
 	struct unu_slot *slot;
@@ -23,7 +26,9 @@ struct unu_worker {
 	bool has_polled;	       /* since it was powered */
 	bool at_pack;		       /* the pack's own tag is active */
 	struct unu_tag_id last_unread; /* an unfamiliar tag that failed its first read */
-	unsigned int failures;	       /* of the reader, since it last polled */
+	unsigned int failures;	       /* of the reader, from a logged one until it polls */
+	DECLARE_BITMAP(told, UNU_ERRNOS);
+	ktime_t told_until;
 };
 
 int unu_worker_start(struct unu_worker *worker, struct unu_slot *slot);

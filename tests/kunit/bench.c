@@ -89,6 +89,7 @@ void bench_set_pace(struct bench *b, unsigned int activation_ms, unsigned int bu
 
 static void poll_tag(struct bench *b, const struct unu_job *job)
 {
+	unu_job_reader_works(&b->slot);
 	if (b->silent)
 		b->now += MS(job->listen_ms);
 	b->at_pack = !b->silent;

@@ -58,6 +58,93 @@ static void a_new_request_ends_a_pause_and_a_renewal_does_not(struct kunit *test
 	EXPECT_NEXT(1, "0:OFF");
 }
 
+static bool counts_as_down(const struct bench *b)
+{
+	return b->slot.status.conditions & UNU_BATTERY_COND_READER_DOWN;
+}
+
+/* The reader is restarted, and works for @ms. Returns whether it counts as down at the end. */
+static bool fails_and_lasts(struct kunit *test, unsigned int ms)
+{
+	struct bench *b = test->priv;
+
+	fail_reader(b);
+	unu_job_reader_works(&b->slot);
+	bench_run(test, ms);
+	return counts_as_down(b);
+}
+
+static struct bench *emptied(struct kunit *test)
+{
+	struct bench *b = test->priv;
+
+	b->silent = true;
+	bench_ask(b, false, true);
+	bench_run(test, 1000);
+	KUNIT_EXPECT_EQ(test, UNU_PRESENCE_EMPTY, b->slot.pack.presence);
+	return b;
+}
+
+static void a_failure_that_returns_lasts_from_the_third_for_twice_its_period(struct kunit *test)
+{
+	static const unsigned int periods[] = { 50, 2500, 4999, 5000, 31000, MINUTES(5) - 1 };
+	struct bench *b = emptied(test);
+	int i, turn;
+
+	for (i = 0; i < ARRAY_SIZE(periods); i++) {
+		for (turn = 1; turn <= 8; turn++)
+			KUNIT_EXPECT_EQ_MSG(test, turn >= 3, fails_and_lasts(test, periods[i]),
+					    "failure %d, each %u ms", turn, periods[i]);
+
+		KUNIT_EXPECT_TRUE(test, fails_and_lasts(test, max(2 * periods[i], 5000U)));
+		bench_run(test, 1);
+		KUNIT_EXPECT_FALSE(test, counts_as_down(b));
+		bench_run(test, MINUTES(5));
+	}
+}
+
+static void isolated_failures_do_not(struct kunit *test)
+{
+	struct bench *b = emptied(test);
+	int turn;
+
+	for (turn = 0; turn < 4; turn++)
+		KUNIT_EXPECT_FALSE(test, fails_and_lasts(test, MINUTES(5)));
+
+	/* However many tries it took. */
+	b->reader_dead = true;
+	bench_run(test, 60000);
+	b->reader_dead = false;
+	KUNIT_EXPECT_FALSE(test, fails_and_lasts(test, 1));
+}
+
+static void nor_do_those_that_leave_time_to_serve_a_pack(struct kunit *test)
+{
+	int turn;
+
+	bench_running(test);
+	for (turn = 0; turn < 4; turn++)
+		KUNIT_EXPECT_FALSE(test, fails_and_lasts(test, 20000));
+
+	fails_and_lasts(test, 4999);
+	KUNIT_EXPECT_TRUE(test, fails_and_lasts(test, 4999));
+	bench_run(test, 2);
+	KUNIT_EXPECT_FALSE(test, counts_as_down(test->priv));
+}
+
+static void a_hang_that_returns_lasts_too(struct kunit *test)
+{
+	struct bench *b = emptied(test);
+	int turn;
+
+	for (turn = 1; turn <= 4; turn++) {
+		b->now = b->slot.hung_at;
+		unu_slot_worker_is_late(&b->slot);
+		bench_run(test, 1000);
+		KUNIT_EXPECT_EQ(test, turn >= 3, counts_as_down(b));
+	}
+}
+
 static void a_spare_tag_that_refuses_everything_gets_a_restart_a_minute(struct kunit *test)
 {
 	struct bench *b = test->priv;
@@ -109,20 +196,22 @@ static void a_pack_that_may_be_live_is_not_backed_off_past_its_beat(struct kunit
 	KUNIT_EXPECT_LE(test, b->restarts, 12);
 }
 
-static struct bench *emptied(struct kunit *test)
+/* The tag has not answered since the opening. */
+static void an_empty_slot_under_an_open_seatbox_gets_a_restart_every_4500_ms(struct kunit *test)
 {
-	struct bench *b = test->priv;
-
-	b->silent = true;
-	bench_ask(b, false, true);
-	bench_run(test, 1000);
-	KUNIT_EXPECT_EQ(test, UNU_PRESENCE_EMPTY, b->slot.pack.presence);
-	return b;
+	emptied(test);
+	EXPECT_NEXT(13000, "3500:restart 8000:restart 12500:restart");
+	bench_run(test, 45 * MINUTES(1));
+	KUNIT_EXPECT_EQ(test, 600, ((struct bench *)test->priv)->restarts);
 }
 
 static void a_read_of_an_empty_slot_brings_a_restart_after_3_s(struct kunit *test)
 {
-	unu_slot_want_read(&emptied(test)->slot);
+	struct bench *b = emptied(test);
+
+	bench_ask(b, false, false);
+	bench_run(test, 10000);
+	unu_slot_want_read(&b->slot);
 	EXPECT_NEXT(60000, "3000:restart");
 }
 
@@ -209,9 +298,14 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(pauses_grow_while_restarts_do_not_help),
 	KUNIT_CASE(a_good_read_between_two_failures_is_no_cure),
 	KUNIT_CASE(a_new_request_ends_a_pause_and_a_renewal_does_not),
+	KUNIT_CASE(a_failure_that_returns_lasts_from_the_third_for_twice_its_period),
+	KUNIT_CASE(isolated_failures_do_not),
+	KUNIT_CASE(nor_do_those_that_leave_time_to_serve_a_pack),
+	KUNIT_CASE(a_hang_that_returns_lasts_too),
 	KUNIT_CASE(a_spare_tag_that_refuses_everything_gets_a_restart_a_minute),
 	KUNIT_CASE(so_it_does_under_an_open_seatbox),
 	KUNIT_CASE(a_pack_that_may_be_live_is_not_backed_off_past_its_beat),
+	KUNIT_CASE(an_empty_slot_under_an_open_seatbox_gets_a_restart_every_4500_ms),
 	KUNIT_CASE(a_read_of_an_empty_slot_brings_a_restart_after_3_s),
 	KUNIT_CASE(so_does_a_closing_and_then_each_half_hour),
 	KUNIT_CASE(a_pack_that_turns_up_in_time_spares_the_restart),

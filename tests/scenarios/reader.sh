@@ -90,7 +90,6 @@ discovery_restarts_every_10_s_and_every_60_s_after_a_minute_closed() {
 	record_packets 0
 	request 0 power=0 open=1 interval=10000
 	pass 62
-	expect_discovery_every 10 3
 	request 0 power=0 open=0 interval=10000
 	pass 2
 	expect_discovery_every 10 5

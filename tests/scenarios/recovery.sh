@@ -8,6 +8,8 @@
 . /tmp/lib-trouble.sh
 # shellcheck source=tests/scenario-lib/lib-dmesg.sh
 . /tmp/lib-dmesg.sh
+# shellcheck source=tests/scenario-lib/lib-stories.sh
+. /tmp/lib-stories.sh
 
 # A getter for the time in ms that the thread of slot 0 has run
 thread_time() {
@@ -329,6 +331,118 @@ the_readers_own_errors_are_named_once() {
 	expect_kept_on 0
 }
 
+# keep_rebooting TIMES MS: the chip of slot 0 reboots if it is on, with this pause between.
+keep_rebooting() {
+	local turns=0
+
+	while [ $((turns += 1)) -le "$1" ]; do
+		is off control 0 chip_state || is starting control 0 chip_state || reboot_reader 0
+		pause_ms "$2"
+	done
+}
+
+# a_reader_keeps_rebooting_over_an_empty_slot TIMES MS SECONDS-TO-CLEAR
+a_reader_keeps_rebooting_over_an_empty_slot() {
+	scooter parked closed
+	start_daemon
+	pass 5
+	clear_kernel_log
+	keep_rebooting "$1" "$2"
+	expect 35 fault_events 0
+	pass "$3"
+	expect '35 -35' fault_events 0
+	expect 1 kernel_logged unu-battery
+}
+
+# The spare in the rear slot could take over, and is not wired.
+a_pack_that_is_read_between_the_reboots_keeps_its_power() {
+	one_waits 55000 51000
+	record_redis
+	mark
+	keep_rebooting 45 2000
+	expect 35 faults 0
+	expect_kept_on 0
+	expect_kept_off 1
+
+	seatbox open
+	keep_rebooting 2 2000
+	expect dead contacts 0
+	seatbox closed
+	keep_rebooting 3 2000
+	expect live contacts 0
+	expect true published 0 present
+	pass 8
+	expect '35 -35' fault_events 0
+}
+
+# The reader goes deaf just after a restart, and the pack comes at once. The arguments are controls.
+a_pack_shows_within_6_s_behind_a_deaf_reader() {
+	boot_reader "$@"
+	scooter parked open
+	start_daemon
+	pass 70
+	counter 0 eeprom_writes
+	writes=$REPLY
+	counter 0 power_cycles
+	cycles=$REPLY
+	while is "$cycles" counter 0 power_cycles || is off control 0 chip_state; do
+		pause_ms 20
+		[ $((tries = ${tries:-0} + 1)) -lt 300 ] || fail 'the reader was not restarted in 6 s'
+	done
+	set_controls 0 deaf=1 present=1
+	expect_shown_within_6_s 'after a restart' present true
+
+	# And just after a command to the pack before, which is swapped unseen.
+	pass 5
+	after_next_opened 300
+	sim 0 deaf 1
+	another_pack 0
+	expect_shown_within_6_s 'in a swap' serial-number T-UNU22031500777
+	expect "$writes" counter 0 eeprom_writes
+	expect '' fault_events 0
+}
+
+# expect_shown_within_6_s WHEN FIELD VALUE
+expect_shown_within_6_s() {
+	mark
+	pass 4
+	await 3 "$3" field 0 "$2"
+	now_ms
+	figure 0 6000 $((REPLY - MARK)) "ms until a pack shows that came $1"
+}
+
+# Around the moment at which the reader is restarted, in case it is deaf. The read of a pack that
+# comes at any other time begins within a round of the search.
+a_restart_delays_an_insertion_little() {
+	local offset=-110 slowest=0
+
+	sim 0 i2c_imx "$1"
+	while [ $((offset += 6)) -le 40 ]; do
+		request 0 power=0 open=0 interval=10000
+		pass 4
+		counter 0 power_cycles
+		cycles=$REPLY
+		request 0 power=0 open=1 interval=10000
+		pause_ms $((4500 + offset))
+		mark
+		insert 0
+		pause_ms 400
+		first_time 0 read
+		[ $((REPLY - MARK)) -lt $slowest ] || slowest=$((REPLY - MARK))
+		remove 0
+		pass 2
+	done
+	expect $((cycles + 1)) counter 0 power_cycles
+	figure 100 175 $slowest 'most ms until the read begins'
+}
+
+run_case a_reader_keeps_rebooting_over_an_empty_slot 200 200 8
+run_slow_case a_reader_keeps_rebooting_over_an_empty_slot 6 60000 65
+run_case a_pack_that_is_read_between_the_reboots_keeps_its_power
+run_case a_pack_shows_within_6_s_behind_a_deaf_reader boot_ms=120 unready_ms=400 wake_ms=25 \
+	activation_ms=240 lone_target=2 busy_ms=200
+run_slow_case a_restart_delays_an_insertion_little 0
+run_slow_case a_restart_delays_an_insertion_little 1
 run_case the_readers_own_errors_are_named_once
 run_case a_cold_boot_is_cured_by_one_restart
 run_case a_reader_is_dead_at_boot
