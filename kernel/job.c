@@ -56,6 +56,13 @@ static struct unu_plan plan_sequence(struct unu_slot *slot, bool at_pack, ktime_
 
 	if (on_is_next && unu_slot_drop_if_off(slot, true, now))
 		plan = unu_sequencer_plan(&slot->sequencer, &slot->pack, &slot->request, now);
+
+	/* A stop leaves no time for what comes before a beat's OFF. */
+	if (!plan.cuts_power && unu_stop_owes_off(slot)) {
+		const struct unu_request off_alone = { .pack = slot->pack.number };
+
+		plan = unu_sequencer_plan(&slot->sequencer, &slot->pack, &off_alone, now);
+	}
 	return plan;
 }
 
@@ -89,6 +96,22 @@ static void plan_poll(struct unu_slot *slot, const struct unu_plan *plan, struct
 		job->listen_ms = max(job->listen_ms, UNU_ACTIVATION_MS);
 }
 
+/* Under the lock, so no request can be answered with "not live" while ON is out. */
+static void plan_write(struct unu_slot *slot, enum unu_command command, struct unu_job *job,
+		       ktime_t now)
+{
+	job->kind = UNU_JOB_WRITE;
+	job->command = command;
+	unu_pack_begin_write(&slot->pack, command, now);
+	if (command != UNU_COMMAND_ON)
+		return;
+
+	slot->let_go = false;
+	slot->off_taken = false;
+	if (slot->request.intent == UNU_BATTERY_INTENT_START_ONCE)
+		unu_request_end_start(&slot->request);
+}
+
 static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, ktime_t now)
 {
 	struct unu_plan plan = plan_sequence(slot, at_pack, now);
@@ -100,9 +123,10 @@ static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, k
 	job->has_sample = unu_pack_sample(pack);
 	job->id = pack->id;
 	job->late_at = unu_sampler_await(&pack->sampler, plan.until, pack->timeout_ms, now);
-	job->deadline = min(job->deadline, job->late_at);
+	job->last = unu_stop_is_reached(slot, now);
+	job->deadline = min3(job->deadline, job->late_at, slot->stop_by ?: KTIME_MAX);
 
-	if (slot->disabled) {
+	if (slot->disabled || job->last) {
 		job->kind = UNU_JOB_POWER_OFF;
 	} else if (now < recovery->off_until) {
 		plan_pause(job, UNU_JOB_POWER_OFF, recovery->off_until);
@@ -123,13 +147,7 @@ static void plan_job(struct unu_slot *slot, bool at_pack, struct unu_job *job, k
 		job->kind = plan.kind == UNU_PLAN_CHECK ? UNU_JOB_CHECK : UNU_JOB_READ;
 		pack->read_began = now;
 	} else {
-		/* Under the lock, so no request can be answered with "not live" while ON is out. */
-		unu_pack_begin_write(pack, plan.command, now);
-		if (plan.command == UNU_COMMAND_ON &&
-		    slot->request.intent == UNU_BATTERY_INTENT_START_ONCE)
-			unu_request_end_start(&slot->request);
-		job->kind = UNU_JOB_WRITE;
-		job->command = plan.command;
+		plan_write(slot, plan.command, job, now);
 	}
 }
 

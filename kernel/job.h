@@ -24,6 +24,7 @@ struct unu_job {
 	ktime_t late_at;	/* for unu_slot_worker_is_late(); or KTIME_MAX */
 	unsigned int listen_ms; /* UNU_JOB_POLL or before a restart; from when it polls */
 	u16 poll_pause_ms;	/* UNU_JOB_SEARCH; 0 leaves it as it is */
+	bool last;		/* UNU_JOB_POWER_OFF, for a stop that is reached */
 	bool has_pack;
 	bool has_sample;
 	struct unu_tag_id id;	  /* with has_pack */

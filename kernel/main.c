@@ -3,6 +3,7 @@
 
 #include <linux/bitops.h>
 #include <linux/i2c.h>
+#include <linux/kernel.h>
 #include <linux/module.h>
 #include <linux/pm.h>
 #include <linux/property.h>
@@ -131,8 +132,7 @@ static int reader_suspend(struct device *dev)
 {
 	struct unu_battery *battery = dev_get_drvdata(dev);
 
-	unu_worker_pause(&battery->worker);
-	return 0;
+	return unu_worker_suspend(&battery->worker);
 }
 
 static int reader_resume(struct device *dev)
@@ -145,7 +145,10 @@ static int reader_resume(struct device *dev)
 
 static void reader_shutdown(struct i2c_client *client)
 {
-	reader_suspend(&client->dev);
+	struct unu_battery *battery = i2c_get_clientdata(client);
+
+	unu_worker_finish(&battery->worker,
+			  system_state == SYSTEM_RESTART ? UNU_STOP_HAND_OVER : UNU_STOP_SLEEP);
 }
 
 static DEFINE_SIMPLE_DEV_PM_OPS(reader_pm_ops, reader_suspend, reader_resume);

@@ -2,11 +2,14 @@
 /* What a slot learns from how a job went. */
 
 #include <linux/errno.h>
+#include <linux/minmax.h>
 
 #include "job.h"
 
 /* A state that changes later than this after a command has not changed because of it. */
 #define SWITCH_TIMED_MS 10000
+/* A current that is unsure may be a load, so the lease outlasts the next look at it. */
+#define UNSURE_LEASE_MS 4000
 
 static void begin_recovery(struct unu_slot *slot, ktime_t now)
 {
@@ -82,6 +85,8 @@ static void take_frame(struct unu_slot *slot, const struct unu_frame *frame, kti
 
 	unu_pack_read(pack, frame, now, ktime_to_ms(ktime_get_real()));
 	unu_recovery_pack_was_read(&slot->recovery);
+	if (frame->state == UNU_BATTERY_STATE_ACTIVE)
+		slot->off_taken = false;
 	if (reads_active(pack) != was_active && is_being_timed(slot, now)) {
 		unu_waits_add(unu_slot_waits(slot), UNU_BATTERY_WAIT_STATE, slot->switched_at, now);
 		slot->switched_at = 0;
@@ -94,6 +99,9 @@ static void take_frame(struct unu_slot *slot, const struct unu_frame *frame, kti
 	if (unu_request_load_lengthens(pack)) {
 		request->lease = UNU_BATTERY_LEASE_LONG;
 		slot->lease_ends = unu_request_lease_ends(request, now);
+	} else if (unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
+		   unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_UNSURE)) {
+		slot->lease_ends = max(slot->lease_ends, ktime_add_ms(now, UNSURE_LEASE_MS));
 	}
 }
 
@@ -110,6 +118,8 @@ void unu_job_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
 		pack->read_began = now;
 		slot->recovery.hearing_at = now;
 		slot->switched_at = 0;
+		slot->let_go = false;
+		slot->off_taken = false;
 	}
 
 	if (!reading->err || unu_pack_takes_for_glitch(pack, &reading->frame, now))
@@ -140,6 +150,8 @@ void unu_job_wrote(struct unu_slot *slot, enum unu_command command, int err)
 
 	mutex_lock(&slot->lock);
 	slot->writing_on = false;
+	if (!err && command == UNU_COMMAND_OFF)
+		slot->off_taken = true;
 	unu_pack_wrote(&slot->pack, command, err, now);
 	unu_sequencer_wrote(&slot->sequencer, &slot->pack, now);
 	if (!err && (command == UNU_COMMAND_ON || command == UNU_COMMAND_OFF))

@@ -11,8 +11,6 @@
 
 /* Each change of the pause between polls is an EEPROM write, which a bouncing latch must not cause. */
 #define LATCH_BOUNCE_MS 1000
-/* The daemon cannot renew a lease while the system sleeps. */
-#define RESUME_GRACE_MS 2000
 /* How often time is kept for a worker that hangs. */
 #define HUNG_TICK_MS 5000
 
@@ -28,6 +26,7 @@ void unu_slot_init(struct unu_slot *slot, unsigned int index, struct unu_link *l
 	slot->on_change = on_change;
 	slot->lease_ends = KTIME_MAX;
 	slot->hung_at = KTIME_MAX;
+	slot->stop_by = KTIME_MAX;
 	slot->seatbox_closed_at = now;
 	slot->reader = UNU_BATTERY_READER_STARTING;
 	slot->pack.timeout_ms = timeout_ms;
@@ -93,6 +92,9 @@ bool unu_slot_drop_if_off(struct unu_slot *slot, bool on_is_next, ktime_t now)
 		unu_request_end_start(&slot->request);
 
 	why = unu_request_never_restarts(&slot->request, &slot->pack, on_is_next, now);
+	/* A renewal that comes after the lease's own OFF says nothing against the pack. */
+	if (why == UNU_BATTERY_DROP_OFF && slot->let_go)
+		why = UNU_BATTERY_DROP_LEASE;
 	if (why)
 		drop_request(slot, why, now);
 	return why;
@@ -175,13 +177,21 @@ void unu_slot_want_read(struct unu_slot *slot)
 	unu_link_kick(slot->link);
 }
 
+static void drop_lease(struct unu_slot *slot, ktime_t now)
+{
+	slot->let_go = unu_goal_is_on(unu_request_goal(&slot->request, &slot->pack)) &&
+		       unu_request_ends_with_off(&slot->request, &slot->pack);
+	drop_request(slot, UNU_BATTERY_DROP_LEASE, now);
+	if (slot->let_go)
+		slot->request.pack = slot->pack.number;
+}
+
 /* A lease ends with a read, which may show a ride and lengthen it, and then with OFF. */
 static void end_lease(struct unu_slot *slot, ktime_t now)
 {
 	unsigned int failures = slot->pack.failed_reads;
 	bool worth_another_try = failures && failures < UNU_FAILURE_LIMIT;
 	bool has_pack = unu_goal_is_on(unu_request_goal(&slot->request, &slot->pack));
-	bool with_off = has_pack && unu_request_ends_with_off(&slot->request, &slot->pack);
 
 	if (has_pack && (slot->sequencer.last_read < slot->lease_ends || worth_another_try)) {
 		slot->sequencer.read_wanted = now;
@@ -189,9 +199,7 @@ static void end_lease(struct unu_slot *slot, ktime_t now)
 	}
 
 	dev_warn(&slot->link->client->dev, "the request for power was not renewed\n");
-	drop_request(slot, UNU_BATTERY_DROP_LEASE, now);
-	if (with_off)
-		slot->request.pack = slot->pack.number;
+	drop_lease(slot, now);
 }
 
 /* Returns when something will next run out. */
@@ -200,6 +208,8 @@ ktime_t unu_slot_expire(struct unu_slot *slot, ktime_t now)
 	ktime_t next = unu_pack_expire(&slot->pack, now);
 
 	unu_slot_drop_if_off(slot, false, now);
+	if (slot->stop == UNU_STOP_SLEEP && slot->request.lease == UNU_BATTERY_LEASE_SHORT)
+		drop_lease(slot, now);
 	if (now >= slot->lease_ends)
 		end_lease(slot, now);
 	return now < slot->lease_ends ? min(next, slot->lease_ends) : next;
@@ -240,7 +250,5 @@ void unu_slot_resumed(struct unu_slot *slot)
 	slot->sequencer.read_wanted = now;
 	/* What the daemon knew of the other pack when it asked for a start is out of date. */
 	unu_request_end_start(&slot->request);
-	if (slot->request.lease == UNU_BATTERY_LEASE_SHORT)
-		slot->lease_ends = max(slot->lease_ends, unu_ms_from_now(RESUME_GRACE_MS));
 	mutex_unlock(&slot->lock);
 }

@@ -17,6 +17,7 @@
 #include "pack/sequencer.h"
 #include "recovery.h"
 #include "status.h"
+#include "stop.h"
 
 #define UNU_SLOTS 2
 
@@ -40,6 +41,10 @@ struct unu_slot {
 	struct unu_request request;
 	ktime_t lease_ends;
 	enum unu_battery_drop dropped;
+	bool let_go;	/* a lease ended with OFF, and nobody has started the pack since */
+	bool off_taken; /* the tag took an OFF, and there has been no ON or active frame since */
+	enum unu_stop stop;
+	ktime_t stop_by; /* KTIME_MAX without a stop, and 0 once it is reached */
 	u32 note;
 	ktime_t seatbox_closed_at;
 	ktime_t keep_poll_pause_until;

@@ -10,6 +10,8 @@
 
 /* How long a foreign card, or a heap of them, is left alone before the next look. */
 #define LOOK_AGAIN_MS 1000
+/* For the job in hand when a stop's time is up. A setting that gets no response takes 2 s. */
+#define LAST_JOB_MS 3000
 
 static struct unu_nci *nci_of(struct unu_worker *worker)
 {
@@ -273,6 +275,8 @@ static void carry_out(struct unu_worker *worker, const struct unu_job *job)
 
 	if (job->kind == UNU_JOB_POWER_OFF) {
 		power_off(worker);
+		if (job->last)
+			complete(&worker->finished);
 		unu_link_sleep(link, job->deadline);
 	} else if (!worker->powered) {
 		worker->powered = true;
@@ -354,9 +358,29 @@ static int worker_thread(void *data)
 	return 0;
 }
 
-static void worker_stop(void *task)
+/*
+ * Returns 0 with what the slot owed done or given up, and the reader off. The result
+ * is -EBUSY if the thread hangs on the bus.
+ */
+int unu_worker_finish(struct unu_worker *worker, enum unu_stop stop)
 {
-	kthread_stop(task);
+	reinit_completion(&worker->finished);
+	unu_stop_set(worker->slot, stop);
+	if (wait_for_completion_timeout(&worker->finished,
+					msecs_to_jiffies(UNU_STOP_MS + LAST_JOB_MS)))
+		return 0;
+
+	dev_err(&worker->slot->link->client->dev, "a transfer hangs on the I2C bus\n");
+	return -EBUSY;
+}
+
+/* A thread that hangs is waited for all the same, since it uses what is freed next. */
+static void worker_stop(void *data)
+{
+	struct unu_worker *worker = data;
+
+	unu_worker_finish(worker, UNU_STOP_HAND_OVER);
+	kthread_stop(worker->task);
 }
 
 /* The thread is stopped when the reader is unbound. */
@@ -365,21 +389,29 @@ int unu_worker_start(struct unu_worker *worker, struct unu_slot *slot)
 	struct device *dev = &slot->link->client->dev;
 
 	worker->slot = slot;
+	init_completion(&worker->finished);
 	INIT_DELAYED_WORK(&worker->watchdog, watchdog_work);
 	worker->task = kthread_run(worker_thread, worker, "unu-battery-%u", slot->index);
 	if (IS_ERR(worker->task))
 		return dev_err_probe(dev, PTR_ERR(worker->task), "cannot start the thread\n");
 
-	return devm_add_action_or_reset(dev, worker_stop, worker->task);
+	return devm_add_action_or_reset(dev, worker_stop, worker);
 }
 
-/* Returns with the job in hand finished and the reader off. */
-void unu_worker_pause(struct unu_worker *worker)
+/* The adapter must not be suspended beneath a transfer, so one that hangs calls the sleep off. */
+int unu_worker_suspend(struct unu_worker *worker)
 {
-	kthread_park(worker->task);
+	int err = unu_worker_finish(worker, UNU_STOP_SLEEP);
+
+	if (err)
+		unu_stop_set(worker->slot, UNU_STOP_NONE);
+	else
+		kthread_park(worker->task);
+	return err;
 }
 
 void unu_worker_resume(struct unu_worker *worker)
 {
+	unu_stop_set(worker->slot, UNU_STOP_NONE);
 	kthread_unpark(worker->task);
 }

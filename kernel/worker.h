@@ -4,6 +4,7 @@
 #ifndef _UNU_WORKER_H
 #define _UNU_WORKER_H
 
+#include <linux/completion.h>
 #include <linux/ktime.h>
 #include <linux/sched.h>
 #include <linux/workqueue.h>
@@ -18,6 +19,7 @@ struct unu_worker {
 	struct task_struct *task;
 	struct unu_slot *slot;
 	struct delayed_work watchdog;
+	struct completion finished; /* the thread has come to its last job */
 
 	/* Only the thread touches the rest. */
 	struct unu_controller controller;
@@ -32,7 +34,8 @@ struct unu_worker {
 };
 
 int unu_worker_start(struct unu_worker *worker, struct unu_slot *slot);
-void unu_worker_pause(struct unu_worker *worker);
+int unu_worker_finish(struct unu_worker *worker, enum unu_stop stop);
+int unu_worker_suspend(struct unu_worker *worker);
 void unu_worker_resume(struct unu_worker *worker);
 
 #endif

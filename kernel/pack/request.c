@@ -24,6 +24,16 @@ enum unu_goal unu_request_goal(const struct unu_request *request, const struct u
 								      UNU_GOAL_OFF;
 }
 
+bool unu_request_wants_off(const struct unu_request *request, const struct unu_pack *pack)
+{
+	enum unu_goal goal = unu_request_goal(request, pack);
+
+	/* It holds for a pack that has yet to be found. */
+	if (pack->presence == UNU_PRESENCE_UNKNOWN)
+		return request->standing && !request->power;
+	return goal != UNU_GOAL_WATCH && !unu_goal_is_on(goal);
+}
+
 /* For a client that does not say: its first request for a pack is a start, on a short lease. */
 void unu_request_fill_in(struct unu_request *request, const struct unu_request *standing)
 {
@@ -86,15 +96,12 @@ ktime_t unu_request_lease_ends(const struct unu_request *request, ktime_t now)
 					 UNU_BATTERY_LEASE_SHORT_MS);
 }
 
-/*
- * After a frame. Somebody is riding, whatever has become of the daemon. The current of a pack
- * at rest does not stay unsure, so one that is unsure counts too.
- */
+/* After a frame. Somebody is riding, whatever has become of the daemon. */
 bool unu_request_load_lengthens(const struct unu_pack *pack)
 {
 	return unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
-	       !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_FROZEN) &&
-	       !unu_pack_is_at_rest(pack);
+	       !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_DOUBTS) &&
+	       unu_is_load(unu_pack_sample(pack)->frame.current_ma);
 }
 
 /* After the read that ends a lease. A long one may be a ride's, so it takes proof of rest. */

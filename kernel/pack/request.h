@@ -40,6 +40,7 @@ static inline bool unu_request_keeps(const struct unu_request *request)
 
 bool unu_request_equal(const struct unu_request *a, const struct unu_request *b);
 enum unu_goal unu_request_goal(const struct unu_request *request, const struct unu_pack *pack);
+bool unu_request_wants_off(const struct unu_request *request, const struct unu_pack *pack);
 
 void unu_request_fill_in(struct unu_request *request, const struct unu_request *standing);
 void unu_request_end_start(struct unu_request *request);

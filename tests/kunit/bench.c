@@ -22,6 +22,7 @@ static ktime_t *bench_clock;
 #include "../../kernel/recovery.c"
 #include "../../kernel/slot.c"
 #include "../../kernel/status.c"
+#include "../../kernel/stop.c"
 #include "bench.h"
 
 #define FAILED_CHECK_MS 100
@@ -177,6 +178,8 @@ const char *bench_run(struct kunit *test, unsigned int ms)
 		const char *name;
 
 		unu_job_next(&b->slot, b->at_pack && !b->silent, &job);
+		if (job.last && !b->stopped_at)
+			b->stopped_at = at;
 		name = carry_out(test, &job, end);
 		if (name)
 			len += scnprintf(b->transcript + len, sizeof(b->transcript) - len,

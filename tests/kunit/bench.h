@@ -26,6 +26,7 @@ struct bench {
 	unsigned int restarts;			     /* likewise */
 	ktime_t last_write, last_on;
 	ktime_t went_stale; /* when the slot first told of a stale sample; or 0 */
+	ktime_t stopped_at; /* when the worker first had a last job; or 0 */
 	char transcript[512];
 };
 

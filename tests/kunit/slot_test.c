@@ -349,14 +349,38 @@ static void it_ends_with_off_though_three_reads_fail(struct kunit *test)
 	EXPECT_NEXT(1, "0:read 0:read 0:read 0:OFF");
 }
 
-static void it_ends_2_s_after_a_suspend_at_the_soonest(struct kunit *test)
+static void a_renewal_that_comes_after_that_off_is_dropped_for_the_lease(struct kunit *test)
 {
-	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 1000);
+	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 17000);
 
-	b->now += MS(30000);
-	unu_slot_resumed(&b->slot);
-	EXPECT_NEXT(2000, "0:read 0:CLOSED 400:check 400:ON 800:read");
+	/* Before a read has shown the pack off, and after it. */
 	EXPECT_NEXT(1, "0:read 0:OFF");
+	bench_ask_power(b, UNU_BATTERY_INTENT_KEEP, UNU_BATTERY_LEASE_SHORT);
+	bench_run(test, 3000);
+	KUNIT_EXPECT_EQ(test, 0, b->counts[UNU_COMMAND_ON]);
+	EXPECT_DROPPED(LEASE);
+	bench_ask_power(b, UNU_BATTERY_INTENT_KEEP, UNU_BATTERY_LEASE_SHORT);
+	EXPECT_DROPPED(LEASE);
+
+	bench_running(test)->frame.state = UNU_BATTERY_STATE_IDLE;
+	bench_run(test, 10000);
+	EXPECT_DROPPED(OFF);
+}
+
+static void an_unsure_current_puts_the_end_off_only_until_the_next_look(struct kunit *test)
+{
+	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 17000);
+
+	/* As when an old frame ends */
+	b->frame.voltage_mv -= 4000;
+	EXPECT_NEXT(1, "0:read");
+	KUNIT_EXPECT_TRUE(test, b->slot.status.sample.flags & UNU_BATTERY_SAMPLE_F_UNSURE);
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_LEASE_SHORT, b->slot.request.lease);
+	bench_run(test, 3998);
+	EXPECT_DROPPED(NONE);
+	bench_run(test, 5000);
+	EXPECT_DROPPED(LEASE);
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_STATE_IDLE, b->frame.state);
 }
 
 static void so_does_a_long_one_and_one_of_no_kind(struct kunit *test)
@@ -486,7 +510,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_drained_pack_is_kept_on_until_it_stops),
 	KUNIT_CASE(a_short_lease_ends_with_a_read_and_off),
 	KUNIT_CASE(it_ends_with_off_though_three_reads_fail),
-	KUNIT_CASE(it_ends_2_s_after_a_suspend_at_the_soonest),
+	KUNIT_CASE(a_renewal_that_comes_after_that_off_is_dropped_for_the_lease),
+	KUNIT_CASE(an_unsure_current_puts_the_end_off_only_until_the_next_look),
 	KUNIT_CASE(so_does_a_long_one_and_one_of_no_kind),
 	KUNIT_CASE(a_long_lease_ends_in_silence_without_proof_of_rest),
 	KUNIT_CASE(load_is_3_a_either_way_in_a_frame_that_counts),

@@ -61,12 +61,10 @@ sysfs_answers_from_the_last_sample_without_touching_the_bus() {
 }
 
 an_unknown_value_is_enodata_and_the_uevent_survives() {
-	pack 0 temp0=105 temp1=105 date=00000000
+	pack 0 date=00000000
 	found
-	for attribute in voltage_now temp manufacture_year; do
-		expect_status 1 cat $SUPPLY/$attribute
-		expect '*No data available' value "$REPLY"
-	done
+	expect_status 1 cat $SUPPLY/manufacture_year
+	expect '*No data available' value "$REPLY"
 	expect '*POWER_SUPPLY_CAPACITY=41*' output cat $SUPPLY/uevent
 }
 
@@ -96,27 +94,11 @@ power_on() {
 	request 0 power=1 open=0 interval="$interval" pack="$REPLY" "$@"
 }
 
-# a_lease_runs_out INTERVAL LEASE, in seconds
-a_lease_runs_out() {
-	mark
-	power_on $(($1 * 1000))
-	pass $(($2 - 1))
-	expect '*request_power=1*' output unu-request get slot=0
-	last_time 0 ON
-	expect_between $((($2 - $1) * 1000)) $(($2 * 1000)) $((REPLY - MARK)) 'ms to the last ON'
-	pass 2
-	expect_state request_power= dropped=$DROP_LEASE
-	mark
-	pass 90
-	expect_only 0
-	expect idle supply 0 pack_state
-}
-
 the_same_request_again_only_renews_the_lease() {
 	mark
-	for _ in 1 2 3; do
+	for _ in 1 2 3 4 5 6 7 8 9; do
 		power_on 10000
-		pass 44
+		pass 14
 	done
 	command_times 0 ON
 	expect_spacing 10000 13 ON "$REPLY"
@@ -166,9 +148,10 @@ a_pack_that_was_out_does_not_inherit_its_own_on() {
 	expect_only 0
 }
 
-# runs KIND-OF-LEASE: starts the pack, and returns 2 s later. ASKED is the time of the request.
+# runs KIND-OF-LEASE [INTERVAL-MS]: starts the pack, and returns 2 s later. ASKED is the time of the
+# request.
 runs() {
-	power_on 10000 intent=$START kind="$1"
+	power_on "${2:-10000}" intent=$START kind="$1"
 	now_ms
 	ASKED=$REPLY
 	pass 2
@@ -252,7 +235,7 @@ a_single_on_is_not_repeated() {
 
 a_single_on_that_works_brings_the_heartbeat() {
 	mark
-	power_on 10000 intent=$START_ONCE
+	power_on 10000 intent=$START_ONCE kind=$LONG
 	pass 22
 	expect 'CLOSED ON CLOSED ON CLOSED ON' commands 0
 	expect_state request_intent=$KEEP sample_state=3
@@ -290,56 +273,44 @@ an_unread_pack_gets_on_only_within_43_s_of_the_last() {
 	expect_state request_power= dropped=$DROP_UNSURE flags=$MAY_BE_LIVE
 }
 
-a_short_lease_ends_after_17_s_with_a_read_and_off() {
-	runs $SHORT
-	pause_until $((ASKED + 16500))
+# expect_off_at UNIX-MS: the heartbeat goes on until then, and ends with a read and OFF.
+expect_off_at() {
+	pause_until $(($1 - 500))
 	expect_kept_on 0
 	mark
-	pass 3
+	pass 4
 	expect_sequence 0 read 0 OFF 400 read
 	first_time 0 OFF
-	expect_between $((17000 - SLACK)) $((17000 + SLACK)) $((REPLY - ASKED)) 'ms to OFF'
+	expect_between -$SLACK $SLACK $((REPLY - $1)) 'ms that OFF was late'
 	expect_state request_power= dropped=$DROP_LEASE flags=0
+	mark
 	pass 40
-	expect OFF commands 0
+	expect_only 0
 	expect dead contacts 0
 }
 
-# expect_silence_after UNIX-MS: the heartbeat ends 3 minutes after that time, with no OFF.
-expect_silence_after() {
-	pause_until $(($1 + 179000))
-	expect_state request_kind=$LONG
-	pause_until $(($1 + 180000 + SLACK))
-	expect_state request_power= dropped=$DROP_LEASE flags=$MAY_BE_LIVE
-	expect_kept_on 0
-	last_time 0 ON
-	expect_between $((170000 - SLACK)) $((180000 + SLACK)) $((REPLY - $1)) 'ms to the last ON'
-	mark
-	pass 91
-	expect_only 0
-	expect idle supply 0 pack_state
-}
-
-a_long_lease_ends_after_3_minutes_in_silence() {
-	runs $LONG
-	expect_silence_after "$ASKED"
+# a_lease_ends_with_a_read_and_off KIND SECONDS: no beat falls on the lease's end.
+a_lease_ends_with_a_read_and_off() {
+	runs "$1" 11000
+	expect_off_at $((ASKED + $2 * 1000))
 }
 
 just_under_3_a_is_no_load() {
 	sim 0 load_ma 2999
-	a_short_lease_ends_after_17_s_with_a_read_and_off
+	a_lease_ends_with_a_read_and_off $SHORT 17
 	sim 0 load_ma 0
 }
 
 # The load comes after the last beat, so that only the lease's own read can show it.
 load_makes_a_lease_long_from_each_frame_that_shows_it() {
-	runs $SHORT
+	runs $SHORT 11000
 	pause_until $((ASKED + 15000))
 	sim 0 load_ma 3000
 	pause_until $((ASKED + 45000))
 	sim 0 load_ma 0
+	expect_state request_kind=$LONG
 	last_time 0 read
-	expect_silence_after "$REPLY"
+	expect_off_at $((REPLY + 180000))
 }
 
 read_reads_at_once_and_sends_nothing() {
@@ -445,10 +416,12 @@ keeping_after_one_on() {
 
 short_and_long_leases() {
 	found
-	step a_short_lease_ends_after_17_s_with_a_read_and_off
+	step a_lease_ends_with_a_read_and_off $SHORT 17
+	step a_lease_ends_with_a_read_and_off $NO_KIND 17
 	step just_under_3_a_is_no_load
-	step a_long_lease_ends_after_3_minutes_in_silence
+	step a_lease_ends_with_a_read_and_off $LONG 180
 	step load_makes_a_lease_long_from_each_frame_that_shows_it
+	step the_same_request_again_only_renews_the_lease
 }
 
 the_power_supply() {
@@ -457,14 +430,6 @@ the_power_supply() {
 	step a_uevent_tells_of_a_change_and_not_of_each_read
 }
 
-leases() {
-	found
-	step a_lease_runs_out 10 60
-	step a_lease_runs_out 50 100
-	step the_same_request_again_only_renews_the_lease
-}
-
-run_case leases
 run_case short_and_long_leases
 run_case starting_and_keeping
 run_slow_case keeping_after_one_on

@@ -8,6 +8,8 @@
 . /tmp/lib-outage.sh
 # shellcheck source=tests/scenario-lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
+# shellcheck source=tests/scenario-lib/lib-stories.sh
+. /tmp/lib-stories.sh
 
 READERS=/sys/bus/i2c/drivers/unu-battery
 
@@ -185,6 +187,35 @@ a_slot_remembers_its_live_pack_when_its_reader_comes_back_dead() {
 	expect_state flags=0
 }
 
+# A new daemon has nothing but the driver's word for it.
+so_a_pack_9_v_away_waits_for_the_time_out() {
+	pass 75
+	one_waits 57000 48000
+	pass 100
+	kill_daemon
+	mark
+	echo 0-002b >$READERS/unbind
+	sim 0 wedge 2
+	echo 0-002b >$READERS/bind
+	start_daemon
+	pass 63
+	expect dead contacts 0
+	expect_kept_off 1
+	pass 17
+	expect live contacts 1
+}
+
+an_unload_writes_the_off_that_is_owed() {
+	both_run
+	at_beat 0 500
+	seatbox open
+	pause_ms 100
+	rmmod unu_battery
+	expect 'OFF*' commands 0
+	expect '*OFF*' commands 1
+	modprobe unu_battery
+}
+
 the_time_out_is_44_to_600_s() {
 	expect_state timeout=75000
 	rmmod unu_battery
@@ -240,6 +271,8 @@ run_case reloaded_mid_ride_with_two_packs
 run_case reloaded_mid_ride_with_a_disabled_slot_still_running
 run_case unbound_in_mid_transaction_while_being_read
 run_case a_slot_remembers_its_live_pack_when_its_reader_comes_back_dead
+run_case so_a_pack_9_v_away_waits_for_the_time_out
+run_case an_unload_writes_the_off_that_is_owed
 # These come last, as they leave the parameter changed.
 run_case the_time_out_is_44_to_600_s
 run_case a_pack_out_of_reach_may_be_live_for_the_time_out

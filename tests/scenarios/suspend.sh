@@ -80,7 +80,7 @@ at_any_step_of_switching_off() {
 }
 
 during_a_recovery() {
-	start_parked
+	start_riding
 	# By then the pauses have grown to 2 s.
 	reboot_reader 0 wedge=2
 	pass 4
@@ -132,7 +132,7 @@ a_pack_that_left_during_sleep_is_missed() {
 }
 
 a_pack_that_timed_out_during_sleep_is_started_again() {
-	start_with_pack stand-by closed
+	start_with_pack stand-by closed -keep-active-on-seatbox-open
 	sim 0 sleep_ms 120000
 	suspend_system
 	expect dead contacts 0

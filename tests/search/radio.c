@@ -212,7 +212,7 @@ static void choose(int slot)
 	unu_job_next(&radio->slot, radio->at_pack, &radio->job);
 	if (job->kind == UNU_JOB_POWER_OFF) {
 		power_off(slot);
-		spend_until(radio, SLEEPING, job->deadline);
+		spend_until(radio, SLEEPING, job->last ? KTIME_MAX : job->deadline);
 	} else if (!radio->powered) {
 		start_up(slot);
 	} else if (job->kind == UNU_JOB_RESTART) {
@@ -403,18 +403,14 @@ void radio_rebind(int slot)
 	bind(slot, &memory);
 }
 
-/* The job in hand is finished first. */
+/* The worker goes on into the first moments of the sleep, until its last job. */
 void radio_suspend(int slot)
 {
-	if (radios[slot].activity == WORKING && world->troubles[slot] != DEAD)
-		worked(slot);
-	power_off(slot);
-	radios[slot].activity = CHOOSING;
-	radios[slot].due = NOT_DUE;
+	unu_stop_set(&radios[slot].slot, UNU_STOP_SLEEP);
 }
 
 void radio_resume(int slot)
 {
+	unu_stop_set(&radios[slot].slot, UNU_STOP_NONE);
 	unu_slot_resumed(&radios[slot].slot);
-	radios[slot].due = world->now;
 }
