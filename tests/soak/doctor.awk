@@ -89,6 +89,17 @@ breach == "wrong_value" && is_update && /count=[1-9]/ && !n++ { sub(/count=/, "&
 # no_sag: promise 5: .* no read gave
 breach == "no_sag" && $2 == "load" { $4 = 0 }
 
+# wrapped_current: promise 5: .* no read gave
+breach == "wrapped_current" && is_update && match($0, /current=-[4-9][0-9][0-9][0-9][0-9]/) {
+	sub(/current=-[0-9]*/, "current=" substr($0, RSTART + 8, 6) + 65536)
+}
+
+# charge_that_stands: promise 5: .* no read gave
+breach == "charge_that_stands" && is_update && /current=-[1-9][0-9][0-9][0-9][0-9]/ {
+	match($0, /remaining-capacity=[0-9]*/)
+	sub(/remaining-capacity=[0-9]*/, "remaining-capacity=" substr($0, RSTART + 19, RLENGTH - 19) + 27)
+}
+
 # other_slots_data: promise 5: .* no read gave
 breach == "other_slots_data" && is_update { $3 = 1 - $3 }
 

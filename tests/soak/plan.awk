@@ -81,8 +81,8 @@ function wait(low, high,    ms) {
 # Packs
 
 function readings(slot, current) {
-	return sprintf("voltage=%d current=%d remaining=%d temp0=%d temp1=%d", voltage[slot], current,
-		       (voltage[slot] - 42000) * 2, between(5, 40), between(5, 40))
+	return sprintf("voltage=%d current=%d temp0=%d temp1=%d", voltage[slot], current,
+		       between(5, 40), between(5, 40))
 }
 
 function stir(    slot) {
@@ -113,7 +113,8 @@ function put_in(slot,    kind, beside) {
 	print "sim", slot, "tag_type", draw("2 2 4")
 	print "set_timing", slot, draw_unknown("state_delay_ms"), draw_unknown("timeout_ms")
 	printf "set_pack %d state=%s serial=T-UNU%011d cycles=%d %s %s\n", slot, draw("idle asleep"),
-	       packs, between(0, 900), readings(slot, 0), drained[slot] ? "low=1 remaining=0" : "low=0"
+	       packs, between(0, 900), readings(slot, 0),
+	       drained[slot] ? "low=1 remaining=0" : "low=0 remaining=" (voltage[slot] - 42000) * 2
 	if (kind == "far-old")
 		print "show_old", slot, between(1000, 8000), "voltage=" beside + between(-300, 300),
 		      "state=" draw("idle idle active")
@@ -239,7 +240,7 @@ function discharge(    drop, slot, running) {
 
 function move_off() {
 	print "set_motion", between(5, 55), draw("loaded loaded loaded rolling") == "rolling" ? 0 : \
-	      between(2000, 30000)
+	      between(2000, 90000)
 }
 
 function stop_at_a_light() {

@@ -9,9 +9,11 @@ BEGIN {
 	GONE_MS = 12000
 	READS_KEPT = 64
 	MILLIOHMS = 70
-	split("voltage current remaining-capacity full-capacity fault-code temperature:0 " \
-	      "temperature:1 temperature:2 temperature:3 state-of-health cycle-count charge low-soc " \
-	      "fw-version serial-number manufacturing-date", MEASURED, " ")
+	# What 90 A use in twice that skew
+	SKEW_MAH = 13
+	split("voltage full-capacity fault-code temperature:0 temperature:1 temperature:2 " \
+	      "temperature:3 state-of-health cycle-count low-soc fw-version serial-number " \
+	      "manufacturing-date", MEASURED, " ")
 }
 
 function signed(number, range) {
@@ -24,18 +26,17 @@ function text(hex, at, count,    result) {
 	return result
 }
 
-# The MEASURED fields that a frame should give under this load
-function frame_values(hex, ma) {
+# What a frame should give under this load: the MEASURED fields, the current and the charge left
+function frame_values(hex, ma, mah) {
 	if (!((hex, ma) in decoded))
-		decoded[hex, ma] = sprintf("%d %d %d %d %d %d %d %d %d %d %d %d %s %d.%d %s %s-%s-%s ",
-			word(hex, 0) - int(ma * MILLIOHMS / 1000),
-			ma ? -ma : signed(word(hex, 2), 65536), word(hex, 6), word(hex, 8),
+		decoded[hex, ma] = sprintf("%d %d %d %d %d %d %d %d %d %s %d.%d %s %s-%s-%s @%d@",
+			word(hex, 0) - int(ma * MILLIOHMS / 1000), word(hex, 8),
 			word(hex, 10), signed(byte(hex, 12), 256), signed(byte(hex, 13), 256),
 			signed(byte(hex, 46), 256), signed(byte(hex, 47), 256), byte(hex, 14),
-			word(hex, 44), word(hex, 6) * 100 / word(hex, 8) + 0.5,
-			byte(hex, 15) ? "true" : "false", byte(hex, 4), byte(hex, 5),
-			text(hex, 20, 16), text(hex, 36, 4), text(hex, 40, 2), text(hex, 42, 2))
-	return decoded[hex, ma]
+			word(hex, 44), byte(hex, 15) ? "true" : "false", byte(hex, 4), byte(hex, 5),
+			text(hex, 20, 16), text(hex, 36, 4), text(hex, 40, 2), text(hex, 42, 2),
+			ma ? -ma : signed(word(hex, 2), 65536))
+	return decoded[hex, ma] mah "|"
 }
 
 function published_values(battery,    result, i) {
@@ -53,13 +54,13 @@ function may_be_active(slot) {
 }
 
 # What the tag could show of a frame now: only an active pack carries the load.
-function views(slot, hex,    result) {
+function views(slot, hex, mah,    result) {
 	if (!live(slot) || changing(slot))
-		result = frame_values(hex, 0) "|"
+		result = frame_values(hex, 0, mah)
 	if (may_be_active(slot))
-		result = result frame_values(hex, load_ma[slot] + 0) "|"
+		result = result frame_values(hex, load_ma[slot] + 0, mah)
 	if (may_be_active(slot) && near($1, load_at[slot]))
-		result = result frame_values(hex, earlier_load_ma[slot] + 0) "|"
+		result = result frame_values(hex, earlier_load_ma[slot] + 0, mah)
 	return result
 }
 
@@ -67,12 +68,12 @@ function views(slot, hex,    result) {
 function remember_read(slot,    n) {
 	n = reads[slot]++ % READS_KEPT
 	read_time[slot, n] = $1
-	shown[slot, n] = "|" views(slot, frame[slot])
+	shown[slot, n] = views(slot, frame[slot], left_mah(slot))
 	if (near($1, frame_at[slot]))
-		shown[slot, n] = shown[slot, n] views(slot, earlier_frame[slot])
+		shown[slot, n] = shown[slot, n] views(slot, earlier_frame[slot], earlier_mah[slot])
 	shown_active[slot, n] = may_be_active(slot)
 	if (old_frame[slot] != "" && $1 - moved_at[slot] < OLD_FRAME_MS) {
-		shown[slot, n] = shown[slot, n] frame_values(old_frame[slot], 0) "|"
+		shown[slot, n] = shown[slot, n] frame_values(old_frame[slot], 0, word(old_frame[slot], 6))
 		shown_active[slot, n] += says_active(old_frame[slot])
 	}
 }
@@ -81,7 +82,23 @@ function remember_read(slot,    n) {
 function amend_last_read(slot,    n) {
 	n = (reads[slot] - 1) % READS_KEPT
 	if (near($1, read_time[slot, n]))
-		shown[slot, n] = shown[slot, n] views(slot, $4)
+		shown[slot, n] = shown[slot, n] views(slot, $4, word($4, 6))
+}
+
+# A sample that is not valid may keep the current of the one before it, or have none.
+function has_current(battery, ma,    published) {
+	published = hash[battery, "current"]
+	return published == ma || (hash[battery, "sample:valid"] == "false" &&
+				   (published == 0 || published == last_current[battery]))
+}
+
+function was_shown(battery, values, candidates,    mah, list, view, i) {
+	mah = hash[battery, "remaining-capacity"]
+	for (i = split(candidates, list, "|"); i; i--)
+		if (split(list[i], view, "@") && view[1] == values && has_current(battery, view[2]) &&
+		    max(view[3] - mah, mah - view[3]) <= SKEW_MAH)
+			return hash[battery, "charge"] == int(mah * 100 / hash[battery, "full-capacity"] + 0.5)
+	return 0
 }
 
 function check_sample(battery,    values, n, i) {
@@ -90,18 +107,20 @@ function check_sample(battery,    values, n, i) {
 	for (i = 1; i <= READS_KEPT && i <= reads[battery]; i++) {
 		n = (reads[battery] - i) % READS_KEPT
 		if (near(read_time[battery, n], hash[battery, "sample:timestamp"]) &&
-		    index(shown[battery, n], "|" values "|") &&
+		    was_shown(battery, values, shown[battery, n]) &&
 		    (hash[battery, "state"] != "active" || shown_active[battery, n]))
 			break
 	}
 	if (i > READS_KEPT || i > reads[battery])
-		breach("promise 5", battery, "no read gave " hash[battery, "state"] " " values)
+		breach("promise 5", battery, "no read gave " hash[battery, "state"] " " values \
+		       hash[battery, "current"] " mA " hash[battery, "remaining-capacity"] " mAh")
 	else if (read_time[battery, n] < moved_at[battery] && $1 - moved_at[battery] > GONE_MS)
 		breach("promise 5", battery, "the sample is of a pack that has left")
 }
 
 function take_update(battery,    fields, name, was_present) {
 	was_present = hash[battery, "present"] == "true"
+	last_current[battery] = hash[battery, "current"]
 	read_pairs(4, fields)
 	for (name in fields)
 		hash[battery, name] = fields[name]

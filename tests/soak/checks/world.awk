@@ -100,6 +100,15 @@ function switch_off(slot, after_ms) {
 	on[slot] = 0
 }
 
+function left_mah(slot) {
+	return max(counted_mah[slot] - load_ma[slot] * ($1 - counted_at[slot]) / 3600000, 0)
+}
+
+function count_from(slot, mah) {
+	counted_mah[slot] = mah
+	counted_at[slot] = $1
+}
+
 function since(began, condition) {
 	return !condition ? 0 : began ? began : $1
 }
@@ -123,7 +132,12 @@ $2 == "fault" { set_broken($3, 1); lasting[$3] = $4 == "lasting" }
 $2 == "mended" { set_broken($3, 0) }
 ($2 == "fault" || $2 == "mended") && lasting[$3] { out_of_reach_at = $1 }
 $2 == "timing" { switch_off($3, 0); delay_ms[$3] = $4; timeout_ms[$3] = $5 }
-$2 == "load" { earlier_load_ma[$3] = load_ma[$3]; load_ma[$3] = $4; load_at[$3] = $1 }
+$2 == "load" {
+	count_from($3, left_mah($3))
+	earlier_load_ma[$3] = load_ma[$3]
+	load_ma[$3] = $4
+	load_at[$3] = $1
+}
 $2 == "speed" && stands() { stood_until = $1 }
 $2 == "speed" { speed = $3; halted_at = $1 }
 
@@ -147,6 +161,8 @@ $2 == "frame" {
 	if (present[$3] && read_at[$3] > seen_at[$3])
 		stirred[$3] = 1
 	earlier_frame[$3] = present[$3] ? frame[$3] : $4
+	earlier_mah[$3] = present[$3] ? left_mah($3) : word($4, 6)
+	count_from($3, word($4, 6))
 	if (!present[$3])
 		old_frame[$3] = ""
 	frame[$3] = $4
