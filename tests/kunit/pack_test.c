@@ -271,6 +271,52 @@ static void only_an_unread_tag_can_turn_out_foreign(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, UNU_PRESENCE_EMPTY, pack->presence);
 }
 
+static enum unu_battery_state glitch_with(struct unu_pack *pack, enum unu_battery_state state,
+					  int ms)
+{
+	struct unu_frame frame = { .state = state, .serial = "another" };
+
+	pack->read_began = MS(ms);
+	unu_pack_read(pack, &frame, MS(ms), ms);
+	return unu_pack_sample(pack)->frame.state;
+}
+
+static void a_glitch_shows_a_command_obeyed_and_no_other_change(struct kunit *test)
+{
+	const enum unu_battery_state idle = UNU_BATTERY_STATE_IDLE;
+	const enum unu_battery_state active = UNU_BATTERY_STATE_ACTIVE;
+	struct unu_pack *pack = test->priv;
+	u32 number = pack->number;
+
+	KUNIT_EXPECT_EQ(test, idle, glitch_with(pack, active, 10000));
+	KUNIT_EXPECT_FALSE(test, unu_pack_may_be_live(pack));
+	send(pack, UNU_COMMAND_ON, 11000);
+	KUNIT_EXPECT_EQ(test, active, glitch_with(pack, active, 12000));
+	KUNIT_EXPECT_EQ(test, active, glitch_with(pack, idle, 15000));
+	send(pack, UNU_COMMAND_OFF, 16000);
+	KUNIT_EXPECT_EQ(test, active, glitch_with(pack, idle, 17499));
+	KUNIT_EXPECT_TRUE(test, unu_pack_may_be_live(pack));
+	KUNIT_EXPECT_EQ(test, idle, glitch_with(pack, idle, 17500));
+	KUNIT_EXPECT_FALSE(test, unu_pack_may_be_live(pack));
+	KUNIT_EXPECT_EQ(test, number, pack->number);
+}
+
+static void a_check_that_says_off_needs_a_whole_frame_to_agree(struct kunit *test)
+{
+	struct unu_pack *pack = test->priv;
+
+	send(pack, UNU_COMMAND_ON, 1000);
+	read_state(pack, UNU_BATTERY_STATE_ACTIVE, 10000);
+	unu_pack_checked(pack, UNU_BATTERY_STATE_IDLE, MS(10000));
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_STATE_IDLE, pack->checked);
+	glitch_with(pack, UNU_BATTERY_STATE_IDLE, 10000);
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_STATE_UNKNOWN, pack->checked);
+
+	unu_pack_checked(pack, UNU_BATTERY_STATE_IDLE, MS(11000));
+	read_state(pack, UNU_BATTERY_STATE_ACTIVE, 11000);
+	KUNIT_EXPECT_EQ(test, UNU_BATTERY_STATE_ACTIVE, pack->checked);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(removal_takes_a_wholly_silent_search),
 	KUNIT_CASE(a_live_pack_is_not_gone_before_the_restart),
@@ -284,6 +330,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(live_for_the_time_out_without_news),
 	KUNIT_CASE(switching_off_is_unexpected_only_while_kept_on),
 	KUNIT_CASE(only_an_unread_tag_can_turn_out_foreign),
+	KUNIT_CASE(a_glitch_shows_a_command_obeyed_and_no_other_change),
+	KUNIT_CASE(a_check_that_says_off_needs_a_whole_frame_to_agree),
 	{},
 };
 

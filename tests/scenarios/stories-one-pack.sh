@@ -102,11 +102,10 @@ the_daemon_dies_in_a_ride() {
 	sim 0 load_ma 0
 	now_ms
 	unloaded=$REPLY
-	pass 250
-	expect_only 0 CLOSED ON
+	pass 183
 	expect dead contacts 0
-	last_time 0 ON
-	figure 160000 180000 $((REPLY - unloaded)) 'ms of heartbeat after the load'
+	first_time 0 OFF
+	figure 170000 181000 $((REPLY - unloaded)) 'ms from the end of the load to OFF'
 }
 
 # It dies just after a renewal, and the pack is the slowest.
