@@ -87,6 +87,13 @@ it_waits_for_a_reader_that_restarts() {
 	done
 }
 
+so_it_does_on_the_slowest_scooter() {
+	boot_reader i2c_imx=1 boot_ms=120 unready_ms=400 wake_ms=25 activation_ms=240 \
+		lone_target=2 busy_ms=200
+	pass 3
+	it_waits_for_a_reader_that_restarts "$@"
+}
+
 # A closed seat's OFF otherwise comes second in a beat.
 an_off_under_a_closed_seat_is_owed_too() {
 	start_parked
@@ -147,9 +154,8 @@ a_short_lease_ends_at_a_power_off() {
 	expect dead contacts 0
 }
 
-# Three times in a minute, as a second failure would make the pack wait. The arguments are controls.
+# Three times, as a second failure would make the pack wait.
 a_short_lease_ends_at_a_suspend_and_the_pack_is_started_again() {
-	set_controls 0 "$@"
 	both_run
 	for turn in 1 2 3; do
 		during "suspend $turn"
@@ -190,11 +196,12 @@ a_pack_runs_on() {
 
 run_case the_seat_opens_100_ms_before_the_driver_stops
 run_case it_waits_for_a_reader_that_restarts wedge=1 deaf=1 stuck_bus=2
+run_slow_case so_it_does_on_the_slowest_scooter wedge=1 deaf=1 stuck_bus=2
 run_case an_off_under_a_closed_seat_is_owed_too
 run_case a_dead_reader_is_tried_for_3_s
 run_case a_bus_that_hangs_calls_the_suspend_off_after_6_s
 run_case with_nothing_owed_nothing_waits
 run_case a_short_lease_ends_at_a_power_off
-run_case a_short_lease_ends_at_a_suspend_and_the_pack_is_started_again state_delay_ms=400
+run_case a_short_lease_ends_at_a_suspend_and_the_pack_is_started_again
 run_case a_pack_runs_on -keep-active-on-seatbox-open=false reboot unbind
 run_case a_pack_runs_on -keep-active-on-seatbox-open suspend power_off

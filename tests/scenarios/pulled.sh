@@ -16,34 +16,52 @@ LIVE_MS=3300
 
 # empty_scooter LOCK [FLAG...]
 empty_scooter() {
-	LOCK=$1 PULLS=0 LIVE_PULLS=0
+	LOCK=$1 PULLS=0 RESTARTS=0
 	scooter parked "$1"
 	# A pause of the sequence, and the silent search
 	if [ "$1" = open ]; then GONE_MS=1600; else GONE_MS=11500; fi
 	shift
-	# An opening in the driver's first polls can cost a restart, which is none of a pull's.
-	pass 2
 	start_daemon "$@"
 	pass 3
 	record_redis
 }
 
+# An empty slot's reader is restarted every 4.5 s under an open seatbox. This returns after that.
+await_restart() {
+	local cycles turns=0
+
+	counter 0 power_cycles
+	cycles=$REPLY
+	while is "$cycles" counter 0 power_cycles; do
+		[ $((turns += 1)) -le 6 ] || fail 'the reader was not restarted'
+		pause_ms 900
+	done
+	pause_ms 200
+}
+
 # pull PACKETS APPROACH...: the approach gets the number as its last argument, brings the pack in,
-# and returns once it has left.
+# and returns once it has left. RESTARTS counts those of the reader that this costs.
 pull() {
-	local packets=$1 longer=0
+	local packets=$1 cycles gone longer=0
 
 	shift
 	during "pulled after $packets packets"
+	[ "$LOCK" = closed ] || await_restart
+	counter 0 power_cycles
+	cycles=$REPLY
 	clear_log 0
 	"$@" "$packets"
 	PULLS=$((PULLS + 1))
-	if is '* flags=[13] *' output unu-request get slot=0; then
-		LIVE_PULLS=$((LIVE_PULLS + 1))
-		[ "$LOCK" = closed ] || longer=$LIVE_MS
+	if [ "$LOCK" = open ] && is '* flags=[13] *' output unu-request get slot=0; then
+		longer=$LIVE_MS
 	fi
 	last_time 0 LEAVE
-	pause_until $((REPLY + GONE_MS + longer + SLACK))
+	gone=$((REPLY + GONE_MS + longer + SLACK))
+	# The search for a live pack has its restart early, and its end can meet the empty slot's.
+	pause_until $((gone - longer / 2))
+	counter 0 power_cycles
+	RESTARTS=$((RESTARTS + REPLY - cycles))
+	[ $longer = 0 ] || pause_until $gone
 	expect false field 0 present
 	expect 0 supply 0 present
 	[ "$LOCK" = open ] || look_under_the_seat
@@ -111,14 +129,14 @@ expect_no_trace() {
 from_the_first_read_and_the_open_loop() {
 	empty_scooter open
 	sweep 1 'OPENED INSERTED' $((LET_GO + READ)) idle
-	expect 0 counter 0 power_cycles
+	expect 0 value $RESTARTS
 	expect_no_trace idle
 }
 
 from_switching_off() {
 	empty_scooter open
 	sweep $FOUND OFF $((LET_GO + READ)) active
-	expect $PULLS counter 0 power_cycles
+	expect $PULLS value $RESTARTS
 	expect_no_trace idle
 }
 
@@ -126,19 +144,18 @@ from_the_greeting() {
 	empty_scooter open -keep-active-on-seatbox-open
 	sweep $FOUND 'OPENED INSERTED CLOSED ON' $LET_GO idle
 	# The pack may be live from the attempt at ON, three packets before it takes it.
-	expect $((3 + 1 + LET_GO)) counter 0 power_cycles
+	expect $((3 + 1 + LET_GO)) value $RESTARTS
 	expect_no_trace active
 }
 
 # The pack ignores ON, so that the beat ends in INSERTED. That takes a confirmed tag and four reads,
-# of which the first and the last are swept. The silence costs two power cycles and the closing one,
-# and so does the look for a pack that may be live.
+# of which the first and the last are swept. The silence costs two power cycles.
 from_the_heartbeat() {
 	empty_scooter closed
 	sim 0 obey 0
 	sweep $FOUND 'CLOSED ON' $((LET_GO + READ)) idle
 	CONFIRMS=1 sweep $((FOUND + 4 * READ + 12)) 'CLOSED ON INSERTED' $LET_GO idle
-	expect $((3 * PULLS + LIVE_PULLS)) counter 0 power_cycles
+	expect $((2 * PULLS)) value $RESTARTS
 	expect '' faults 0
 	sim 0 obey 1
 	insert 0
@@ -164,7 +181,7 @@ from_the_read_before_on() {
 	for turn in $(seq 12 19); do
 		pull "$turn" runs_and_gets_a_beat
 	done
-	expect 8 counter 0 power_cycles
+	expect 8 value $RESTARTS
 	expect_no_trace active
 }
 
@@ -198,9 +215,12 @@ from_a_recovery() {
 	empty_scooter open
 	GONE_MS=$((GONE_MS + 200))
 	for turn in 1 2 3 4 $(seq $START_UP $((START_UP + READ + 3))); do
+		# To a new binding, each reboot is an isolated one.
+		boot_reader
+		pass 1
 		pull "$turn" arrives_and_the_reader_reboots
 	done
-	expect $((4 + READ + 4)) counter 0 power_cycles
+	expect $((4 + READ + 4)) value $RESTARTS
 	expect_no_trace idle
 }
 
