@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # Prints "FIGURE VALUE [even|aimed DELAY_MS]" for each round. Takes ROUNDS, STAND_BY_ROUNDS,
 # UPDATES (a second), LISTENERS, and SCOOTER: the emulator's controls, as NAME=VALUE,... With
-# VARIANTS set, it also measures beside busy programs and on the ideal adapter.
+# VARIANTS set, it also measures at a restart, beside busy programs and on the ideal adapter.
 #
 # Where a result depends on the moment of the action, the rounds are spread over the cycle that
 # the driver is in.
@@ -14,6 +14,8 @@
 set -e
 
 POLL_MS=100
+# By then a removal has been noticed, and the empty slot's reader has not yet been restarted.
+EMPTY_MS=2500
 WATCH_S=240
 
 # time_action ACTION WORD DELAY_MS: sets ELAPSED, QUIET_FOR and LAST_COMMAND.
@@ -67,6 +69,44 @@ daemon_starts() {
 	done
 }
 
+# Takes the pack out at the same moment of the open loop each time.
+remove_after_opened() {
+	clear_log 0
+	await 10 '*INSERTED OPENED*' commands 0
+	time_action remove OPENED $((LOOP_MS + POLL_MS))
+}
+
+# A getter for the ms from the removal until the slot's reader is next restarted
+time_to_restart() {
+	local cycles left
+
+	command_times 0 LEAVE && left=$REPLY
+	counter 0 power_cycles && cycles=$REPLY
+	for _ in $(seq 1000); do
+		pause_ms 10
+		is "$cycles" counter 0 power_cycles && continue
+		now_ms
+		REPLY=$((REPLY - left))
+		return
+	done
+	fail "the reader of the empty slot was not restarted"
+}
+
+# The worst insertion comes just after the last poll before the restart.
+insertions_at_a_restart() {
+	local round=0 from
+
+	remove_after_opened
+	time_to_restart && from=$((REPLY - 3 * POLL_MS / 2))
+	insert 0
+	while [ $round -lt "$ROUNDS" ]; do
+		remove_after_opened
+		time_action insert LEAVE $((from + 2 * POLL_MS * round / ROUNDS))
+		echo "insert_restart $ELAPSED"
+		round=$((round + 1))
+	done
+}
+
 # Four times the rounds, or one of them would move the median of the removals by 44 ms.
 swaps() {
 	local round=0 rounds=$((4 * ROUNDS))
@@ -77,7 +117,7 @@ swaps() {
 	remove 0
 	await 5 false field 0 present
 	while [ $round -lt $rounds ]; do
-		time_action insert LEAVE $((4000 + POLL_MS * round / rounds))
+		time_action insert LEAVE $((EMPTY_MS + POLL_MS * round / rounds))
 		echo "insert $ELAPSED"
 		# A new pack's first turn of the loop is a quicker one.
 		clear_log 0
@@ -87,6 +127,7 @@ swaps() {
 		round=$((round + 1))
 	done
 	insert 0
+	[ -z "$VARIANTS" ] || insertions_at_a_restart
 	seatbox closed
 }
 

@@ -69,7 +69,8 @@ BEGIN {
 	    activate + command + 400, none, 880, 1)
 	row("insert", "Pack inserted, to present=true (ms)", "%.0f",
 	    100 / 2 + 12 + read_ms(26) + frame, 130, 200, 1)
-	row("remove", "Pack removed, to present=false (ms)", "%.0f", 1000 / 2 + 300, 830, 1400, 1)
+	row("insert_restart", "The same, as the reader is restarted", "%.0f", none, none, 200 + 100)
+	row("remove", "Pack removed, to present=false (ms)", "%.0f", 1000 / 2 + 300, 860, 1400, 1)
 	row("start", "Daemon start, to state=active (ms)", "%.0f",
 	    activate + command + 2 * 400 + frame, 1000, 1050, 1)
 	row("switches", "Daemon context switches a minute", "%.1f", none, 25, 25)
