@@ -216,7 +216,7 @@ from_a_recovery() {
 	GONE_MS=$((GONE_MS + 200))
 	for turn in 1 2 3 4 $(seq $START_UP $((START_UP + READ + 3))); do
 		# To a new binding, each reboot is an isolated one.
-		boot_reader
+		boot_reader present=0
 		pass 1
 		pull "$turn" arrives_and_the_reader_reboots
 	done
