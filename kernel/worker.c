@@ -256,14 +256,12 @@ static void recover(struct unu_worker *worker)
 	struct unu_nci *nci = nci_of(worker);
 	bool news = is_news(worker, -nci->error);
 
-	if (worker->failures) {
-		worker->failures++;
-	} else if (news) {
-		worker->failures = 1;
+	if (news)
 		dev_warn(&nci->link->client->dev,
 			 "restarting the reader: %s (%pe, last command %04x)\n", nci->error_cause,
 			 ERR_PTR(nci->error), nci->command);
-	}
+	if (news || worker->failures)
+		worker->failures++;
 
 	power_cycle(worker);
 	unu_job_reader_failed(worker->slot);
