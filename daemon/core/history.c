@@ -49,7 +49,9 @@ static void notice_stop(struct history *history, const struct slot_view *view,
 	ran = history->started_at == NEVER;
 	history->asked = false;
 	history->started_at = NEVER;
-	if (starting || (ran && !timed_out_parked && !let_go && situation->riding) ||
+	if (let_go)
+		return;
+	if (starting || (ran && !timed_out_parked && situation->riding) ||
 	    view->state.sample.fault_mask)
 		fail(&history->failure, view, ran, moment->now);
 }

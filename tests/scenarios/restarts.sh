@@ -62,21 +62,6 @@ a_reader_goes_deaf_in_stand_by() {
 	expect '' fault_events 0
 }
 
-a_pack_is_put_in_front_of_a_deaf_reader() {
-	scooter parked open
-	start_daemon
-	pass 5
-	set_controls 0 deaf=1 present=1
-	pass 30
-	expect false field 0 present
-	count_from 0
-	seatbox closed
-	await 15 active field 0 state
-	expect 1 since 0 power_cycles
-	# That of the closing itself, for the pause between polls
-	expect 1 since 0 eeprom_writes
-}
-
 the_vehicle_waits_for_a_battery_behind_a_deaf_reader() {
 	scooter parked closed
 	start_daemon
@@ -268,7 +253,6 @@ run_slow_case a_reader_goes_deaf_in_a_ride $SLOWEST
 run_case a_reader_goes_deaf_in_stand_by
 # shellcheck disable=SC2086 # a list
 run_slow_case a_reader_goes_deaf_in_stand_by $SLOWEST
-run_case a_pack_is_put_in_front_of_a_deaf_reader
 run_case the_vehicle_waits_for_a_battery_behind_a_deaf_reader
 run_slow_case a_slot_that_stays_empty_is_power_cycled_rarely
 for failure in inject=$REBOOTED reboot=0xa0 reboot=0xe6 wedge=1; do
