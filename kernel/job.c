@@ -107,7 +107,6 @@ static void plan_write(struct unu_slot *slot, enum unu_command command, struct u
 		return;
 
 	slot->let_go = false;
-	slot->off_taken = false;
 	if (slot->request.intent == UNU_BATTERY_INTENT_START_ONCE)
 		unu_request_end_start(&slot->request);
 }

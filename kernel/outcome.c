@@ -85,8 +85,6 @@ static void take_frame(struct unu_slot *slot, const struct unu_frame *frame, kti
 
 	unu_pack_read(pack, frame, now, ktime_to_ms(ktime_get_real()));
 	unu_recovery_pack_was_read(&slot->recovery);
-	if (frame->state == UNU_BATTERY_STATE_ACTIVE)
-		slot->off_taken = false;
 	if (reads_active(pack) != was_active && is_being_timed(slot, now)) {
 		unu_waits_add(unu_slot_waits(slot), UNU_BATTERY_WAIT_STATE, slot->switched_at, now);
 		slot->switched_at = 0;
@@ -119,7 +117,6 @@ void unu_job_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
 		slot->recovery.hearing_at = now;
 		slot->switched_at = 0;
 		slot->let_go = false;
-		slot->off_taken = false;
 	}
 
 	if (!reading->err || unu_pack_takes_for_glitch(pack, &reading->frame, now))
@@ -150,8 +147,6 @@ void unu_job_wrote(struct unu_slot *slot, enum unu_command command, int err)
 
 	mutex_lock(&slot->lock);
 	slot->writing_on = false;
-	if (!err && command == UNU_COMMAND_OFF)
-		slot->off_taken = true;
 	unu_pack_wrote(&slot->pack, command, err, now);
 	unu_sequencer_wrote(&slot->sequencer, &slot->pack, now);
 	if (!err && (command == UNU_COMMAND_ON || command == UNU_COMMAND_OFF))

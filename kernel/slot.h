@@ -41,8 +41,7 @@ struct unu_slot {
 	struct unu_request request;
 	ktime_t lease_ends;
 	enum unu_battery_drop dropped;
-	bool let_go;	/* a lease ended with OFF, and nobody has started the pack since */
-	bool off_taken; /* the tag took an OFF, and there has been no ON or active frame since */
+	bool let_go; /* a lease ended with OFF, and nobody has started the pack since */
 	enum unu_stop stop;
 	ktime_t stop_by; /* KTIME_MAX without a stop, and 0 once it is reached */
 	u32 note;

@@ -21,7 +21,7 @@ void unu_stop_set(struct unu_slot *slot, enum unu_stop stop)
 
 bool unu_stop_owes_off(const struct unu_slot *slot)
 {
-	return slot->stop && !slot->off_taken && unu_pack_may_be_live(&slot->pack) &&
+	return slot->stop && !slot->pack.off_taken && unu_pack_may_be_live(&slot->pack) &&
 	       unu_request_wants_off(&slot->request, &slot->pack);
 }
 

@@ -29,6 +29,8 @@
 #define MEAN_ERROR_MA	 16000
 /* An unsure frame is followed by close looks, between which no load comes and goes unseen. */
 #define CLOSE_LOOKS_MS 5000
+/* A tag or a gauge may lag for seconds. After this long, the known frame is what is wrong. */
+#define LONGEST_DISPUTE_MS 30000
 
 #define LONGEST_SPAN_MS (24 * 3600 * 1000)
 
@@ -81,16 +83,25 @@ static bool is_steady(const struct unu_clues *from, const struct unu_clues *to)
 	       abs(to->voltage_mv - from->voltage_mv) <= STEADY_MV;
 }
 
+/* The load is the same, and the charge has not yet had the time to tell of it. */
+static bool is_too_soon(const struct unu_clues *from, const struct unu_clues *to)
+{
+	return is_steady(from, to) && span_ms(from, to) < SHORTEST_MEAN_MS;
+}
+
 /* This needs no known frame, but is misled by a load that has gone and come back in between. */
 static enum verdict by_charge(const struct unu_clues *from, const struct unu_clues *to)
 {
+	s32 gained_mah = to->remaining_mah - from->remaining_mah;
 	s32 span = span_ms(from, to);
 	s32 error_a;
 
-	if (!is_steady(from, to) || span < SHORTEST_MEAN_MS)
+	/* A load that does not move the charge is the mark of a tag or a gauge that lags. */
+	if (!is_steady(from, to) || span < SHORTEST_MEAN_MS ||
+	    (!gained_mah && unu_is_load(to->field_ma)))
 		return UNDECIDED;
 
-	error_a = (to->remaining_mah - from->remaining_mah) * 3600 / span - to->field_ma / 1000;
+	error_a = gained_mah * 3600 / span - to->field_ma / 1000;
 	return the_one_that_fits(abs(error_a) <= MEAN_ERROR_MA / 1000,
 				 abs(error_a + WRAP_MA / 1000) <= MEAN_ERROR_MA / 1000);
 }
@@ -101,31 +112,49 @@ static bool shows_the_same(const struct unu_clues *a, const struct unu_clues *b)
 	       a->remaining_mah == b->remaining_mah;
 }
 
-/* The sag decides unless the charge objects. The charge decides only after close looks. */
-static enum verdict judge(const struct unu_ammeter *meter, const struct unu_clues *clues)
+static enum verdict known_verdict(const struct unu_ammeter *meter)
 {
-	enum verdict before = meter->known_ma == meter->known.field_ma ? AS_READ : WRAPPED;
-	enum verdict charge = by_charge(&meter->earlier, clues);
-	enum verdict sag = by_sag(meter, clues);
-
-	if (meter->has_known && shows_the_same(&meter->known, clues))
-		return before;
-	/* A gauge that has reached zero falls no further. */
-	if (sag && !clues->remaining_mah)
-		return sag;
-	if (charge && meter->unsure && span_ms(&meter->earlier, clues) <= CLOSE_LOOKS_MS)
-		return charge;
-	if (charge && charge != sag)
-		return UNDECIDED;
-	if (sag == WRAPPED && before != WRAPPED &&
-	    clues->remaining_mah >= meter->known.remaining_mah)
-		return UNDECIDED;
-	return sag;
+	return meter->known_ma == meter->known.field_ma ? AS_READ : WRAPPED;
 }
 
-/* Returns whether the frames so far settle the current of this one, and only then sets it. */
+/* A gauge that has reached zero falls no further, and so has nothing to say. */
+static bool charge_disputes(const struct unu_ammeter *meter, const struct unu_clues *clues,
+			    enum verdict sag, enum verdict charge)
+{
+	bool begins_without_charge = sag == WRAPPED && known_verdict(meter) != WRAPPED &&
+				     clues->remaining_mah >= meter->known.remaining_mah;
+
+	return clues->remaining_mah && (begins_without_charge || (charge && charge != sag));
+}
+
+/* A frame that stands still is a hang if the pack has given any charge since the known one. */
+static bool charge_prevails(const struct unu_ammeter *meter, const struct unu_clues *clues)
+{
+	if (shows_the_same(&meter->earlier, clues))
+		return clues->remaining_mah == meter->known.remaining_mah;
+	return clues->at >= ktime_add_ms(meter->unsure_since, LONGEST_DISPUTE_MS);
+}
+
+/* The sag decides if it can, unless the charge disputes it. The charge takes close looks. */
+static enum verdict judge(const struct unu_ammeter *meter, const struct unu_clues *clues,
+			  enum verdict sag)
+{
+	enum verdict charge = by_charge(&meter->earlier, clues);
+
+	if (meter->has_known && shows_the_same(&meter->known, clues))
+		return known_verdict(meter);
+	if (meter->unsure_since && is_too_soon(&meter->earlier, clues))
+		return UNDECIDED;
+	if (sag && !charge_disputes(meter, clues, sag, charge))
+		return sag;
+	if (!meter->unsure_since || span_ms(&meter->earlier, clues) > CLOSE_LOOKS_MS)
+		return UNDECIDED;
+	return !sag || charge_prevails(meter, clues) ? charge : UNDECIDED;
+}
+
+/* Returns whether the frames so far settle the current of this one. If not, it is only a guess. */
 bool unu_ammeter_read(struct unu_ammeter *meter, const struct unu_frame *frame, ktime_t now,
-		      s32 *true_ma)
+		      s32 *current_ma)
 {
 	const struct unu_clues clues = {
 		.at = now,
@@ -135,20 +164,17 @@ bool unu_ammeter_read(struct unu_ammeter *meter, const struct unu_frame *frame, 
 	};
 	bool rests = unu_state_is_off(frame->state) && !unu_is_load(clues.field_ma);
 	bool at_end = clues.field_ma <= FIELD_END_MA;
-	enum verdict verdict = rests || at_end ? AS_READ : judge(meter, &clues);
+	enum verdict sag = by_sag(meter, &clues);
+	enum verdict verdict = rests || at_end ? AS_READ : judge(meter, &clues, sag);
 
-	if (!is_steady(&meter->earlier, &clues) ||
-	    span_ms(&meter->earlier, &clues) >= SHORTEST_MEAN_MS)
+	*current_ma = clues.field_ma - ((verdict ?: sag) == WRAPPED ? WRAP_MA : 0);
+	if (!is_too_soon(&meter->earlier, &clues))
 		meter->earlier = clues;
-	meter->unsure = !verdict;
-	if (!verdict)
-		return false;
-
-	*true_ma = clues.field_ma - (verdict == WRAPPED ? WRAP_MA : 0);
-	if (!at_end) {
+	meter->unsure_since = verdict ? 0 : meter->unsure_since ?: now;
+	if (verdict && !at_end) {
 		meter->has_known = true;
 		meter->known = clues;
-		meter->known_ma = *true_ma;
+		meter->known_ma = *current_ma;
 	}
-	return true;
+	return verdict;
 }

@@ -27,7 +27,7 @@ struct unu_ammeter {
 	s32 known_ma;
 
 	struct unu_clues earlier; /* from which the fall of the charge is measured */
-	bool unsure;		  /* of the last frame */
+	ktime_t unsure_since;	  /* 0 if the last frame was settled */
 };
 
 static inline bool unu_is_load(s32 current_ma)
@@ -36,6 +36,6 @@ static inline bool unu_is_load(s32 current_ma)
 }
 
 bool unu_ammeter_read(struct unu_ammeter *meter, const struct unu_frame *frame, ktime_t now,
-		      s32 *true_ma);
+		      s32 *current_ma);
 
 #endif

@@ -199,6 +199,7 @@ static void track_state(struct unu_pack *pack, enum unu_battery_state state, kti
 		mark_live(pack, now);
 		pack->seen_active = !unu_sampler_may_be_old(&pack->sampler, now);
 		pack->switched_off = false;
+		pack->off_taken = false;
 		/* It takes a whole frame to say that the pack is off. */
 		if (unu_state_is_off(pack->checked))
 			pack->checked = state;
@@ -212,7 +213,7 @@ static bool is_expected(const struct unu_pack *pack, enum unu_battery_state stat
 		return true;
 	if (!unu_pack_may_be_live(pack))
 		return unu_state_is_off(state);
-	if (pack->on_shows_at >= pack->off_shows_at)
+	if (!pack->off_taken)
 		return state == UNU_BATTERY_STATE_ACTIVE;
 	return unu_state_is_off(state) && pack->read_began >= pack->off_shows_at;
 }
@@ -258,6 +259,16 @@ bool unu_pack_is_at_rest(const struct unu_pack *pack)
 	       !unu_is_load(pack->sampler.sample.frame.current_ma);
 }
 
+/* After a frame. Where the field shows a load, a wrap can only make it greater. */
+bool unu_pack_shows_load(const struct unu_pack *pack)
+{
+	const struct unu_sampler *sampler = &pack->sampler;
+	bool unsure = unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_UNSURE);
+
+	return !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_GLITCH | UNU_BATTERY_SAMPLE_F_FROZEN) &&
+	       unu_is_load(unsure ? sampler->shown.current_ma : sampler->sample.frame.current_ma);
+}
+
 void unu_pack_read_blank(struct unu_pack *pack)
 {
 	pack->blank = true;
@@ -278,6 +289,7 @@ void unu_pack_begin_write(struct unu_pack *pack, enum unu_command command, ktime
 	if (command == UNU_COMMAND_ON) {
 		mark_live(pack, now);
 		pack->on_shows_at = ktime_add_ms(now, UNU_STATE_DELAY_MS);
+		pack->off_taken = false;
 	} else if (command == UNU_COMMAND_OFF) {
 		pack->kept_until = 0;
 		pack->off_shows_at = ktime_add_ms(now, UNU_STATE_DELAY_MS);
@@ -291,6 +303,8 @@ void unu_pack_wrote(struct unu_pack *pack, enum unu_command command, int err, kt
 	pack->failed_writes = err ? pack->failed_writes + 1 : 0;
 	if (command == UNU_COMMAND_ON && !err)
 		pack->kept_until = ktime_add_ms(now, SAFE_GAP_MS);
+	if (command == UNU_COMMAND_OFF && !err)
+		pack->off_taken = true;
 }
 
 /* Returns when to call again. */

@@ -39,8 +39,9 @@ struct unu_pack {
 	ktime_t off_shows_at;		/* likewise the last OFF */
 	ktime_t kept_until;		/* an acknowledged ON keeps it from timing out until then */
 	enum unu_battery_state checked; /* before the next ON; unknown if that proved nothing */
-	bool seen_active;		/* since it was last off, in a frame that cannot be old */
-	bool switched_off;		/* by itself, and has not been active since */
+	bool off_taken;	   /* by its tag, and there has been no ON or active frame since */
+	bool seen_active;  /* since it was last off, in a frame that cannot be old */
+	bool switched_off; /* by itself, and has not been active since */
 
 	unsigned int failed_reads;
 	unsigned int failed_writes;
@@ -95,6 +96,7 @@ bool unu_pack_takes_for_glitch(const struct unu_pack *pack, const struct unu_fra
 			       ktime_t now);
 void unu_pack_read(struct unu_pack *pack, const struct unu_frame *frame, ktime_t now, u64 unix_ms);
 void unu_pack_read_blank(struct unu_pack *pack);
+bool unu_pack_shows_load(const struct unu_pack *pack);
 bool unu_pack_is_at_rest(const struct unu_pack *pack);
 void unu_pack_checked(struct unu_pack *pack, enum unu_battery_state state, ktime_t now);
 

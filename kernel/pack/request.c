@@ -99,9 +99,7 @@ ktime_t unu_request_lease_ends(const struct unu_request *request, ktime_t now)
 /* After a frame. Somebody is riding, whatever has become of the daemon. */
 bool unu_request_load_lengthens(const struct unu_pack *pack)
 {
-	return unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
-	       !unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_DOUBTS) &&
-	       unu_is_load(unu_pack_sample(pack)->frame.current_ma);
+	return unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED) && unu_pack_shows_load(pack);
 }
 
 /* After the read that ends a lease. A long one may be a ride's, so it takes proof of rest. */

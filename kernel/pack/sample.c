@@ -26,7 +26,10 @@
 /* What lasts longer is a broken sensor, or the truth, and the rest of the frame is sound. */
 #define GLITCH_LONGEST_MS 60000
 
-/* In this time the least load uses 25 mAh, so a frame that shows one cannot stay the same. */
+/*
+ * In this time the least load uses 25 mAh, so a frame that shows one cannot stay the same,
+ * unless its gauge has reached zero.
+ */
 #define FROZEN_AFTER_MS 30000
 
 /* A frame that will not do is read again this much later. */
@@ -40,25 +43,26 @@
 /* Time enough for any sequence to reach its read, with a restart of the reader on the way. */
 #define OVERDUE_MS 10000
 
-static bool has_possible_voltage(const struct unu_frame *frame)
+static bool is_possible(const struct unu_frame *frame)
 {
-	return frame->voltage_mv >= LEAST_MV && frame->voltage_mv <= MOST_MV;
+	return frame->voltage_mv >= LEAST_MV && frame->voltage_mv <= MOST_MV &&
+	       frame->health <= MOST_HEALTH &&
+	       max(frame->remaining_mah, frame->full_mah) <= MOST_MAH;
 }
 
-static bool is_possible(const struct unu_frame *frame)
+static bool has_sensor_out_of_range(const struct unu_frame *frame)
 {
 	int i;
 
 	for (i = 0; i < UNU_BATTERY_SENSORS; i++)
 		if (frame->temp[i] < LEAST_CELSIUS || frame->temp[i] > MOST_CELSIUS)
-			return false;
-	return has_possible_voltage(frame) && frame->health <= MOST_HEALTH &&
-	       max(frame->remaining_mah, frame->full_mah) <= MOST_MAH;
+			return true;
+	return false;
 }
 
 static bool looks_like_glitch(const struct unu_frame *frame)
 {
-	return !is_possible(frame) ||
+	return !is_possible(frame) || has_sensor_out_of_range(frame) ||
 	       (frame->temp[0] == frame->temp[1] &&
 		(frame->temp[0] == GLITCH_HOT || frame->temp[0] == GLITCH_COLD));
 }
@@ -75,7 +79,7 @@ bool unu_sampler_is_glitch(const struct unu_sampler *sampler, const struct unu_f
 
 	if (!looks_like_glitch(frame) || !unu_sampler_may_glitch(sampler, now))
 		return false;
-	if (!is_possible(frame) || !sampler->sample.complete ||
+	if (!is_possible(frame) || has_sensor_out_of_range(frame) || !sampler->sample.complete ||
 	    now > ktime_add_ms(sampler->last_good_at, GLITCH_MEMORY_MS))
 		return true;
 	if (frame->temp[0] == GLITCH_HOT)
@@ -114,44 +118,39 @@ static enum unu_flow next_flow(enum unu_flow before, int current_ma)
 	return current_ma >= least_ma || current_ma <= -least_ma ? flow : UNU_FLOW_NONE;
 }
 
-static bool is_frozen(const struct unu_sampler *sampler, bool current_is_known, ktime_t now)
+/* A pack that stays impossible is heard on its faults, but never on its readings. */
+static void take_faults(struct unu_sample *sample, const struct unu_frame *frame)
 {
-	const struct unu_frame *frame = current_is_known ? &sampler->sample.frame : &sampler->shown;
-	bool gauge_is_at_its_end = current_is_known && !frame->remaining_mah;
-
-	return unu_is_load(frame->current_ma) && !gauge_is_at_its_end &&
-	       now >= ktime_add_ms(sampler->shown_since, FROZEN_AFTER_MS);
+	sample->frame.fault_mask = frame->fault_mask;
+	sample->flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
+	sample->flow = UNU_FLOW_UNKNOWN;
 }
 
-/* A voltage or a current that cannot be believed leaves the last one that could. */
+/* A current that is not settled leaves the last one that was. */
 static void take_readings(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
 {
 	struct unu_sample *sample = &sampler->sample;
-	struct unu_frame before = sample->frame;
-	bool settled;
+	s32 current_ma, last_ma = sample->frame.current_ma;
+	bool settled = unu_ammeter_read(&sampler->ammeter, frame, now, &current_ma);
+	bool must_change = unu_is_load(current_ma) && (frame->remaining_mah || !settled);
 
 	sample->frame = *frame;
-	sample->frame.current_ma = before.current_ma;
-	if (!has_possible_voltage(frame)) {
-		sample->frame.voltage_mv = before.voltage_mv;
-		sample->flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
-		sample->flow = UNU_FLOW_UNKNOWN;
-		return;
-	}
+	sample->frame.current_ma = settled ? current_ma : last_ma;
+	sample->complete = true;
+	sampler->last_good_at = now;
 
-	settled = unu_ammeter_read(&sampler->ammeter, frame, now, &sample->frame.current_ma);
-	if (is_frozen(sampler, settled, now)) {
+	if (must_change && now >= ktime_add_ms(sampler->shown_since, FROZEN_AFTER_MS)) {
 		sample->flags |= UNU_BATTERY_SAMPLE_F_FROZEN;
 		sample->flow = UNU_FLOW_UNKNOWN;
 	} else if (!settled) {
 		sample->flags |= UNU_BATTERY_SAMPLE_F_UNSURE;
 		sample->flow = UNU_FLOW_UNSURE;
 	} else {
-		sample->flow = next_flow(sample->flow, sample->frame.current_ma);
+		sample->flow = next_flow(sample->flow, current_ma);
 	}
 }
 
-static void add_good(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
+static void add_frame(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now)
 {
 	struct unu_sample *sample = &sampler->sample;
 
@@ -171,9 +170,10 @@ static void add_good(struct unu_sampler *sampler, const struct unu_frame *frame,
 		sampler->shown_since = now;
 	sampler->shown = *frame;
 
-	take_readings(sampler, frame, now);
-	sample->complete = true;
-	sampler->last_good_at = now;
+	if (is_possible(frame))
+		take_readings(sampler, frame, now);
+	else
+		take_faults(sample, frame);
 }
 
 /* Nothing in a glitch is taken, except that a pack's first frame says which pack it is. */
@@ -192,7 +192,7 @@ void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame,
 		sample->flags &= ~(UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_STALE);
 		sample->flags |= UNU_BATTERY_SAMPLE_F_GLITCH;
 	} else {
-		add_good(sampler, frame, now);
+		add_frame(sampler, frame, now);
 	}
 
 	if (!looks_like_glitch(frame))
@@ -265,6 +265,7 @@ void unu_sampler_expire(struct unu_sampler *sampler, ktime_t now)
 void unu_sampler_resumed(struct unu_sampler *sampler, ktime_t now)
 {
 	unu_sampler_doubt(sampler);
+	sampler->glitch_ends = 0;
 	if (sampler->overdue_since)
 		sampler->overdue_since = ktime_sub(now, sampler->overdue_for);
 }

@@ -98,16 +98,20 @@ static void check_sample(struct world *world, const struct unu_sample *before,
 {
 	const struct unu_sample *sample = unu_pack_sample(&world->pack);
 	const struct unu_frame *shown = &sample->frame;
-	bool sound_voltage = frame->voltage_mv >= 28000 && frame->voltage_mv <= 63000;
+	bool possible = frame->voltage_mv >= 28000 && frame->voltage_mv <= 63000 &&
+			frame->health <= 125 && frame->remaining_mah <= 60000 &&
+			frame->full_mah <= 60000;
 
-	fuzz_assert(!!(sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH) == (glitch || !sound_voltage));
+	fuzz_assert(!!(sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH) == (glitch || !possible));
 	if (glitch) {
 		world->glitch_began = world->glitch_began ?: world->now;
 		fuzz_assert(world->now < ktime_add_ms(world->glitch_began, 60000));
 	} else {
 		world->glitch_began = 0;
-		world->has_good = true;
-		world->good = *frame;
+		world->has_good |= possible;
+		if (possible)
+			world->good = *frame;
+		world->good.fault_mask = frame->fault_mask;
 		fuzz_assert(!frame->has_void_block && shown->state == frame->state);
 		fuzz_assert(!strcmp(shown->serial, frame->serial));
 		fuzz_assert(!!(sample->flags & UNU_BATTERY_SAMPLE_F_DRAINED) ==
@@ -120,7 +124,7 @@ static void check_sample(struct world *world, const struct unu_sample *before,
 			    shown->remaining_mah == world->good.remaining_mah &&
 			    !memcmp(shown->temp, world->good.temp, sizeof(shown->temp)));
 	fuzz_assert(shown->voltage_mv ==
-		    (sound_voltage && !glitch ? frame->voltage_mv : before->frame.voltage_mv));
+		    (possible && !glitch ? frame->voltage_mv : before->frame.voltage_mv));
 	fuzz_assert(could_be_current(shown->current_ma, frame) ||
 		    ((sample->flags & UNU_BATTERY_SAMPLE_DOUBTS) &&
 		     shown->current_ma == before->frame.current_ma));

@@ -56,7 +56,7 @@ without_a_request_is_short_or_long() {
 }
 
 without_only_what_is_possible_is_believed() {
-	breaks kernel/pack/ammeter.c 'judge(meter, &clues)' AS_READ 'does not flow'
+	breaks kernel/pack/ammeter.c 'judge(meter, &clues, sag)' AS_READ 'does not flow'
 	breaks kernel/pack/sample.c 'return !is_possible(frame) ||' 'return' 'promise'
 	breaks $PACK 'glitch && !is_expected(pack, frame->state)' false 'promise'
 }

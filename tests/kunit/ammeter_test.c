@@ -44,10 +44,9 @@ static void flow(struct rig *rig, s32 flow_ma, unsigned int ms)
 
 static s32 show(struct rig *rig, struct unu_frame frame)
 {
-	s32 true_ma = UNSURE;
+	s32 ma;
 
-	unu_ammeter_read(&rig->meter, &frame, MS(rig->now_ms), &true_ma);
-	return true_ma;
+	return unu_ammeter_read(&rig->meter, &frame, MS(rig->now_ms), &ma) ? ma : UNSURE;
 }
 
 static struct unu_frame frame_of(struct rig *rig, enum unu_battery_state state)
@@ -252,6 +251,53 @@ static void a_frame_that_stays_the_same_keeps_its_current(struct kunit *test)
 	}
 }
 
+/* Braking has given back what the new load took, and the tag then lags behind the pack. */
+static void a_tag_that_lags_does_not_overrule_the_sag(struct kunit *test)
+{
+	int ma, look;
+
+	for (ma = -80000; ma <= -50000; ma += 1000) {
+		struct rig rig = parked_pack(80);
+		struct unu_frame frame;
+
+		flow(&rig, 10000, 9000);
+		flow(&rig, ma, 1000);
+		frame = frame_of(&rig, UNU_BATTERY_STATE_ACTIVE);
+		for (look = 0; look < 6; look++) {
+			KUNIT_ASSERT_EQ_MSG(test, UNSURE, show(&rig, frame), "%d mA", ma);
+			flow(&rig, ma, 1000);
+		}
+		expect_settled(test, &rig, ma, ma);
+	}
+}
+
+static void a_gauge_at_zero_settles_no_load(struct kunit *test)
+{
+	struct rig rig = unread_pack(70);
+	int look;
+
+	rig.charge = 0;
+	for (look = 0; look < 10; look++)
+		KUNIT_EXPECT_EQ(test, UNSURE, after(&rig, -60000, 1000));
+	for (look = 0; look < 3; look++)
+		after(&rig, 0, 1000);
+	KUNIT_EXPECT_EQ(test, 0, after(&rig, 0, 1000));
+	KUNIT_EXPECT_EQ(test, -60000, after(&rig, -60000, 10000));
+}
+
+static void a_known_frame_that_is_wrong_is_given_up_after_30_s(struct kunit *test)
+{
+	struct rig rig = parked_pack(70);
+	int unsure_s = 0;
+
+	rig.meter.known_ma = -WRAP_MA;
+	flow(&rig, 0, 10000);
+	while (unsure_s < 60 && after(&rig, -40, 1000) != -40)
+		unsure_s++;
+	KUNIT_EXPECT_GE(test, unsure_s, 30);
+	KUNIT_EXPECT_LE(test, unsure_s, 33);
+}
+
 static struct kunit_case cases[] = {
 	KUNIT_CASE(every_step_between_two_loads_is_settled),
 	KUNIT_CASE(the_sag_alone_settles_an_ordinary_start),
@@ -263,6 +309,9 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(nor_is_one_that_comes_with_a_jump_of_the_gauge),
 	KUNIT_CASE(a_pack_that_has_just_tripped_is_not_charging),
 	KUNIT_CASE(a_frame_that_stays_the_same_keeps_its_current),
+	KUNIT_CASE(a_tag_that_lags_does_not_overrule_the_sag),
+	KUNIT_CASE(a_gauge_at_zero_settles_no_load),
+	KUNIT_CASE(a_known_frame_that_is_wrong_is_given_up_after_30_s),
 	{},
 };
 

@@ -105,7 +105,7 @@ static void nothing_in_a_glitch_is_believed(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, 41, sampler.sample.frame.charge);
 }
 
-static void an_impossible_voltage_is_never_believed(struct kunit *test)
+static void impossible_readings_are_never_believed(struct kunit *test)
 {
 	struct unu_frame frame = healthy_frame(UNU_BATTERY_STATE_IDLE);
 	struct unu_sampler sampler = {};
@@ -119,6 +119,11 @@ static void an_impossible_voltage_is_never_believed(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, BIT(9), sampler.sample.frame.fault_mask);
 	KUNIT_EXPECT_EQ(test, 51104, sampler.sample.frame.voltage_mv);
 	KUNIT_EXPECT_EQ(test, KTIME_MAX, unu_sampler_next_look(&sampler));
+
+	frame.voltage_mv = 50000;
+	frame.remaining_mah = U16_MAX;
+	KUNIT_EXPECT_TRUE(test, add(&sampler, frame, 70000) & UNU_BATTERY_SAMPLE_F_GLITCH);
+	KUNIT_EXPECT_EQ(test, 13612, sampler.sample.frame.remaining_mah);
 }
 
 static void a_frame_that_shows_load_is_frozen_after_30_s(struct kunit *test)
@@ -191,6 +196,10 @@ static void a_glitch_lasts_60_s_at_most(struct kunit *test)
 	/* One good frame, and the next glitch has its own 60 s. */
 	add(&sampler, with_sensors(30, 31), 1862000);
 	KUNIT_EXPECT_TRUE(test, add(&sampler, glitch, 1863000) & UNU_BATTERY_SAMPLE_F_GLITCH);
+
+	/* So has one after a sleep. */
+	unu_sampler_resumed(&sampler, MS(2000000));
+	KUNIT_EXPECT_TRUE(test, add(&sampler, glitch, 2000000) & UNU_BATTERY_SAMPLE_F_GLITCH);
 }
 
 static void a_tag_is_confirmed_only_by_a_change(struct kunit *test)
@@ -279,7 +288,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(knows_a_glitch_from_a_real_extreme),
 	KUNIT_CASE(knows_what_no_pack_can_have),
 	KUNIT_CASE(nothing_in_a_glitch_is_believed),
-	KUNIT_CASE(an_impossible_voltage_is_never_believed),
+	KUNIT_CASE(impossible_readings_are_never_believed),
 	KUNIT_CASE(a_frame_that_shows_load_is_frozen_after_30_s),
 	KUNIT_CASE(an_unsure_current_is_not_shown_and_is_read_again),
 	KUNIT_CASE(a_glitch_lasts_60_s_at_most),
