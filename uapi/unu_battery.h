@@ -93,6 +93,9 @@
  * A request for power is also a lease, in which suspended time counts. See
  * enum unu_battery_lease.
  *
+ * An OFF that a request or an ended lease calls for is written before a suspend, a
+ * shutdown or an unbind. The driver tries that for 3 s.
+ *
  * UNU_BATTERY_CMD_RELEASE drops the standing request. Without one the driver
  * reads the pack every 30 s and writes nothing to it.
  *
@@ -104,7 +107,8 @@
  * tell batteryctl why a pack is off. A note outlives the client that left it.
  *
  * UNU_BATTERY_CMD_READ asks for a read now. If the slot looks empty and stays so
- * for 3 s, the reader is power-cycled, as it may have gone deaf.
+ * for 3 s, the reader is power-cycled, as it may have gone deaf. Under an open
+ * seatbox, that happens every 4.5 s by itself.
  * UNU_BATTERY_CMD_REFRESH asks for a beat if the pack is in the heartbeat, and
  * otherwise for a read.
  *
@@ -225,10 +229,11 @@ enum unu_battery_intent {
 /*
  * A lease that is not renewed ends with a read and OFF. A confirmed frame that shows
  * load begins a new long lease, so that a ride goes on for as long as the motor pulls.
- * No lease ends while the current is unsure.
+ * One whose current is unsure puts the end off until the next read has had its time.
  */
 enum unu_battery_lease {
 	UNU_BATTERY_LEASE_UNSPEC, /* taken as short */
+	/* Also ends, with OFF, at a suspend or a power-off; but not at a reboot or an unbind. */
 	UNU_BATTERY_LEASE_SHORT,
 	/* Unless its last read shows rest, there is no OFF, and the pack is left to time out. */
 	UNU_BATTERY_LEASE_LONG,
@@ -237,7 +242,7 @@ enum unu_battery_lease {
 /* Why the driver has ended a request for power. */
 enum unu_battery_drop {
 	UNU_BATTERY_DROP_NONE,
-	UNU_BATTERY_DROP_LEASE,	  /* it was not renewed */
+	UNU_BATTERY_DROP_LEASE,	  /* it was not renewed in time, or the system slept */
 	UNU_BATTERY_DROP_OFF,	  /* the pack is known off, or has timed out */
 	UNU_BATTERY_DROP_DRAINED, /* the same, and it is drained */
 	UNU_BATTERY_DROP_UNSURE,  /* the pack may have timed out, and cannot be read */
@@ -380,7 +385,7 @@ enum unu_battery_state {
 #define UNU_BATTERY_COND_WRONG_STATE  0x01 /* the state read after ON or OFF was wrong */
 #define UNU_BATTERY_COND_BLANK	      0x02 /* the last frame was all zeros; the sample is older */
 #define UNU_BATTERY_COND_TAG_FAILING  0x04 /* three reads, or three commands, failed in a row */
-#define UNU_BATTERY_COND_READER_DOWN  0x08 /* the reader failed or hangs; no poll since */
+#define UNU_BATTERY_COND_READER_DOWN  0x08 /* no poll since it failed or hung; or it keeps failing */
 #define UNU_BATTERY_COND_SWITCHED_OFF 0x10 /* went off while kept on, and is not active yet */
 #define UNU_BATTERY_COND_SILENT	      0x20 /* polls have missed the pack's tag for 300 ms */
 #define UNU_BATTERY_COND_MISSING      0x40 /* for 10 s; its power_supply shows no pack */
@@ -393,7 +398,8 @@ enum unu_battery_state {
  * The frame had a value that no such pack can have, a block of all zeros or all ones,
  * or a known false reading of sensors 0 and 1. Nothing in it is believed, except a
  * state that shows the last ON or OFF obeyed. After 60 s of such frames, a block
- * like that fails the read, and any other value but the voltage is believed.
+ * like that fails the read, and a sensor is believed. A frame that is impossible in
+ * another way then gives its state and its faults, and keeps this flag.
  */
 #define UNU_BATTERY_SAMPLE_F_GLITCH 0x04
 /*
