@@ -112,9 +112,9 @@ static struct verdict a_pack_that_gives_no_power_gives_way(const struct facts *f
 		return no_objection;
 	if (own->dropped_out && !feeds_nothing(facts, !battery))
 		return once_informed(facts, battery, off(REASON_UNREADABLE));
-	if (!feeds_nothing(facts, battery))
-		return no_objection;
 	/* A load would show that the rail's sensor is wrong. */
+	if (!feeds_nothing(facts, battery) || own->loaded)
+		return no_objection;
 	if (own->asked && !own->just_read)
 		return no_objection_without(NEED_FRAME(battery));
 	return once_informed(facts, battery, off(REASON_FEEDS_NOTHING));

@@ -124,7 +124,7 @@ static bool charge_disputes(const struct unu_ammeter *meter, const struct unu_cl
 	bool begins_without_charge = sag == WRAPPED && known_verdict(meter) != WRAPPED &&
 				     clues->remaining_mah >= meter->known.remaining_mah;
 
-	return clues->remaining_mah && (begins_without_charge || (charge && charge != sag));
+	return clues->remaining_mah && (charge ? charge != sag : begins_without_charge);
 }
 
 /* A frame that stands still is a hang if the pack has given any charge since the known one. */

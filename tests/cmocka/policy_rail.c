@@ -473,6 +473,23 @@ static void test_frozen_pack_that_let_the_rail_fall_gives_way(void **state)
 	assert_request(1, ON);
 }
 
+static void test_rear_that_may_show_load_does_not_give_way(void **state)
+{
+	try_the_rear();
+	bench_vehicle(RIDING, NULL);
+	bench_slot(0, DRAINED);
+	bench_wait(3000);
+	bench_slot(1, ACTIVE | FULL);
+	assert_int_equal(bench_logged("feeds nothing"), 1);
+
+	bench.slots[1].sample.flags |= UNU_BATTERY_SAMPLE_F_UNSURE;
+	bench_send(1);
+	bench_slot(0, 0);
+	assert_request(1, ON);
+	bench_slot(1, ACTIVE | FULL);
+	assert_reason(1, FEEDS_NOTHING);
+}
+
 static void test_doubtful_current_proves_no_wiring(void **state)
 {
 	bench_start_dual(RIDING, EMPTY, KEPT_ON);
@@ -540,6 +557,7 @@ int main(void)
 		bench_test(test_frame_that_waited_for_the_daemon_still_says_off),
 		bench_test(test_frozen_frame_alone_stops_no_pack_in_a_ride),
 		bench_test(test_frozen_pack_that_let_the_rail_fall_gives_way),
+		bench_test(test_rear_that_may_show_load_does_not_give_way),
 		bench_test(test_doubtful_current_proves_no_wiring),
 		bench_test(test_rail_may_have_risen_while_redis_was_lost),
 	};

@@ -75,7 +75,7 @@ without_a_hung_bus_is_a_reader_that_is_down() {
 
 without_a_pack_that_gives_no_power_gives_way() {
 	breaks $RULES 'if (own->dropped_out' 'if (false' 'a healthy pack gives no power'
-	breaks $RULES '(!feeds_nothing(facts, battery))' '(true)' 'a healthy pack gives no power'
+	breaks $RULES '(!feeds_nothing(facts, battery) ||' '(true ||' 'a healthy pack gives no power'
 }
 
 without_a_pack_hands_over() {
