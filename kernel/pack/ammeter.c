@@ -117,14 +117,22 @@ static enum verdict known_verdict(const struct unu_ammeter *meter)
 	return meter->known_ma == meter->known.field_ma ? AS_READ : WRAPPED;
 }
 
-/* A gauge that has reached zero falls no further, and so has nothing to say. */
+/* Short of a mean, any fall bears a wrap out. Otherwise a doubt stands, and a new wrap raises one. */
 static bool charge_disputes(const struct unu_ammeter *meter, const struct unu_clues *clues,
 			    enum verdict sag, enum verdict charge)
 {
-	bool begins_without_charge = sag == WRAPPED && known_verdict(meter) != WRAPPED &&
-				     clues->remaining_mah >= meter->known.remaining_mah;
+	bool falls = clues->remaining_mah < meter->earlier.remaining_mah;
 
-	return clues->remaining_mah && (charge ? charge != sag : begins_without_charge);
+	/* A gauge that has reached zero falls no further, and so has nothing to say. */
+	if (!clues->remaining_mah)
+		return false;
+	if (charge)
+		return charge != sag;
+	if (sag == WRAPPED && falls)
+		return false;
+	if (meter->unsure_since && is_too_soon(&meter->earlier, clues))
+		return true;
+	return sag == WRAPPED && known_verdict(meter) != WRAPPED;
 }
 
 /* A frame that stands still is a hang if the pack has given any charge since the known one. */
@@ -143,8 +151,6 @@ static enum verdict judge(const struct unu_ammeter *meter, const struct unu_clue
 
 	if (meter->has_known && shows_the_same(&meter->known, clues))
 		return known_verdict(meter);
-	if (meter->unsure_since && is_too_soon(&meter->earlier, clues))
-		return UNDECIDED;
 	if (sag && !charge_disputes(meter, clues, sag, charge))
 		return sag;
 	if (!meter->unsure_since || span_ms(&meter->earlier, clues) > CLOSE_LOOKS_MS)
