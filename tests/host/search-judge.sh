@@ -12,9 +12,17 @@ cp -R Makefile VERSION mk kernel daemon uapi "$scratch"
 cp -R tests/search tests/shim "$scratch/tests"
 cd "$scratch" || exit
 
+# The stories that end in a breach even with no rule broken prove nothing.
+env -u MAKEFLAGS make -s BUILD=sound sound/search
+for seed in 1 2; do
+	sound/search --random 200000 --seed $seed >"sound/$seed" &
+done
+wait
+KNOWN=$(grep -h '^  [0-9]*\. ' sound/1 sound/2)
+
 # breaks FILE FROM TO WORDS [OPTION]...: with FROM replaced by TO, the search tells this breach.
 breaks() {
-	local file=$1 text
+	local file=$1 text story
 
 	during "$file with '$3'"
 	text=$(<"$file")
@@ -24,6 +32,8 @@ breaks() {
 	printf '%s\n' "$text" >"$file"
 	expect_status 1 broken/search --events 1 --random 200000 --until "$4" "${@:5}"
 	expect "*Breach, *$4*" value "$REPLY"
+	story=$(grep '^  [0-9]*\. ' <<<"$REPLY" || :)
+	[[ ! $story || $KNOWN != *"$story"* ]] || fail "the sound product has that breach too: $story"
 }
 
 PACK=kernel/pack/pack.c REQUEST=kernel/pack/request.c
