@@ -3,7 +3,7 @@
 # for each clean file, and look at it again only after a change.
 
 LINT := $(BUILD)/lint
-LINTERS := $(addprefix lint-,format shell checkpatch tidy warnings sparse)
+LINTERS := $(addprefix lint-,format shell python checkpatch tidy warnings sparse)
 
 FILES ?= .
 LINT_FIND = $(patsubst ./%,%,$(shell find $(FILES) \( -name .git -o -path ./build -o \
@@ -14,10 +14,11 @@ LINT_KERNEL_C := $(filter kernel/% uapi/% tests/sim/% tests/kunit/% tests/vm/tro
 LINT_USER_C := $(filter-out $(LINT_KERNEL_C),$(LINT_C))
 LINT_SHELL = $(sort $(call LINT_FIND,-name '*.sh') \
 	$(call LINT_FIND,-perm -u+x -exec grep -qEm1 '^.!/bin/(ba)?sh' {} \;))
+LINT_PYTHON = $(call LINT_FIND,-perm -u+x -exec grep -qm1 '^.!/usr/bin/python3' {} \;)
 
 .PHONY: lint lint-packages format $(LINTERS)
 
-## lint: all linters; or lint-format, -shell, -checkpatch, -tidy, -warnings, -sparse
+## lint: all linters; or lint-format, -shell, -python, -checkpatch, -tidy, -warnings, -sparse
 lint: lint-packages
 	@$(MAKE) -sk -j$$(nproc) --output-sync=target $(LINTERS)
 	@echo 'lint: clean'
@@ -34,6 +35,9 @@ lint-format: lint-packages
 
 lint-shell: lint-packages
 	@$(if $(LINT_SHELL),shellcheck $(LINT_SHELL))
+
+lint-python: lint-packages
+	@$(if $(LINT_PYTHON),flake8 --max-line-length=100 $(LINT_PYTHON))
 
 lint-checkpatch: $(LINT_KERNEL_C:%=$(LINT)/%.checkpatch)
 

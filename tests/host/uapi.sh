@@ -20,14 +20,14 @@ after_case() {
 }
 
 the_spec_agrees_with_the_header_and_the_driver() {
-	expect_status 0 scripts/check-netlink-spec "$SOURCE" .
+	expect_status 0 tests/host/check-netlink-spec "$SOURCE" .
 }
 
 # noticed FILE SED_SCRIPT PATTERN
 noticed() {
 	during "$1: $2"
 	sed "$2" "$1" >"$dir/$1"
-	expect_status 1 scripts/check-netlink-spec "$SOURCE" "$dir"
+	expect_status 1 tests/host/check-netlink-spec "$SOURCE" "$dir"
 	expect "*$3*" value "$REPLY"
 	cp "$1" "$dir/$1"
 }
