@@ -168,7 +168,9 @@ bool unu_ammeter_read(struct unu_ammeter *meter, const struct unu_frame *frame, 
 		.voltage_mv = frame->voltage_mv,
 		.remaining_mah = frame->remaining_mah,
 	};
-	bool rests = unu_state_is_off(frame->state) && !unu_is_load(clues.field_ma);
+	/* A pack that is off draws nothing, but one that has just tripped may show its last load. */
+	bool rests = unu_state_is_off(frame->state) &&
+		     !(meter->has_known && unu_is_load(clues.field_ma));
 	bool at_end = clues.field_ma <= FIELD_END_MA;
 	enum verdict sag = by_sag(meter, &clues);
 	enum verdict verdict = rests || at_end ? AS_READ : judge(meter, &clues, sag);

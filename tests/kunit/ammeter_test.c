@@ -237,6 +237,14 @@ static void a_pack_that_has_just_tripped_is_not_charging(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, -36040, show(&rig, frame_of(&rig, UNU_BATTERY_STATE_IDLE)));
 }
 
+static void one_that_is_first_read_while_off_is_taken_as_it_reads(struct kunit *test)
+{
+	struct rig rig = unread_pack(70);
+
+	flow(&rig, -5000, 0);
+	KUNIT_EXPECT_EQ(test, -5000, show(&rig, frame_of(&rig, UNU_BATTERY_STATE_IDLE)));
+}
+
 static void a_frame_that_stays_the_same_keeps_its_current(struct kunit *test)
 {
 	struct rig rig = parked_pack(70);
@@ -308,6 +316,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(a_sag_that_uses_no_charge_is_no_load),
 	KUNIT_CASE(nor_is_one_that_comes_with_a_jump_of_the_gauge),
 	KUNIT_CASE(a_pack_that_has_just_tripped_is_not_charging),
+	KUNIT_CASE(one_that_is_first_read_while_off_is_taken_as_it_reads),
 	KUNIT_CASE(a_frame_that_stays_the_same_keeps_its_current),
 	KUNIT_CASE(a_tag_that_lags_does_not_overrule_the_sag),
 	KUNIT_CASE(a_gauge_at_zero_settles_no_load),
