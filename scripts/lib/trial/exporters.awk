@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # usage: awk -f exporters.awk SYMBOL-LIST GREP-OUTPUT
 # Prints the object of each source file whose EXPORT_SYMBOL lines may name one of the symbols,
-# and of each file that includes such a one.
+# and of each file that includes such a one. Those come first, because a part that is compiled
+# alone can give another checksum.
 
 # A macro may paste a name together, as in get_random_ ## type.
 function is_wanted(name, pasted,    symbol) {
@@ -43,5 +44,7 @@ NR == FNR {
 
 END {
 	for (file in exporters)
-		printf "%s.o\n%s", file, wholes[file]
+		printf "%s", wholes[file]
+	for (file in exporters)
+		print file ".o"
 }

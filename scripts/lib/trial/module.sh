@@ -6,7 +6,7 @@
 # one differs from its own. The checksums are a by-product of compiling the files that export the
 # symbols. Those are a few dozen, so the rest of the kernel is not compiled.
 
-EXPORTING_FOLDERS=(arch/arm drivers fs kernel lib mm net)
+EXPORTING_FOLDERS=(arch/arm drivers fs init kernel lib mm net)
 BUILD_ADVICE='The last lines of its output are above. If the source is the right one, report this.'
 
 # build_module DIR
@@ -62,12 +62,12 @@ write_checksums() {
 
 	mapfile -t objects < <(cd "$SOURCE" && LC_ALL=C grep -rE --include='*.c' \
 		'^\s*(EXPORT_SYMBOL(_GPL)?\(|#\s*include ".*\.c")' "${EXPORTING_FOLDERS[@]}" |
-		awk -f "$ROOT/scripts/lib/trial/exporters.awk" "$1" - | sort -u)
+		awk -f "$ROOT/scripts/lib/trial/exporters.awk" "$1" - | awk '!seen[$0]++')
 	((${#objects[@]})) || { echo "no file in $SOURCE exports them" && return 1; }
 	kernel_make -k -C "$KERNEL_BUILD" "${objects[@]}" 2>"$KERNEL_BUILD/errors.log" || :
 	for object in "${objects[@]}"; do
 		grep -s '^#SYMVER ' "$KERNEL_BUILD/${object%/*}/.${object##*/}.cmd" || :
-	done | awk -v OFS='\t' '{ print $3, $2, "vmlinux", "EXPORT_SYMBOL", "" }' |
+	done | awk -v OFS='\t' '!seen[$2]++ { print $3, $2, "vmlinux", "EXPORT_SYMBOL", "" }' |
 		sort -u >"$KERNEL_BUILD/Module.symvers"
 }
 
