@@ -58,21 +58,21 @@ BEGIN {
 	row("open", "Seatbox opens, to OFF, at any moment (ms)", "%.1f",
 	    activate + command, 1.6 * (activate + command), 450, 1)
 	row("open_quiet", "Seatbox opens, to OFF, after a pause (ms)", "%.1f",
-	    activate + command, 35, 40, 1)
+	    activate + command, 35, 35, 1)
 	row("open_ideal", "The same, on the ideal adapter", "%.1f",
 	    ideal_off, 1.3 * ideal_off, 35)
 	row("open_busy", "The same, beside three busy programs", "%.1f",
 	    activate + command, 150, 150)
 	row("close_quiet", "Seatbox closes, to ON, after a pause (ms)", "%.0f",
-	    activate + command + 400, 460, 470, 1)
+	    activate + command + 400, 460, 460, 1)
 	row("close", "Seatbox closes, to ON, at any moment (ms)", "%.0f",
 	    activate + command + 400, none, 880, 1)
 	row("insert", "Pack inserted, to present=true (ms)", "%.0f",
 	    100 / 2 + 12 + read_ms(26) + frame, 130, 200, 1)
-	row("insert_restart", "The same, as the reader is restarted", "%.0f", none, none, 200 + 100)
-	row("remove", "Pack removed, to present=false (ms)", "%.0f", 1000 / 2 + 300, 860, 1400, 1)
+	row("insert_restart", "The same, as the reader is restarted", "%.0f", none, none, 200)
+	row("remove", "Pack removed, to present=false (ms)", "%.0f", 1000 / 2 + 300, 830, 1400, 1)
 	row("start", "Daemon start, to state=active (ms)", "%.0f",
-	    activate + command + 2 * 400 + frame, 1000, 1050, 1)
+	    activate + command + 2 * 400 + frame, 1000, 1000, 1)
 	row("switches", "Daemon context switches a minute", "%.1f", none, 25, 25)
 	row("all_switches", "The same, with the driver's threads", "%.1f",
 	    wakes_a_beat() * 60 / 40, 1050, 1050)
