@@ -8,8 +8,8 @@
 
 /* A state that changes later than this after a command has not changed because of it. */
 #define SWITCH_TIMED_MS 10000
-/* A current that is unsure may be a load, so the lease outlasts the next look at it. */
-#define UNSURE_LEASE_MS 4000
+/* A sample in doubt may hide a load, so the lease outlasts the next look. */
+#define DOUBT_LEASE_MS 4000
 
 static void begin_recovery(struct unu_slot *slot, ktime_t now)
 {
@@ -98,8 +98,8 @@ static void take_frame(struct unu_slot *slot, const struct unu_frame *frame, kti
 		request->lease = UNU_BATTERY_LEASE_LONG;
 		slot->lease_ends = unu_request_lease_ends(request, now);
 	} else if (unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
-		   unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_UNSURE)) {
-		slot->lease_ends = max(slot->lease_ends, ktime_add_ms(now, UNSURE_LEASE_MS));
+		   unu_sampler_doubt_will_pass(&pack->sampler)) {
+		slot->lease_ends = max(slot->lease_ends, ktime_add_ms(now, DOUBT_LEASE_MS));
 	}
 }
 

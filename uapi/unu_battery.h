@@ -229,7 +229,7 @@ enum unu_battery_intent {
 /*
  * A lease that is not renewed ends with a read and OFF. A confirmed frame that shows
  * load begins a new long lease, so that a ride goes on for as long as the motor pulls.
- * One whose current is unsure puts the end off until the next read has had its time.
+ * An unsure current, or a glitch in its first 6 s, puts the end off for one more read.
  */
 enum unu_battery_lease {
 	UNU_BATTERY_LEASE_UNSPEC, /* taken as short */

@@ -25,6 +25,7 @@
 #define GLITCH_MEMORY_MS 60000
 /* What lasts longer is a broken sensor, or the truth, and the rest of the frame is sound. */
 #define GLITCH_LONGEST_MS 60000
+#define GLITCH_USUAL_MS	  6000
 
 /*
  * In this time the least load uses 25 mAh, so a frame that shows one cannot stay the same,
@@ -213,6 +214,17 @@ void unu_sampler_doubt(struct unu_sampler *sampler)
 {
 	sampler->sample.flags &= ~UNU_BATTERY_SAMPLE_F_CONFIRMED;
 	sampler->has_baseline = false;
+}
+
+/* The sample shows neither load nor rest, and the next look is likely to. */
+bool unu_sampler_doubt_will_pass(const struct unu_sampler *sampler)
+{
+	const struct unu_sample *sample = &sampler->sample;
+
+	if (sample->flags & UNU_BATTERY_SAMPLE_F_GLITCH)
+		return sample->read_at <
+		       ktime_sub_ms(sampler->glitch_ends, GLITCH_LONGEST_MS - GLITCH_USUAL_MS);
+	return sample->flags & UNU_BATTERY_SAMPLE_F_UNSURE;
 }
 
 /* When a sample that will not do is worth another read; or KTIME_MAX. */

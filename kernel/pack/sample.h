@@ -59,6 +59,7 @@ bool unu_sampler_would_confirm(const struct unu_sampler *sampler, const struct u
 void unu_sampler_add(struct unu_sampler *sampler, const struct unu_frame *frame, ktime_t now,
 		     u64 unix_ms);
 void unu_sampler_doubt(struct unu_sampler *sampler);
+bool unu_sampler_doubt_will_pass(const struct unu_sampler *sampler);
 ktime_t unu_sampler_next_look(const struct unu_sampler *sampler);
 
 ktime_t unu_sampler_await(struct unu_sampler *sampler, ktime_t due, u32 timeout_ms, ktime_t now);

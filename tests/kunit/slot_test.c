@@ -411,7 +411,7 @@ static void a_long_lease_ends_in_silence_without_proof_of_rest(struct kunit *tes
 			unu_sampler_doubt(&b->slot.pack.sampler);
 			b->frame.current_ma = -15000;
 		}
-		bench_run(test, 2000);
+		bench_run(test, trouble == 2 ? 8000 : 2000);
 		EXPECT_DROPPED(LEASE);
 		KUNIT_EXPECT_EQ_MSG(test, 0, b->counts[UNU_COMMAND_OFF], "trouble %d", trouble);
 	}
@@ -470,6 +470,27 @@ static void a_load_that_reads_as_rest_keeps_it_going_too(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, 60, b->counts[UNU_COMMAND_ON]);
 }
 
+static void a_glitch_at_the_end_of_a_lease_hides_no_load(struct kunit *test)
+{
+	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 17000);
+
+	bench_set_load(b, 10000);
+	memset(b->frame.temp, 105, 2);
+	bench_run(test, 3500);
+	memset(b->frame.temp, 30, 2);
+	bench_run(test, 30000);
+	EXPECT_DROPPED(NONE);
+}
+
+static void one_that_lasts_puts_the_off_back_by_10_s_at_most(struct kunit *test)
+{
+	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 17000);
+
+	memset(b->frame.temp, 105, 2);
+	bench_run(test, 10000);
+	KUNIT_EXPECT_GT(test, b->counts[UNU_COMMAND_OFF], 0);
+}
+
 static void a_frozen_frame_does_not(struct kunit *test)
 {
 	struct bench *b = leased(test, UNU_BATTERY_LEASE_SHORT, 1000);
@@ -518,6 +539,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(the_heartbeat_goes_on_as_long_as_the_load),
 	KUNIT_CASE(a_load_that_reads_as_rest_keeps_it_going_too),
 	KUNIT_CASE(a_frozen_frame_does_not),
+	KUNIT_CASE(a_glitch_at_the_end_of_a_lease_hides_no_load),
+	KUNIT_CASE(one_that_lasts_puts_the_off_back_by_10_s_at_most),
 	{},
 };
 
