@@ -58,8 +58,7 @@ static bool has_long_rested_alone(int slot)
 {
 	return !lasted(judge->daemon_since, NEWS_MS) &&
 	       lasted(judge->daemon_until, ALONE_MS - 2 * FEED_MS) &&
-	       (lasted(judge->slots[slot].load_shown_at, ALONE_MS) ||
-		troubled_within(slot, ALONE_MS + FEED_MS)) &&
+	       lasted(judge->slots[slot].load_shown_at, ALONE_MS) &&
 	       !lasted(judge->moving_since, 1000);
 }
 
@@ -87,7 +86,7 @@ static void judge_stop_in_a_ride(int slot)
 	} else if (!excused(UNTOLD_RIDE,
 			    !lasted(MAX(world->moves_at, judge->moving_since), 1000) ||
 				    !lasted(judge->in_touch_until, 6000) ||
-				    !wanted(&judge->told, slot) || !tag_is_true(slot) ||
+				    !wanted(&judge->told, slot) ||
 				    record->troubled_until > judge->in_touch_until - 60000 ||
 				    !record->shown_to_driver || judge->requests_lost)) {
 		breach(slot, "promise 1: it is switched off under load");
@@ -328,7 +327,6 @@ void judge_times_out(int slot)
 	    excused(UNTOLD_RIDE, !judge->told.riding && !wanted(&judge->told, slot)) ||
 	    excused(OUT_OF_REACH, !lasted(record->reachable_since, FEED_MS)) ||
 	    excused(UNSEEN_PACK, !record->shown_to_driver && record->looks_empty) ||
-
 	    excused(NO_DAEMON, daemon_away && beyond_the_driver_alone(slot)) ||
 	    excused(STUCK_SENSOR, seems_to_have_dropped_out(slot)) ||
 	    excused(CANNOT_TELL, on_might_do_harm(slot)))
