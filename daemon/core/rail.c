@@ -56,7 +56,8 @@ static void follow_lost_pack(const struct rail *rail, struct slot_view *view, bo
 	view->rail_stays_on =
 		lost && rail->level == RAIL_ON && !elapsed(moment, view->on_at, LATEST_OFF_MS);
 	view->rail_fell = lost && rail->level == RAIL_OFF && rail->changed_at >= view->live_at &&
-			  !cut_off && elapsed(moment, rail->changed_at, STAYS_OFF_MS);
+			  !cut_off && !rail->may_have_risen &&
+			  elapsed(moment, rail->changed_at, STAYS_OFF_MS);
 
 	if (!lost || view_granted(view) || (rail->rose && !other_live))
 		view->written_off = false;

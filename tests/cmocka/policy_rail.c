@@ -503,6 +503,20 @@ static void test_doubtful_current_proves_no_wiring(void **state)
 	assert_int_equal(bench_logged("is wired"), 1);
 }
 
+/* The pack may have taken an ON meanwhile, and brought the rail up. */
+static void test_fall_from_before_an_outage_writes_no_pack_off(void **state)
+{
+	lose_the_front(RIDING, BLANK);
+	bench_rail("off");
+	bench_lose_redis();
+	bench_wait(10000);
+	bench.inputs.rail_is_missing = true;
+	bench_vehicle(NULL, NULL);
+	bench_wait(60000);
+	assert_request(0, ON);
+	assert_int_equal(bench.starts[1], 0);
+}
+
 static void test_rail_may_have_risen_while_redis_was_lost(void **state)
 {
 	bench_rail("off");
@@ -559,6 +573,7 @@ int main(void)
 		bench_test(test_frozen_pack_that_let_the_rail_fall_gives_way),
 		bench_test(test_rear_that_may_show_load_does_not_give_way),
 		bench_test(test_doubtful_current_proves_no_wiring),
+		bench_test(test_fall_from_before_an_outage_writes_no_pack_off),
 		bench_test(test_rail_may_have_risen_while_redis_was_lost),
 	};
 
