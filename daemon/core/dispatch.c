@@ -9,6 +9,9 @@
 /* An order that is accepted but does not show in the state must not be sent in a tight loop. */
 #define REPEAT_MS 1000
 
+/* Longer than the usual beats. A pack that cannot be read brings no events. */
+#define NO_EVENT_MS 42000
+
 #define FEW_READS     3
 #define READ_PAUSE_MS 3000
 
@@ -26,7 +29,8 @@ static bool same_terms(const struct plan *plan, const struct slot_request *reque
 
 /*
  * Each beat's event is a chance to renew without waking for it, and leaves most of the lease to
- * a daemon that dies. The timer fires when a third is left. A new daemon renews at once.
+ * a daemon that dies. The timer fires when a third is left, or when no beat's event has come.
+ * A new daemon renews at once.
  */
 static bool renewal_due(const struct slot_view *view, struct moment *moment)
 {
@@ -34,7 +38,7 @@ static bool renewal_due(const struct slot_view *view, struct moment *moment)
 
 	if (!lease || moment->now + lease - lease / 8 >= view->lease_end)
 		return true;
-	return elapsed(moment, view->lease_end - lease / 3, 0);
+	return elapsed(moment, view->lease_end - lease, MIN(lease - lease / 3, NO_EVENT_MS));
 }
 
 static bool needs_sending(const struct plan *plan, const struct slot_view *view,

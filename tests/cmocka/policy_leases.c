@@ -81,7 +81,7 @@ static void test_short_lease_is_renewed(void **state)
 
 static void test_long_lease_is_renewed(void **state)
 {
-	assert_renewals(RIDING, 180000, 22500, 120000);
+	assert_renewals(RIDING, 180000, 22500, 42000);
 }
 
 static void test_steady_state_needs_no_timer_and_no_log(void **state)
