@@ -7,6 +7,8 @@
 #define FRESH_MS      10000
 #define UNREADABLE_MS 30000
 #define ABANDONED_MS  180000
+/* A glitch hides a load, and as a rule is over by then. */
+#define GLITCH_MS 6000
 /* With the 5 s for which fault 32 is debounced, that is the slowest pack and the slowest rail. */
 #define UNDELIVERED_MS 7000
 
@@ -21,9 +23,11 @@ static void work_out_abandonment(struct facts *facts, const struct evidence *evi
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		const struct slot_view *view = &evidence->views[i];
+		uint32_t hidden_ms =
+			view_sample_is(view, UNU_BATTERY_SAMPLE_F_GLITCH) ? GLITCH_MS : 0;
 
 		if (view_readable(view) && view_reads_active(view) &&
-		    view->sample_at < since + ABANDONED_MS)
+		    view->sample_at < since + ABANDONED_MS + hidden_ms)
 			facts->needs |= NEED_FRAME(i);
 	}
 	facts->abandoned = !facts->needs;

@@ -81,6 +81,7 @@ void history_update(struct history *history, const struct slot_view *view,
 	bool granted = view_granted(view);
 	bool settling = view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
 	bool active = view_reads_active(view) && !settling;
+	bool is_start = granted && view->state.request.intent != UNU_BATTERY_INTENT_KEEP;
 
 	/* A request that stands already is an earlier daemon's. */
 	if (history->pack != view->state.pack)
@@ -88,7 +89,7 @@ void history_update(struct history *history, const struct slot_view *view,
 			.pack = view->state.pack,
 			.asked = granted,
 			.newcomer = !view->found || view->replaced,
-			.started_at = granted && !active ? moment->now : NEVER,
+			.started_at = is_start && !active ? moment->now : NEVER,
 			.active_since = NEVER,
 		};
 	if (!history->pack)

@@ -67,6 +67,20 @@ static void test_without_redis_a_parked_pack_is_off_3_minutes_after_the_last_loa
 	assert_int_equal(bench.starts[0], 0);
 }
 
+static void test_glitch_in_that_last_read_is_waited_out(void **state)
+{
+	bench_start_dual("parked", KEPT_ON, EMPTY);
+	bench_lose_redis();
+	bench_wait(180000);
+	bench_slot(0, ACTIVE | GLITCH);
+	bench_wait(5999);
+	bench_slot(0, ACTIVE | GLITCH);
+	assert_request(0, ON);
+	bench_wait(1);
+	bench_slot(0, ACTIVE | GLITCH);
+	assert_request(0, OFF);
+}
+
 static void test_so_it_is_if_redis_is_full(void **state)
 {
 	bench_start_dual("parked", KEPT_ON, EMPTY);
@@ -108,6 +122,16 @@ static void test_load_shows_a_ride_that_redis_has_forgotten(void **state)
 	bench_vehicle(NULL, "open");
 	assert_request(0, ON);
 	assert_lease(0, LONG);
+}
+
+/* Its tag went blank before its first frame could be confirmed. */
+static void test_inherited_renewal_is_no_start_to_call_off(void **state)
+{
+	bench_start(KEPT_ON | SETTLING | BLANK, EMPTY);
+	bench_wait(20000);
+	bench.inputs.lock_is_missing = true;
+	bench_vehicle("", "");
+	assert_true(bench.slots[0].request.power);
 }
 
 static void test_nothing_starts_before_redis_is_reached(void **state)
@@ -375,10 +399,12 @@ int main(void)
 		bench_test(test_off_does_not_vouch_for_a_closed_seatbox),
 		bench_test(test_request_for_power_does),
 		bench_test(test_without_redis_a_parked_pack_is_off_3_minutes_after_the_last_load),
+		bench_test(test_glitch_in_that_last_read_is_waited_out),
 		bench_test(test_so_it_is_if_redis_is_full),
 		bench_test(test_or_if_the_vehicle_never_reports_to_this_daemon_or_the_last),
 		bench_test(test_but_not_in_a_ride_or_with_keep_active),
 		bench_test(test_load_shows_a_ride_that_redis_has_forgotten),
+		bench_test(test_inherited_renewal_is_no_start_to_call_off),
 		bench_test(test_nothing_starts_before_redis_is_reached),
 		bench_test(test_lost_redis_keeps_what_runs_and_starts_nothing),
 		bench_test(test_without_redis_no_pack_is_stopped_as_a_ride_may_have_begun),
