@@ -213,8 +213,9 @@ static bool is_expected(const struct unu_pack *pack, enum unu_battery_state stat
 		return true;
 	if (!unu_pack_may_be_live(pack))
 		return unu_state_is_off(state);
+	/* A pack with a fault may well refuse its ON. */
 	if (!pack->off_taken)
-		return state == UNU_BATTERY_STATE_ACTIVE;
+		return state == UNU_BATTERY_STATE_ACTIVE && !pack->sampler.sample.frame.fault_mask;
 	return unu_state_is_off(state) && pack->read_began >= pack->off_shows_at;
 }
 
@@ -278,9 +279,10 @@ void unu_pack_read_blank(struct unu_pack *pack)
 /* The state alone was read. It takes a whole frame to say that the pack is off, and why. */
 void unu_pack_checked(struct unu_pack *pack, enum unu_battery_state state, ktime_t now)
 {
-	bool proven = state == UNU_BATTERY_STATE_ACTIVE || known_off(pack, state, now);
+	bool in_glitch = unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_GLITCH);
+	bool runs = state == UNU_BATTERY_STATE_ACTIVE && (!in_glitch || is_expected(pack, state));
 
-	pack->checked = proven ? state : UNU_BATTERY_STATE_UNKNOWN;
+	pack->checked = runs || known_off(pack, state, now) ? state : UNU_BATTERY_STATE_UNKNOWN;
 }
 
 /* Called before the write, since one that seems to fail may have reached the pack. */
