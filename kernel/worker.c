@@ -74,18 +74,18 @@ static int await_tag(struct unu_worker *worker, const struct unu_job *job, ktime
 				   job->kind == UNU_JOB_SEARCH);
 }
 
-static void read_record(struct unu_worker *worker, struct unu_reading *reading)
+static void read_record(struct unu_worker *worker, struct unu_reading *reading, bool again)
 {
-	struct unu_record record;
+	struct unu_record *record = &worker->record;
 
 	*reading = (struct unu_reading){};
-	reading->err = unu_tag_read(nci_of(worker), UNU_RECORD_ADDRESS, &record, sizeof(record),
-				    &worker->slot->cancel);
+	reading->err = unu_tag_read(nci_of(worker), UNU_RECORD_ADDRESS, record, sizeof(*record),
+				    again, &worker->slot->cancel);
 	if (reading->err)
 		return;
 
 	unu_diag_count(worker->slot->link->diag, UNU_BATTERY_STAT_FRAMES);
-	reading->err = unu_record_parse(&record, &reading->frame);
+	reading->err = unu_record_parse(record, &reading->frame);
 }
 
 static bool was_read(const struct unu_reading *reading)
@@ -104,7 +104,7 @@ static int meet_tag(struct unu_worker *worker, const struct unu_job *job)
 	const struct unu_tag_id id = nci->rf.active.id;
 	struct unu_reading reading;
 
-	read_record(worker, &reading);
+	read_record(worker, &reading, false);
 	if (nci->error || reading.err == -ECANCELED)
 		return reading.err;
 	if (reading.err == -EMEDIUMTYPE || (reading.err && job->has_pack))
@@ -177,9 +177,9 @@ static void read_pack(struct unu_worker *worker)
 {
 	struct unu_reading reading;
 
-	read_record(worker, &reading);
+	read_record(worker, &reading, false);
 	if (!reading.err && unu_job_wants_second_look(worker->slot, &reading.frame))
-		read_record(worker, &reading);
+		read_record(worker, &reading, true);
 	if (reading.err == -ECANCELED)
 		return;
 
@@ -192,7 +192,7 @@ static void check_pack(struct unu_worker *worker)
 	__le32 block[UNU_TAG_BLOCK_LEN / sizeof(__le32)] = {};
 	int err;
 
-	err = unu_tag_read(nci_of(worker), UNU_STATE_ADDRESS, block, sizeof(block),
+	err = unu_tag_read(nci_of(worker), UNU_STATE_ADDRESS, block, sizeof(block), false,
 			   &worker->slot->cancel);
 	if (err == -ECANCELED)
 		return;
@@ -235,7 +235,6 @@ static void restart(struct unu_worker *worker, const struct unu_job *job)
 			return;
 	}
 
-	let_go(worker);
 	if (nci_of(worker)->error)
 		return;
 	power_cycle(worker);

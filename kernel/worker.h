@@ -27,6 +27,7 @@ struct unu_worker {
 	bool trust_settings;	       /* it is off only because its slot looked empty */
 	bool has_polled;	       /* since it was powered */
 	bool at_pack;		       /* the pack's own tag is active */
+	struct unu_record record;      /* as last read, for a second look */
 	struct unu_tag_id last_unread; /* an unfamiliar tag that failed its first read */
 	unsigned int failures;	       /* of the reader, from a logged one until it polls */
 	DECLARE_BITMAP(told, UNU_ERRNOS);

@@ -17,6 +17,8 @@
 #define OFF_AT_PROBE_MS 10
 /* The chip itself boots in 2.5 ms, so there is no use in calling sooner. */
 #define SHORTEST_BOOT_US 3000
+/* An idle board sleeps to the end of a range, and an OFF or an insertion may be waiting. */
+#define PAUSE_SLACK_US 60
 /* The interrupt line falls up to 17 us after a read has ended. */
 #define IRQ_FALL_US 20
 /* Keeps an interrupt that fires while its line reads low from becoming a storm. */
@@ -101,7 +103,7 @@ void unu_link_set_scheduling(void)
 
 void unu_link_pause(unsigned int us)
 {
-	usleep_range(us, us + us / 16);
+	usleep_range(us, us + PAUSE_SLACK_US);
 }
 
 /* The chip may go on booting for long after this. */

@@ -91,14 +91,14 @@ static int exchange_with_retries(struct unu_nci *nci, const u8 *request, size_t 
 }
 
 /* The record has no checksum, so a block counts once two reads in a row agree. */
-static int read_block(struct unu_nci *nci, u16 address, u8 *block, const bool *cancel)
+static int read_block(struct unu_nci *nci, u16 address, u8 *block, bool again, const bool *cancel)
 {
 	u8 request[UNU_TAG_REQUEST_MAX], latest[UNU_TAG_BLOCK_LEN];
 	size_t len = unu_tag_encode_read(request, nci->rf.active.id.type, address);
 	unsigned int reads;
 	int err;
 
-	for (reads = 0; reads < 2 + MISMATCH_RETRIES; reads++) {
+	for (reads = again; reads < 2 + MISMATCH_RETRIES; reads++) {
 		err = exchange_with_retries(nci, request, len, latest, cancel);
 		if (err)
 			return err;
@@ -113,8 +113,9 @@ static int read_block(struct unu_nci *nci, u16 address, u8 *block, const bool *c
 	return -EBADMSG;
 }
 
-/* len is a whole number of blocks. */
-int unu_tag_read(struct unu_nci *nci, u16 address, void *data, size_t len, const bool *cancel)
+/* len is a whole number of blocks. With again, data has just been read, and counts as one read. */
+int unu_tag_read(struct unu_nci *nci, u16 address, void *data, size_t len, bool again,
+		 const bool *cancel)
 {
 	size_t offset;
 	int err = 0;
@@ -123,7 +124,7 @@ int unu_tag_read(struct unu_nci *nci, u16 address, void *data, size_t len, const
 		return -EMEDIUMTYPE;
 
 	for (offset = 0; !err && offset < len; offset += UNU_TAG_BLOCK_LEN)
-		err = read_block(nci, address + offset, data + offset, cancel);
+		err = read_block(nci, address + offset, data + offset, again, cancel);
 	return err;
 }
 

@@ -12,7 +12,8 @@
 
 #include "nci.h"
 
-int unu_tag_read(struct unu_nci *nci, u16 address, void *data, size_t len, const bool *cancel);
+int unu_tag_read(struct unu_nci *nci, u16 address, void *data, size_t len, bool again,
+		 const bool *cancel);
 int unu_tag_write_word(struct unu_nci *nci, u16 address, __le32 word, const bool *cancel);
 
 #endif

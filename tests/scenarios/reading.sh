@@ -209,6 +209,18 @@ a_changed_value_confirms_a_tag_and_ends_the_extra_reads() {
 	expect '' times_of 1 read
 }
 
+# The tag is refreshed between the first block and the second. The next read is 3 s after the first.
+a_frame_that_is_half_old_confirms_nothing() {
+	find_inactive_pack
+	pack 1 remaining=12210 temp3=28
+	old_frame 1 18 remaining=13612
+	mark
+	pause_until $((found + 4500))
+	expect_fields 1 charge=37 sample:valid=true
+	expect 4 output grep -c ' 0300' $SIM/slot1/reads
+	expect 3 output grep -c ' 0320' $SIM/slot1/reads
+}
+
 an_old_frame_is_published_as_not_valid_until_the_fresh_one_comes() {
 	pack 1 remaining=12210
 	old_frame 1 5700 remaining=26070
@@ -249,5 +261,6 @@ run_case each_block_is_read_until_two_reads_agree
 run_case a_frame_older_than_60_s_does_not_vouch_for_an_extreme_reading
 run_case an_unconfirmed_tag_is_read_every_3_s_for_9_s
 run_case a_changed_value_confirms_a_tag_and_ends_the_extra_reads
+run_case a_frame_that_is_half_old_confirms_nothing
 run_case an_old_frame_is_published_as_not_valid_until_the_fresh_one_comes
 run_case only_printable_ascii_gets_out_of_a_serial_or_a_date
