@@ -363,8 +363,9 @@ int unu_worker_finish(struct unu_worker *worker, enum unu_stop stop)
 {
 	reinit_completion(&worker->finished);
 	unu_stop_set(worker->slot, stop);
-	if (wait_for_completion_timeout(&worker->finished,
-					msecs_to_jiffies(UNU_STOP_MS + LAST_JOB_MS)))
+	/* At HZ=100, a single wait as long as both could end 640 ms late. */
+	if (wait_for_completion_timeout(&worker->finished, msecs_to_jiffies(UNU_STOP_MS)) ||
+	    wait_for_completion_timeout(&worker->finished, msecs_to_jiffies(LAST_JOB_MS)))
 		return 0;
 
 	dev_err(&worker->slot->link->client->dev, "a transfer hangs on the I2C bus\n");

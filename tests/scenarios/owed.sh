@@ -126,7 +126,7 @@ a_bus_that_hangs_calls_the_suspend_off_after_6_s() {
 	mark
 	expect_status 1 sh -c 'echo mem >/sys/power/state'
 	now_ms
-	figure 6000 $((6000 + 4 * SLACK)) $((REPLY - MARK)) 'ms that the attempt took'
+	figure 6000 $((6000 + 3 * SLACK)) $((REPLY - MARK)) 'ms that the attempt took'
 	sim 0 held_bus 0
 	pass 2
 	expect dead contacts 0
