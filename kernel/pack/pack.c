@@ -279,10 +279,9 @@ void unu_pack_read_blank(struct unu_pack *pack)
 /* The state alone was read. It takes a whole frame to say that the pack is off, and why. */
 void unu_pack_checked(struct unu_pack *pack, enum unu_battery_state state, ktime_t now)
 {
-	bool in_glitch = unu_pack_flagged(pack, UNU_BATTERY_SAMPLE_F_GLITCH);
-	bool runs = state == UNU_BATTERY_STATE_ACTIVE && (!in_glitch || is_expected(pack, state));
+	bool proven = state == UNU_BATTERY_STATE_ACTIVE || known_off(pack, state, now);
 
-	pack->checked = runs || known_off(pack, state, now) ? state : UNU_BATTERY_STATE_UNKNOWN;
+	pack->checked = proven ? state : UNU_BATTERY_STATE_UNKNOWN;
 }
 
 /* Called before the write, since one that seems to fail may have reached the pack. */

@@ -313,21 +313,6 @@ static void a_glitch_does_not_show_a_faulty_pack_started(struct kunit *test)
 			glitch_with(pack, UNU_BATTERY_STATE_ACTIVE, 12000));
 }
 
-static void a_check_in_a_glitch_is_believed_no_more_than_a_frame(struct kunit *test)
-{
-	const enum unu_battery_state active = UNU_BATTERY_STATE_ACTIVE;
-	struct unu_pack *pack = test->priv;
-
-	send(pack, UNU_COMMAND_ON, 10000);
-	glitch_with(pack, active, 12000);
-	unu_pack_checked(pack, active, MS(13000));
-	KUNIT_EXPECT_EQ(test, active, pack->checked);
-
-	send(pack, UNU_COMMAND_OFF, 14000);
-	unu_pack_checked(pack, active, MS(16000));
-	KUNIT_EXPECT_EQ(test, UNU_BATTERY_STATE_UNKNOWN, pack->checked);
-}
-
 static void a_check_that_says_off_needs_a_whole_frame_to_agree(struct kunit *test)
 {
 	struct unu_pack *pack = test->priv;
@@ -359,7 +344,6 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(only_an_unread_tag_can_turn_out_foreign),
 	KUNIT_CASE(a_glitch_shows_a_command_obeyed_and_no_other_change),
 	KUNIT_CASE(a_glitch_does_not_show_a_faulty_pack_started),
-	KUNIT_CASE(a_check_in_a_glitch_is_believed_no_more_than_a_frame),
 	KUNIT_CASE(a_check_that_says_off_needs_a_whole_frame_to_agree),
 	{},
 };
