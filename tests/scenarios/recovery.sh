@@ -414,7 +414,7 @@ expect_shown_within_6_s() {
 # Around the moment at which the reader is restarted, in case it is deaf. The read of a pack that
 # comes at any other time begins within a round of the search.
 a_restart_delays_an_insertion_little() {
-	local offset=-110 slowest=0 arrived
+	local offset=-110 slowest=0
 
 	sim 0 i2c_imx "$1"
 	while [ $((offset += 6)) -le 40 ]; do
@@ -427,10 +427,8 @@ a_restart_delays_an_insertion_little() {
 		mark
 		insert 0
 		pause_ms 400
-		first_time 0 ARRIVE
-		arrived=$REPLY
 		first_time 0 read
-		[ $((REPLY - arrived)) -lt $slowest ] || slowest=$((REPLY - arrived))
+		[ $((REPLY - MARK)) -lt $slowest ] || slowest=$((REPLY - MARK))
 		remove 0
 		pass 2
 	done
