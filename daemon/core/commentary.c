@@ -102,9 +102,9 @@ void comment_on_order(const struct policy *policy, const struct order *order, st
 	bool had_request = view->state.has_request;
 	int battery = (int)order->battery;
 
-	if (order->kind == ORDER_DISABLE) {
+	if (order->command == UNU_BATTERY_CMD_DISABLE) {
 		notes_add(notes, LEVEL_INFO, battery, "Reader switched off");
-	} else if (order->kind == ORDER_RELEASE) {
+	} else if (order->command == UNU_BATTERY_CMD_RELEASE) {
 		if (had_request)
 			notes_add(notes, before->power ? LEVEL_INFO : LEVEL_DEBUG, battery,
 				  "Only reading, with no commands to the pack: %s",
@@ -117,7 +117,7 @@ void comment_on_order(const struct policy *policy, const struct order *order, st
 		notes_add(notes, LEVEL_INFO, battery, "Power off: %s", why_off(policy, order));
 	}
 
-	if (order->kind == ORDER_REQUEST &&
+	if (order->command == UNU_BATTERY_CMD_REQUEST &&
 	    (!had_request || request->seatbox_open != before->seatbox_open ||
 	     request->interval_ms != before->interval_ms))
 		notes_add(notes, LEVEL_DEBUG, battery, "Seatbox %s, heartbeat every %" PRIu32 " s",

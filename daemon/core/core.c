@@ -8,8 +8,8 @@
 /* How long fault events wait to learn which codes Redis already holds. */
 #define ADOPTION_MS 2000
 
-/* Beats are not quite even, and the read that goes with the next one saves a wake-up. */
-#define BEAT_SLACK_MS 1000
+/* Just over a beat while parked, so that the read can go with the next one and save a wake-up. */
+#define UNASKED_READ_MS 11000
 
 void core_init(struct core *core, const struct config *config, uint64_t now)
 {
@@ -20,23 +20,25 @@ void core_init(struct core *core, const struct config *config, uint64_t now)
 }
 
 /* A verdict must not keep out the read that would correct it. */
-static enum order_kind look_owed(const struct policy *policy, unsigned int battery,
-				 const struct alerts *alerts)
+static uint8_t look_owed(const struct policy *policy, unsigned int battery,
+			 const struct alerts *alerts)
 {
 	const struct slot_view *view = &policy->evidence.views[battery];
 	bool has_role = situation_active_role(&policy->evidence.situation, battery);
 
 	if (view_granted(view) && alerts->began_waiting)
-		return ORDER_REFRESH;
+		return UNU_BATTERY_CMD_REFRESH;
 	/* Its reader may be deaf. With the role, an empty slot is read while the rider waits. */
 	if (view->state.step == UNU_BATTERY_STEP_SEARCHING)
-		return alerts->began_waiting && !has_role ? ORDER_READ : ORDER_NONE;
+		return alerts->began_waiting && !has_role ? UNU_BATTERY_CMD_READ :
+							    UNU_BATTERY_CMD_UNSPEC;
 	if (!view->state.pack)
-		return ORDER_NONE;
+		return UNU_BATTERY_CMD_UNSPEC;
 	if (alerts->rider_acted && has_role)
-		return ORDER_READ;
-	return (view_granted(view) ? alerts->lost_power : alerts->regained) ? ORDER_READ :
-									      ORDER_NONE;
+		return UNU_BATTERY_CMD_READ;
+	return (view_granted(view) ? alerts->lost_power : alerts->regained) ?
+		       UNU_BATTERY_CMD_READ :
+		       UNU_BATTERY_CMD_UNSPEC;
 }
 
 void core_set_inputs(struct core *core, const struct inputs *inputs, uint64_t now)
@@ -143,7 +145,7 @@ void core_order_done(struct core *core, const struct order *order, int error,
 {
 	unsigned int battery = order->battery;
 
-	if (order->kind != ORDER_REFRESH && order->kind != ORDER_READ) {
+	if (order->command != UNU_BATTERY_CMD_REFRESH && order->command != UNU_BATTERY_CMD_READ) {
 		dispatch_done(&core->dispatch[battery], &core->policy.evidence.views[battery],
 			      order, error, now);
 		if (!error) {
@@ -172,8 +174,7 @@ uint64_t core_trusts_inputs_ms(const struct core *core)
 {
 	for (unsigned int i = 0; i < SLOT_COUNT; i++)
 		if (core->policy.facts.packs[i].may_be_live)
-			return situation_interval_ms(&core->policy.evidence.situation, true) +
-			       BEAT_SLACK_MS;
+			return UNASKED_READ_MS;
 	return NEVER;
 }
 
@@ -187,6 +188,26 @@ bool core_next_fault_event(struct core *core, unsigned int battery, struct fault
 	return core->announcing[battery] &&
 	       reporter_next_event(&core->reporters[battery], &core->policy.evidence.situation,
 				   event);
+}
+
+int core_next_fault_entry(struct core *core, unsigned int battery, struct text *entry)
+{
+	struct fault_event event;
+
+	if (!core_next_fault_event(core, battery, &event))
+		return 0;
+	text_add(entry, "group=battery:%u\ncode=%d\n", battery, event.code);
+	if (event.description)
+		text_add(entry, "description=%s\n", event.description);
+	for (unsigned int i = 0; i < event.detail_count; i++)
+		text_add(entry, "%s=%s\n", event.details[i].name, event.details[i].value);
+	return event.code;
+}
+
+void report_fields(const struct report *report, struct text *fields)
+{
+	for (enum field field = 0; field < FIELD_COUNT; field++)
+		text_add(fields, "%s=%s\n", field_name(field), report->fields.text[field]);
 }
 
 const struct report *core_report(const struct core *core, unsigned int battery)

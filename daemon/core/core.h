@@ -24,6 +24,7 @@
 #include "core/notes.h"
 #include "core/order.h"
 #include "core/report.h"
+#include "driver/text.h"
 
 /* Plain data with no pointers, so a copy is a whole core. Only core.c looks inside. */
 struct core {
@@ -80,6 +81,15 @@ uint64_t core_trusts_inputs_ms(const struct core *core);
 
 bool core_next_note(struct core *core, struct note *note);
 bool core_next_fault_event(struct core *core, unsigned int battery, struct fault_event *event);
+
+/* Adds the next entry for the stream to @entry, as lines of "name=value". Returns its code or 0. */
+#define FAULT_ENTRY_SIZE 320
+int core_next_fault_entry(struct core *core, unsigned int battery, struct text *entry);
+
+/* Adds all fields of the hash battery:N to @fields, likewise. */
+#define FIELDS_SIZE 640
+void report_fields(const struct report *report, struct text *fields);
+
 const struct report *core_report(const struct core *core, unsigned int battery);
 
 /* When to decide again if nothing happens; NEVER if there is no need. */

@@ -48,15 +48,15 @@ static bool needs_sending(const struct plan *plan, const struct slot_view *view,
 	bool disabled = state->reader == UNU_BATTERY_READER_DISABLED;
 	bool differs = view->in_doubt || !same_terms(plan, &state->request, state->note);
 
-	switch (plan->kind) {
-	case ORDER_REQUEST:
+	switch (plan->command) {
+	case UNU_BATTERY_CMD_REQUEST:
 		return differs || !state->has_request ||
 		       !same_request(&plan->request, &state->request) ||
 		       (plan->request.power && renewal_due(view, moment));
-	case ORDER_RELEASE:
+	case UNU_BATTERY_CMD_RELEASE:
 		/* A lease that has run out may still owe its pack an OFF. */
 		return differs || state->has_request || state->dropped || disabled;
-	case ORDER_DISABLE:
+	case UNU_BATTERY_CMD_DISABLE:
 		return !disabled;
 	default:
 		return false;
@@ -67,7 +67,8 @@ static bool may_send(const struct dispatch *dispatch, const struct plan *plan,
 		     struct moment *moment)
 {
 	const struct order *last = &dispatch->last;
-	bool repeat = plan->kind == last->kind && same_request(&plan->request, &last->request) &&
+	bool repeat = plan->command == last->command &&
+		      same_request(&plan->request, &last->request) &&
 		      same_terms(plan, &last->request, last->note);
 
 	return elapsed(moment, dispatch->retry_at, 0) &&
@@ -93,29 +94,29 @@ static bool read_is_coming(const struct slot_view *view)
 		(view->state.has_request && (view->state.flags & UNU_BATTERY_F_PENDING)));
 }
 
-static enum order_kind next_read(struct dispatch dispatch[SLOT_COUNT], const struct slot_view *view,
-				 const struct plan plans[SLOT_COUNT], unsigned int battery,
-				 struct moment *moment)
+static uint8_t next_read(struct dispatch dispatch[SLOT_COUNT], const struct slot_view *view,
+			 const struct plan plans[SLOT_COUNT], unsigned int battery,
+			 struct moment *moment)
 {
 	const struct plan *plan = &plans[battery];
 	struct dispatch *own = &dispatch[battery];
-	enum order_kind owed = own->owed;
+	uint8_t owed = own->owed;
 
-	own->owed = ORDER_NONE;
+	own->owed = UNU_BATTERY_CMD_UNSPEC;
 	if (!reader_works(view))
-		return ORDER_NONE;
-	if (owed == ORDER_REFRESH || (owed && !read_is_coming(view)))
+		return UNU_BATTERY_CMD_UNSPEC;
+	if (owed == UNU_BATTERY_CMD_REFRESH || (owed && !read_is_coming(view)))
 		return owed;
 
 	/* One fresh voltage is of no use while the other cannot be had. */
 	if (!plan->reads || given_up(own, plan) || read_is_coming(view) ||
 	    (plan->reads == READS_FEW && given_up(&dispatch[!battery], &plans[!battery])) ||
 	    !elapsed(moment, own->read_at, 0))
-		return ORDER_NONE;
+		return UNU_BATTERY_CMD_UNSPEC;
 
 	own->reads_asked += plan->reads == READS_FEW;
 	own->read_at = moment->now + READ_PAUSE_MS;
-	return ORDER_READ;
+	return UNU_BATTERY_CMD_READ;
 }
 
 bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view views[SLOT_COUNT],
@@ -125,7 +126,7 @@ bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view 
 		if (needs_sending(&plans[i], &views[i], moment) &&
 		    may_send(&dispatch[i], &plans[i], moment)) {
 			*order = (struct order){
-				.kind = plans[i].kind,
+				.command = plans[i].command,
 				.battery = i,
 				.request = plans[i].request,
 				.start = plans[i].start,
@@ -140,10 +141,10 @@ bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view 
 			dispatch[i].reads_asked = 0;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		enum order_kind kind = next_read(dispatch, &views[i], plans, i, moment);
+		uint8_t command = next_read(dispatch, &views[i], plans, i, moment);
 
-		if (kind) {
-			*order = (struct order){ .kind = kind, .battery = i };
+		if (command) {
+			*order = (struct order){ .command = command, .battery = i };
 			return true;
 		}
 	}

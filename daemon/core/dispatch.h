@@ -11,7 +11,7 @@ struct dispatch {
 	unsigned int failures;
 	struct order last; /* that succeeded */
 	uint64_t repeat_at;
-	enum order_kind owed; /* a refresh or a read, to be sent once */
+	uint8_t owed; /* a refresh or a read, to be sent once */
 	unsigned int reads_asked;
 	uint64_t read_at; /* no read is asked for before this */
 };

@@ -3,6 +3,14 @@
 
 #include "core/fault_codes.h"
 
+/* A pack with one of these is to be taken out of use. */
+#define FAULTS_HARMFUL (FAULT_BIT(FAULT_SIGNAL_WIRE) | FAULT_BIT(FAULT_SHORT_CIRCUIT))
+
+/* Too hot, too cold, too low or too much current: with these a pack may refuse a load. */
+#define FAULTS_IN_DISCHARGE                                                           \
+	(FAULT_BIT(3) | FAULT_BIT(4) | FAULT_BIT(8) | FAULT_BIT(10) | FAULT_BIT(11) | \
+	 FAULT_BIT(FAULT_OVERCURRENT))
+
 #define JUST_READ_MS  1000
 #define FRESH_MS      10000
 #define UNREADABLE_MS 30000

@@ -5,9 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#define COLD_CELSIUS 2
-#define HOT_CELSIUS  43
-
 #define INVALID_FLAGS \
 	(UNU_BATTERY_SAMPLE_DOUBTS | UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_STALE)
 
@@ -41,34 +38,6 @@ static const struct {
 const char *field_name(enum field field)
 {
 	return table[field].name;
-}
-
-const char *pack_state_name(uint32_t state)
-{
-	switch (state) {
-	case UNU_BATTERY_STATE_ASLEEP:
-		return "asleep";
-	case UNU_BATTERY_STATE_IDLE:
-		return "idle";
-	case UNU_BATTERY_STATE_ACTIVE:
-		return "active";
-	default:
-		return "unknown";
-	}
-}
-
-const char *temperature_state(const struct slot_sample *sample)
-{
-	if (!sample->has_readings)
-		return "unknown";
-
-	for (unsigned int i = 0; i < UNU_BATTERY_SENSORS; i++) {
-		if (sample->temp[i] <= COLD_CELSIUS)
-			return "cold";
-		if (sample->temp[i] >= HOT_CELSIUS)
-			return "hot";
-	}
-	return "ideal";
 }
 
 static void set_text(struct fields *fields, enum field field, const char *text)

@@ -3,7 +3,7 @@
 #ifndef CORE_FIELDS_H
 #define CORE_FIELDS_H
 
-#include "driver/slot_state.h"
+#include "driver/names.h"
 
 enum field {
 	FIELD_PRESENT,
@@ -42,11 +42,5 @@ const char *field_name(enum field field);
 
 /* A NULL @sample gives the fields of an absent pack. */
 void fields_from_sample(struct fields *fields, const struct slot_sample *sample);
-
-/* "unknown", "asleep", "idle" or "active", for an enum unu_battery_state. */
-const char *pack_state_name(uint32_t state);
-
-/* "cold", "hot" or "ideal". */
-const char *temperature_state(const struct slot_sample *sample);
 
 #endif

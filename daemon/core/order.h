@@ -5,15 +5,6 @@
 
 #include "driver/slot_state.h"
 
-enum order_kind {
-	ORDER_NONE,
-	ORDER_REQUEST,
-	ORDER_RELEASE,
-	ORDER_DISABLE,
-	ORDER_REFRESH,
-	ORDER_READ,
-};
-
 /* What a request for power begins. */
 enum start {
 	START_NONE, /* it may renew one */
@@ -22,9 +13,9 @@ enum start {
 };
 
 struct order {
-	enum order_kind kind;
+	uint8_t command;
 	unsigned int battery;
-	struct slot_request request; /* for ORDER_REQUEST */
+	struct slot_request request; /* for UNU_BATTERY_CMD_REQUEST */
 	enum start start;
 	uint32_t note;
 };

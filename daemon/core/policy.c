@@ -136,7 +136,7 @@ static struct plan plan_power(const struct policy *policy, unsigned int battery,
 	if (joins && request.intent != UNU_BATTERY_INTENT_KEEP && !view_reads_active(view))
 		request.lease = UNU_BATTERY_LEASE_SHORT;
 
-	return (struct plan){ .kind = ORDER_REQUEST,
+	return (struct plan){ .command = UNU_BATTERY_CMD_REQUEST,
 			      .request = request,
 			      .note = doubts_about(&request, situation),
 			      .start = !start ? START_NONE :
@@ -154,10 +154,10 @@ static struct plan plan_no_power(const struct policy *policy, unsigned int batte
 	/* A request has to say how the seatbox is. */
 	if (situation->seat == SEAT_UNKNOWN && !view->state.has_request &&
 	    !view_driver_says_live(view))
-		return (struct plan){ .kind = ORDER_RELEASE };
+		return (struct plan){ .command = UNU_BATTERY_CMD_RELEASE };
 
 	return (struct plan){
-		.kind = ORDER_REQUEST,
+		.command = UNU_BATTERY_CMD_REQUEST,
 		.request.seatbox_open = situation->seat == SEAT_OPEN,
 		.request.interval_ms = situation_interval_ms(situation, in_use),
 	};
@@ -167,12 +167,12 @@ static struct plan plan_slot(const struct policy *policy, unsigned int battery,
 			     const struct verdict *verdict, struct moment *moment)
 {
 	const struct slot_view *view = &policy->evidence.views[battery];
-	struct plan plan = { .kind = ORDER_RELEASE };
+	struct plan plan = { .command = UNU_BATTERY_CMD_RELEASE };
 
 	if (!view->exists)
-		return (struct plan){ .kind = ORDER_NONE };
+		return (struct plan){ .command = UNU_BATTERY_CMD_UNSPEC };
 	if (policy_retired(policy, battery, moment))
-		return (struct plan){ .kind = ORDER_DISABLE };
+		return (struct plan){ .command = UNU_BATTERY_CMD_DISABLE };
 	if (view->state.reader == UNU_BATTERY_READER_DISABLED)
 		return plan;
 
@@ -180,7 +180,7 @@ static struct plan plan_slot(const struct policy *policy, unsigned int battery,
 	if (verdict->action == VERDICT_NOT_YET ||
 	    (policy->evidence.situation.reached_at == NEVER && !view->state.request.power &&
 	     !elapsed(moment, policy->started_at, REDIS_ANSWER_MS)))
-		return (struct plan){ .kind = ORDER_NONE };
+		return (struct plan){ .command = UNU_BATTERY_CMD_UNSPEC };
 	if (verdict->action == VERDICT_KEEP || verdict->action == VERDICT_START)
 		return plan_power(policy, battery, verdict->action == VERDICT_START, moment);
 

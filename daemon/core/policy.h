@@ -15,8 +15,7 @@ struct policy {
 
 /* What should stand in a slot. */
 struct plan {
-	enum order_kind
-		kind; /* a request, a release or a disabling; ORDER_NONE leaves it as it is */
+	uint8_t command; /* a request, a release or a disabling; UNU_BATTERY_CMD_UNSPEC leaves it as it is */
 	struct slot_request request;
 	enum start start;
 	uint32_t note; /* a reason, or beside a request for power the doubts */

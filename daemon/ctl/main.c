@@ -66,7 +66,7 @@ static int show_once(struct ctl *ctl)
 
 		if (!wanted(ctl, slot))
 			continue;
-		r = driver_get(ctl->driver, slot, &view->state);
+		r = driver_send(ctl->driver, UNU_BATTERY_CMD_GET, slot, NULL, 0, &view->state);
 		if (r < 0 && r != -ENODEV)
 			return explain(ctl, r);
 		view->slot = slot;

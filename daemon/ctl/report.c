@@ -54,7 +54,7 @@ static void ask_driver(struct report *report)
 	for (unsigned int slot = 0; slot < SLOT_COUNT; slot++) {
 		struct shown_slot *view = &report->views[slot];
 
-		r = driver_get(driver, slot, &view->state);
+		r = driver_send(driver, UNU_BATTERY_CMD_GET, slot, NULL, 0, &view->state);
 		if (r < 0 && r != -ENODEV)
 			cause_set(&report->no_status, r, "%s", driver_error(driver));
 		view->slot = slot;

@@ -81,8 +81,8 @@ static int read_state(const struct nlmsghdr *header, void *userdata, struct caus
 	return decode_message(header, userdata, cause);
 }
 
-static int drive(struct driver *driver, uint8_t command, unsigned int slot,
-		 const struct slot_request *request, uint32_t note, struct slot_state *result)
+int driver_send(struct driver *driver, uint8_t command, unsigned int slot,
+		const struct slot_request *request, uint32_t note, struct slot_state *result)
 {
 	struct driver_message answer = { 0 };
 	int r = need_family(driver);
@@ -102,38 +102,6 @@ static int drive(struct driver *driver, uint8_t command, unsigned int slot,
 		*result = answer.state;
 	}
 	return 0;
-}
-
-int driver_get(struct driver *driver, unsigned int slot, struct slot_state *result)
-{
-	return drive(driver, UNU_BATTERY_CMD_GET, slot, NULL, 0, result);
-}
-
-int driver_request(struct driver *driver, unsigned int slot, const struct slot_request *request,
-		   uint32_t note, struct slot_state *result)
-{
-	return drive(driver, UNU_BATTERY_CMD_REQUEST, slot, request, note, result);
-}
-
-int driver_release(struct driver *driver, unsigned int slot, uint32_t note,
-		   struct slot_state *result)
-{
-	return drive(driver, UNU_BATTERY_CMD_RELEASE, slot, NULL, note, result);
-}
-
-int driver_disable(struct driver *driver, unsigned int slot, struct slot_state *result)
-{
-	return drive(driver, UNU_BATTERY_CMD_DISABLE, slot, NULL, 0, result);
-}
-
-int driver_refresh(struct driver *driver, unsigned int slot, struct slot_state *result)
-{
-	return drive(driver, UNU_BATTERY_CMD_REFRESH, slot, NULL, 0, result);
-}
-
-int driver_read(struct driver *driver, unsigned int slot, struct slot_state *result)
-{
-	return drive(driver, UNU_BATTERY_CMD_READ, slot, NULL, 0, result);
 }
 
 void driver_deliver_packet(struct driver *driver, const struct slot_packet *packet)

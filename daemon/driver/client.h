@@ -62,19 +62,13 @@ const char *driver_error(const struct driver *driver);
 int driver_follow(struct driver *driver, sd_event *event, unsigned int what);
 
 /*
- * Each of these is one message to the kernel and one back, and calls no handler. The state that
+ * Sends one UNU_BATTERY_CMD_*, with a @request or NULL, and calls no handler. The state that
  * results is stored in @result and is not reported again; if @result is NULL, a change comes
  * as an event. Beyond the errors of unu_battery.h, -ENOENT means that the module is not loaded,
  * and -EPROTONOSUPPORT that it is too old.
  */
-int driver_get(struct driver *driver, unsigned int slot, struct slot_state *result);
-int driver_request(struct driver *driver, unsigned int slot, const struct slot_request *request,
-		   uint32_t note, struct slot_state *result);
-int driver_release(struct driver *driver, unsigned int slot, uint32_t note,
-		   struct slot_state *result);
-int driver_disable(struct driver *driver, unsigned int slot, struct slot_state *result);
-int driver_refresh(struct driver *driver, unsigned int slot, struct slot_state *result);
-int driver_read(struct driver *driver, unsigned int slot, struct slot_state *result);
+int driver_send(struct driver *driver, uint8_t command, unsigned int slot,
+		const struct slot_request *request, uint32_t note, struct slot_state *result);
 
 /* Hands the kept packets of all slots to the packet handler, in order of time. */
 int driver_get_trace(struct driver *driver);

@@ -5,7 +5,7 @@
 
 #include "core/core.h"
 #include "driver/client.h"
-#include "driver/nci_text.h"
+#include "driver/text.h"
 #include "service/manager.h"
 #include "service/sleep_locks.h"
 #include "service/status.h"
@@ -20,7 +20,6 @@ struct battery {
 	struct slot_request request;
 	bool pending;	/* the pack has yet to follow the request */
 	int last_error; /* of an order; logged only when it changes */
-	struct nci_context nci;
 };
 
 struct manager {
@@ -70,22 +69,9 @@ static void track_request(struct manager *m, struct battery *battery,
 
 static int send_order(struct manager *m, const struct order *order, struct slot_state *result)
 {
-	unsigned int slot = m->options->device[order->battery];
-
-	switch (order->kind) {
-	case ORDER_REQUEST:
-		return driver_request(m->driver, slot, &order->request, order->note, result);
-	case ORDER_RELEASE:
-		return driver_release(m->driver, slot, order->note, result);
-	case ORDER_DISABLE:
-		return driver_disable(m->driver, slot, result);
-	case ORDER_REFRESH:
-		return driver_refresh(m->driver, slot, result);
-	case ORDER_READ:
-		return driver_read(m->driver, slot, result);
-	default:
-		return -EINVAL;
-	}
+	return driver_send(m->driver, order->command, m->options->device[order->battery],
+			   order->command == UNU_BATTERY_CMD_REQUEST ? &order->request : NULL,
+			   order->note, result);
 }
 
 /* With these, the pack or the driver has just gone, and the event is on its way. */
@@ -281,12 +267,13 @@ static void on_packet(const struct slot_packet *packet, void *userdata)
 {
 	struct manager *m = userdata;
 	int battery = battery_of(m, packet->slot);
-	char text[NCI_TEXT_MAX], line[NCI_TEXT_MAX + sizeof("NCI > ")];
+	char line[sizeof("NCI > ") + 3 * sizeof(packet->data)];
+	struct text text = text_start(line, sizeof(line));
 
 	if (battery == NO_SLOT)
 		return;
-	snprintf(line, sizeof(line), "NCI %c %s", packet->from_host ? '>' : '<',
-		 nci_text(&m->batteries[battery].nci, packet, text));
+	text_add(&text, "NCI %c ", packet->from_host ? '>' : '<');
+	text_add_hex(&text, packet->data, packet->len, 1, " ");
 	log_write(battery, LEVEL_DEBUG, line);
 }
 

@@ -190,7 +190,7 @@ static void test_a_module_loaded_late_then_unloaded(void **unused)
 	kernel.family = 0;
 	assert_int_equal(driver_follow(driver, event, DRIVER_FOLLOW_STATES), 0);
 	assert_heard("unloaded;");
-	assert_int_equal(driver_refresh(driver, 0, NULL), -ENOENT);
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_REFRESH, 0, NULL, 0, NULL), -ENOENT);
 	assert_string_equal(driver_error(driver), "the unu_battery driver is not loaded");
 
 	kernel.family = 40;
@@ -200,7 +200,7 @@ static void test_a_module_loaded_late_then_unloaded(void **unused)
 	assert_heard("loaded;state 0@5;state 1@6;");
 
 	kernel.family = 0;
-	assert_int_equal(driver_release(driver, 0, 0, NULL), -ENOENT);
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_RELEASE, 0, NULL, 0, NULL), -ENOENT);
 	post(message_gone(40, 1, 7));
 	post(message_family(UNU_BATTERY_GENL_NAME, 40));
 	assert_heard("gone 1;gone 0;unloaded;");
@@ -212,7 +212,8 @@ static void test_an_older_module_is_left_alone_and_a_newer_one_is_not(void **unu
 	assert_int_equal(driver_follow(driver, event, DRIVER_FOLLOW_STATES), 0);
 	assert_heard("too old;");
 	assert_int_equal(kernel.last_group, GENL_ID_CTRL);
-	assert_int_equal(driver_release(driver, 0, 0, NULL), -EPROTONOSUPPORT);
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_RELEASE, 0, NULL, 0, NULL),
+			 -EPROTONOSUPPORT);
 
 	/* Looking again is no reason to say it again. */
 	post(OVERRUN);
@@ -222,7 +223,7 @@ static void test_an_older_module_is_left_alone_and_a_newer_one_is_not(void **unu
 	kernel.version = UNU_BATTERY_GENL_VERSION + 1;
 	post(message_family(UNU_BATTERY_GENL_NAME, 50));
 	assert_heard("unloaded;loaded;state 0@5;state 1@6;");
-	assert_int_equal(driver_release(driver, 0, 0, NULL), 0);
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_RELEASE, 0, NULL, 0, NULL), 0);
 }
 
 static void test_a_reload_hidden_by_an_overrun(void **unused)
@@ -270,14 +271,14 @@ static void test_an_event_never_undoes_an_answer(void **unused)
 	post(message_state(40, 0, 8));
 	post(message_state(40, 0, 9));
 	kernel.generations[0] = 9;
-	assert_int_equal(driver_refresh(driver, 0, &result), 0);
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_REFRESH, 0, NULL, 0, &result), 0);
 	assert_int_equal(result.generation, 9);
 	assert_heard("");
 
 	/* An answer that nobody took must not swallow its event. */
 	kernel.generations[0] = 10;
 	post(message_state(40, 0, 10));
-	assert_int_equal(driver_disable(driver, 0, NULL), 0);
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_DISABLE, 0, NULL, 0, NULL), 0);
 	assert_heard("state 0@10;");
 }
 

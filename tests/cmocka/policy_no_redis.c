@@ -346,7 +346,7 @@ static void test_inputs_last_a_beat_while_a_pack_may_be_live(void **state)
 	bench_start_dual("stand-by", EMPTY, EMPTY);
 	assert_int_equal(core_trusts_inputs_ms(&bench.core), NEVER);
 	bench_slot(1, 0);
-	assert_int_equal(core_trusts_inputs_ms(&bench.core), 41000);
+	assert_int_equal(core_trusts_inputs_ms(&bench.core), 11000);
 	bench_vehicle("parked", NULL);
 	assert_int_equal(core_trusts_inputs_ms(&bench.core), 11000);
 }

@@ -83,14 +83,14 @@ static int carry_out(const struct order *order)
 		.lease = asked->lease,
 	};
 
-	if (order->kind == ORDER_REQUEST)
+	if (order->command == UNU_BATTERY_CMD_REQUEST)
 		return unu_slot_request(slot, &request, order->note);
-	if (order->kind == ORDER_REFRESH)
+	if (order->command == UNU_BATTERY_CMD_REFRESH)
 		unu_slot_refresh(slot);
-	else if (order->kind == ORDER_READ)
+	else if (order->command == UNU_BATTERY_CMD_READ)
 		unu_slot_want_read(slot);
 	else
-		unu_slot_release(slot, order->kind == ORDER_DISABLE, order->note);
+		unu_slot_release(slot, order->command == UNU_BATTERY_CMD_DISABLE, order->note);
 	return 0;
 }
 

@@ -41,8 +41,9 @@ static void carry_out(const struct order *order)
 {
 	struct slot_state *state = &bench.slots[order->battery];
 
-	if (order->kind == ORDER_REFRESH || order->kind == ORDER_READ) {
-		(order->kind == ORDER_READ ? bench.reads : bench.refreshes)[order->battery]++;
+	if (order->command == UNU_BATTERY_CMD_REFRESH || order->command == UNU_BATTERY_CMD_READ) {
+		(order->command == UNU_BATTERY_CMD_READ ? bench.reads :
+							  bench.refreshes)[order->battery]++;
 		return;
 	}
 
@@ -52,12 +53,12 @@ static void carry_out(const struct order *order)
 
 	bench.starts[order->battery] += order->request.power && !state->request.power &&
 					order->request.intent != UNU_BATTERY_INTENT_KEEP;
-	state->has_request = order->kind == ORDER_REQUEST;
+	state->has_request = order->command == UNU_BATTERY_CMD_REQUEST;
 	state->request = order->request;
 	state->note = order->note;
 	state->dropped = UNU_BATTERY_DROP_NONE;
 	bench.lease_end[order->battery] = bench.now + lease_ms(&state->request);
-	if (order->kind == ORDER_DISABLE)
+	if (order->command == UNU_BATTERY_CMD_DISABLE)
 		*state = (struct slot_state){ .reader = UNU_BATTERY_READER_DISABLED };
 	else if (state->reader == UNU_BATTERY_READER_DISABLED)
 		state->reader = UNU_BATTERY_READER_STARTING;
