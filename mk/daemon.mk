@@ -53,7 +53,8 @@ $(BUILD)/revision: FORCE
 	new=$${new:-$${old:-unknown}}; [ "$$new" = "$$old" ] || echo "$$new" >$@
 
 $(BUILD)/obj/daemon/util/version.o: VERSION $(BUILD)/revision $(DAEMON_SOURCES)
-$(BUILD)/obj/daemon/util/version.o: DAEMON_CFLAGS += -DVERSION='"$(VERSION)"' \
+$(BUILD)/cmocka/obj/daemon/util/version.o: | $(BUILD)/revision
+%/version.o: DAEMON_CFLAGS += -DVERSION='"$(VERSION)"' \
 	-DREVISION="\"$$(cat $(BUILD)/revision)\"" \
 	-DBUILD_TIME='"$(shell date -u -d @$(SOURCE_DATE_EPOCH) +%FT%TZ)"'
 
@@ -94,12 +95,12 @@ $(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/cmocka/%.o $(BUILD
 		$(shell $(PKG_CONFIG) --libs cmocka)
 
 FUZZERS += settings
-FUZZ_SRC_settings = daemon/store/input_fields.c daemon/util/parse.c
+FUZZ_SRC_settings = daemon/store/input_fields.c daemon/util/text.c
 FUZZ_LIBS_settings =
 
 FUZZERS += mask
 FUZZ_SRC_mask = $(addprefix daemon/ctl/,aliases.c harmless.c mask_log.c mask_trace.c) \
-	daemon/driver/nci_names.c daemon/driver/text.c daemon/util/parse.c
+	daemon/driver/nci_names.c daemon/util/text.c
 FUZZ_LIBS_mask =
 
 -include $(shell find $(BUILD)/obj $(BUILD)/cmocka/obj -name '*.d' 2>/dev/null)

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Logging: to the journal if standard error leads there, otherwise to standard error. */
+/* The log goes to the journal if standard error leads there, and otherwise to standard error. */
 #ifndef UTIL_LOG_H
 #define UTIL_LOG_H
 
-#include <stdbool.h>
-
 #include "util/macro.h"
 
-/* The numbers are those of the -log flag. */
+/* The numbers are those of the -log flag. Each slot's level starts as LEVEL_INFO. */
 enum log_level {
 	LEVEL_NONE,
 	LEVEL_ERROR,
@@ -16,19 +14,17 @@ enum log_level {
 	LEVEL_DEBUG,
 };
 
-/* In place of slot 0 or 1, for a message about neither. */
-#define NO_SLOT (-1)
+#define NO_SLOT (-1) /* for a line about neither slot 0 nor slot 1 */
 
 /*
- * For a daemon: finds the journal, and from then on drops a line rather than wait for a reader
- * that has stalled. Without this call, lines go plainly to standard error.
+ * After log_open(), lines stay in memory until log_flush(), a full buffer or the exit, so that no
+ * decision waits for the log. A line that cannot be written at once is then dropped and counted.
  */
 void log_open(void);
-
-/* Every level starts as LEVEL_INFO. */
+void log_flush(void);
 void log_set_level(int slot, enum log_level level);
 
-/* Both keep errno, so "%m" works. No newline is needed. log_write() ignores the level set. */
+/* Both keep errno, and need no newline. log_write() ignores the level that was set. */
 void log_slot(int slot, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
 void log_write(int slot, enum log_level level, const char *text);
 

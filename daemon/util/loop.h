@@ -1,10 +1,23 @@
 /* SPDX-License-Identifier: GPL-2.0 */
+/* The event loop and its timers. Times are on CLOCK_BOOTTIME, which runs on in a suspend. */
 #ifndef UTIL_LOOP_H
 #define UTIL_LOOP_H
 
 #include <systemd/sd-event.h>
 
-/* Makes an event loop that SIGTERM and SIGINT end with 0. Unref it after an error too. */
+#include "util/macro.h"
+
+uint64_t clock_now_ms(void);
+
+/* The loop flushes the log before it sleeps, and SIGTERM and SIGINT end it with 0. */
 int loop_new(sd_event **event);
+
+/* A new timer is stopped, and fires once for each deadline. Its handler must return 0. */
+int timer_new(sd_event *event, sd_event_source **timer, sd_event_time_handler_t handler,
+	      void *userdata);
+void timer_at(sd_event_source *timer, uint64_t deadline_ms);
+
+#define timer_after(timer, delay_ms) timer_at(timer, clock_now_ms() + (delay_ms))
+#define timer_stop(timer)	     timer_at(timer, NEVER)
 
 #endif

@@ -3,20 +3,23 @@
 #ifndef UTIL_MACRO_H
 #define UTIL_MACRO_H
 
+#include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <sys/param.h> /* MIN, MAX */
 #include <unistd.h>
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#define BIT(n)		  (1U << (n))
+#define MSEC_PER_SEC  1000
+#define USEC_PER_MSEC 1000
+#define USEC_PER_SEC  1000000
+#define NEVER	      UINT64_MAX /* a deadline that does not come */
+#define EXIT_USAGE    2		 /* the exit status for a wrong command line */
 
-/* The exit status of all programs for a wrong command line. */
-#define EXIT_USAGE 2
-
+#define ARRAY_SIZE(array)		    (sizeof(array) / sizeof((array)[0]))
+#define BIT(n)				    (1U << (n))
 #define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
-
-#define PRINTF_LIKE(string, first) __attribute__((__format__(printf, string, first)))
+#define PRINTF_LIKE(string, first)	    __attribute__((__format__(printf, string, first)))
 
 /* Calls function(&variable) when the variable leaves its scope. */
 #define CLEANUP(function) __attribute__((__cleanup__(function)))

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
-#include <string.h>
-#include <strings.h>
+#include <stdarg.h>
+#include <stdio.h>
 
-#include "util/macro.h"
-#include "util/parse.h"
+#include "util/text.h"
 
 int parse_int(const char *text, int64_t min, int64_t max, int64_t *result)
 {
@@ -35,10 +34,10 @@ int parse_u32(const char *text, uint32_t min, uint32_t max, uint32_t *result)
 
 int parse_bool(const char *text, bool *result)
 {
-	static const char *const words[] = { "false", "true", "f", "t", "0", "1" };
+	static const char *const spellings[] = { "false", "true", "f", "t", "0", "1" };
 
-	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-		if (!strcasecmp(text, words[i])) {
+	for (size_t i = 0; i < ARRAY_SIZE(spellings); i++) {
+		if (!strcasecmp(text, spellings[i])) {
 			*result = i % 2;
 			return 0;
 		}
@@ -53,4 +52,27 @@ char *copy_printable(char *out, size_t size, const char *text, size_t len)
 		out[i] = (char)(text[i] >= ' ' && text[i] <= '~' ? text[i] : '?');
 	out[len] = '\0';
 	return out;
+}
+
+struct text text_start(char *buffer, size_t size)
+{
+	buffer[0] = '\0';
+	return (struct text){ .data = buffer, .size = size };
+}
+
+void text_add(struct text *text, const char *format, ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text->data + text->len, text->size - text->len, format, args);
+	va_end(args);
+	text->len += strlen(text->data + text->len);
+}
+
+void text_add_hex(struct text *text, const uint8_t *bytes, size_t len, size_t group,
+		  const char *separator)
+{
+	for (size_t i = 0; i < len; i++)
+		text_add(text, "%s%02x", i && i % group == 0 ? separator : "", bytes[i]);
 }
