@@ -1,100 +1,114 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <signal.h>
-#include <string.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/stat.h>
 #include <systemd/sd-daemon.h>
 
 #include "redis/password.h"
-#include "service/instance_lock.h"
 #include "service/manager.h"
 #include "util/log.h"
 #include "util/loop.h"
-#include "util/macro.h"
-#include "util/version.h"
+#include "util/text.h"
 
-DEFINE_CLEANUP(struct manager *, manager_free)
+/* Only root can make this folder, so no other user can keep the daemon from starting. */
+#define LOCK_FOLDER "/run/battery-service"
+#define LOCK_FILE   LOCK_FOLDER "/lock"
 
-static void start_log(const struct options *options)
+/*
+ * The cause is told at any log level. It goes to standard error, because the journal may no longer
+ * find the unit of a process that has gone. The unit restarts after any exit but EXIT_USAGE.
+ */
+static _Noreturn PRINTF_LIKE(2, 3) void die(int exit_code, const char *format, ...)
 {
-	log_open();
-	log_set_level(NO_SLOT, options->log);
-	for (int battery = 0; battery < SLOT_COUNT; battery++)
-		log_set_level(battery, options->battery_log[battery]);
+	char cause[256];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(cause, sizeof(cause), format, args);
+	va_end(args);
+	copy_printable(cause, sizeof(cause), cause, strlen(cause));
+	log_flush();
+	/* The usage would push the cause out of the few lines that systemctl status shows. */
+	if (sd_notifyf(0, "STATUS=%s", cause) > 0)
+		fprintf(stderr, SD_ERR "%s\n", cause);
+	else
+		fprintf(stderr, "battery-service: %s\n%s", cause,
+			exit_code == EXIT_USAGE ? options_usage : "");
+	exit(exit_code);
 }
 
-static void announce(const struct options *options)
+/* A second daemon would contradict the first, but a broken /run is no reason to give no power. */
+static void lock_instance(void)
 {
-	log_info("battery-service %s", version_text);
-	if (options->ignore_seatbox)
-		log_warning(
-			"-dangerously-ignore-seatbox: contacts stay live with the seatbox open");
-	if (options->test_main_power)
-		log_warning("-test-main-power has no effect");
-	for (int battery = 0; battery < SLOT_COUNT; battery++)
-		if (options->device[battery] >= SLOT_COUNT && options->device[battery] != NO_DEVICE)
-			log_slot(battery, LEVEL_WARNING, "-device%d: the driver has no slot %u",
-				 battery, options->device[battery]);
+	struct flock lock = { .l_type = F_WRLCK };
+	int fd = -1;
+
+	mkdir("/run", 0755);
+	if (!mkdir(LOCK_FOLDER, 0700) || errno == EEXIST)
+		fd = open(LOCK_FILE, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0600);
+	if (fd >= 0 && !fcntl(fd, F_SETLK, &lock) && !ftruncate(fd, 0))
+		dprintf(fd, "%d %s\n", getpid(), version_text); /* for batteryctl report */
+	else if (errno == EACCES)
+		die(EXIT_FAILURE, "no permission to lock " LOCK_FILE ": run as root");
+	else if (errno == EAGAIN && !fcntl(fd, F_GETLK, &lock))
+		die(EXIT_FAILURE, "another battery-service is already running: process %d holds %s",
+		    lock.l_pid, LOCK_FILE);
+	else
+		log_warning("cannot lock " LOCK_FILE ", so a second daemon would go unnoticed: %m");
 }
 
-static int run(const struct options *options, const char *password)
+int main(int argc, char **argv)
 {
 	sd_event *event CLEANUP(sd_event_unrefp) = NULL;
-	struct manager *manager CLEANUP(manager_freep) = NULL;
+	struct redis_password password;
+	struct manager *manager;
+	struct options options;
 	int err;
+
+	if (options_parse(&options, argc, argv))
+		die(EXIT_USAGE, "%s", options.error);
+	if (options.help)
+		return fputs(options_usage, stdout) < 0;
+	if (options.version)
+		return printf("battery-service %s\n", version_text) < 0;
+
+	signal(SIGPIPE, SIG_IGN);
+	log_open();
+	log_set_level(NO_SLOT, options.log);
+	for (int battery = 0; battery < SLOT_COUNT; battery++)
+		log_set_level(battery, options.battery_log[battery]);
+
+	/* The machine's own troubles may pass, but a wrong file stays wrong. */
+	err = redis_password_load(&password, options.redis_password_file);
+	if (err)
+		die(err == -ENOMEM || err == -ENFILE || err == -EIO ? EXIT_FAILURE : EXIT_USAGE,
+		    "%s", password.error);
+	lock_instance();
+
+	log_info("battery-service %s", version_text);
+	if (options.config.ignore_seatbox)
+		log_warning(
+			"-dangerously-ignore-seatbox: contacts stay live with the seatbox open");
+	if (options.test_main_power)
+		log_warning("-test-main-power has no effect");
 
 	err = loop_new(&event);
 	if (err >= 0)
-		err = sd_event_set_watchdog(event, 1);
+		err = sd_event_set_watchdog(event, true);
 	if (err >= 0)
-		err = manager_new(event, options, password, &manager);
+		err = manager_new(event, &options, password.text, &manager);
 	if (err < 0)
-		return err;
+		die(EXIT_FAILURE, "cannot run: %s", strerror(-err));
 
 	/* Being ready waits for neither Redis nor the driver. */
 	sd_notify(0, "READY=1");
 	err = sd_event_loop(event);
 	sd_notify(0, "STOPPING=1");
-	if (err >= 0)
-		log_info("stopping on a signal; requests to the driver stand until they run out");
-	return err;
-}
-
-int main(int argc, char **argv)
-{
-	int lock CLEANUP(closep) = -1;
-	struct redis_password password;
-	struct options options;
-	char why[200];
-	int err;
-
-	if (options_parse(&options, argc, (const char *const *)argv)) {
-		fprintf(stderr, "battery-service: %s\n", options.error);
-		options_usage(stderr);
-		return EXIT_USAGE;
-	}
-	if (options.help) {
-		options_usage(stdout);
-		return EXIT_SUCCESS;
-	}
-	if (options.version) {
-		printf("battery-service %s\n", version_text);
-		return EXIT_SUCCESS;
-	}
-
-	signal(SIGPIPE, SIG_IGN);
-	start_log(&options);
-	if (redis_password_load(&password, options.redis_password_file)) {
-		log_write(NO_SLOT, LEVEL_ERROR, password.error);
-		return EXIT_FAILURE;
-	}
-	err = instance_lock(INSTANCE_LOCK_DIRECTORY, &lock, why);
-	if (!err) {
-		announce(&options);
-		err = run(&options, password.text);
-		if (err >= 0)
-			return EXIT_SUCCESS;
-		snprintf(why, sizeof(why), "cannot run: %s", strerror(-err));
-	}
-	/* Why it will not run is said at any level. */
-	log_write(NO_SLOT, LEVEL_ERROR, why);
-	return EXIT_FAILURE;
+	manager_free(manager);
+	if (err < 0)
+		die(EXIT_FAILURE, "cannot run: %s", strerror(-err));
+	log_info("stopping on a signal; requests to the driver stand until they run out");
+	return EXIT_SUCCESS;
 }

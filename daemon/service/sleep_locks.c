@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
@@ -8,28 +7,20 @@
 
 #include "service/sleep_locks.h"
 #include "util/log.h"
-#include "util/timer.h"
+#include "util/loop.h"
+
+#define HOLD_MAX_MS 10000
 
 static void take_inhibitor(struct sleep_locks *locks)
 {
 	struct sockaddr_un address = { .sun_family = AF_UNIX };
-	int fd CLEANUP(closep) = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
 
 	snprintf(address.sun_path, sizeof(address.sun_path), "%s", locks->inhibitor_path);
-	if (fd < 0 || connect(fd, (struct sockaddr *)&address, sizeof(address)))
-		log_debug("no sleep lock from %s: %s", locks->inhibitor_path, strerror(errno));
-	else
-		locks->inhibitor_fd = take_fd(&fd);
-}
-
-static void release_inhibitor(struct sleep_locks *locks)
-{
-	char answer;
-
-	/* With its one byte unread, the power manager would see a reset and not an end. */
-	if (locks->inhibitor_fd >= 0)
-		recv(locks->inhibitor_fd, &answer, sizeof(answer), MSG_DONTWAIT);
-	closep(&locks->inhibitor_fd);
+	locks->inhibitor_fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+	if (locks->inhibitor_fd < 0 || connect(locks->inhibitor_fd, &address, sizeof(address))) {
+		log_debug("no sleep lock from %s: %m", locks->inhibitor_path);
+		closep(&locks->inhibitor_fd);
+	}
 }
 
 static int on_logind_reply(sd_bus_message *reply, void *userdata, sd_bus_error *unused)
@@ -56,7 +47,8 @@ static int ask_logind(struct sleep_locks *locks)
 		return err;
 	/* Otherwise leaving the event loop would wait for a bus that hangs. */
 	sd_bus_set_close_on_exit(locks->bus, 0);
-	err = sd_bus_attach_event(locks->bus, locks->event, SD_EVENT_PRIORITY_IDLE);
+	err = sd_bus_attach_event(locks->bus, sd_event_source_get_event(locks->timer),
+				  SD_EVENT_PRIORITY_IDLE);
 	if (err < 0)
 		return err;
 	return sd_bus_call_method_async(locks->bus, NULL, "org.freedesktop.login1",
@@ -69,7 +61,7 @@ void sleep_locks_hold(struct sleep_locks *locks)
 {
 	int err;
 
-	timer_after(locks->timer, SLEEP_LOCKS_MAX_MS);
+	timer_after(locks->timer, HOLD_MAX_MS);
 	if (locks->inhibitor_fd < 0)
 		take_inhibitor(locks);
 	if (locks->logind_fd >= 0 || locks->bus)
@@ -84,8 +76,13 @@ void sleep_locks_hold(struct sleep_locks *locks)
 
 void sleep_locks_release(struct sleep_locks *locks)
 {
+	char answer;
+
 	timer_stop(locks->timer);
-	release_inhibitor(locks);
+	/* With its one byte unread, the power manager would see a reset and not an end. */
+	if (locks->inhibitor_fd >= 0)
+		recv(locks->inhibitor_fd, &answer, sizeof(answer), 0);
+	closep(&locks->inhibitor_fd);
 	closep(&locks->logind_fd);
 	locks->bus = sd_bus_close_unref(locks->bus);
 }
@@ -98,19 +95,13 @@ static int on_timeout(sd_event_source *source, uint64_t usec, void *userdata)
 
 int sleep_locks_init(struct sleep_locks *locks, sd_event *event, const char *inhibitor_path)
 {
-	*locks = (struct sleep_locks){
-		.event = event,
-		.inhibitor_path = inhibitor_path,
-		.logind_fd = -1,
-		.inhibitor_fd = -1,
-	};
+	*locks = (struct sleep_locks){ inhibitor_path, .logind_fd = -1, .inhibitor_fd = -1 };
 	return timer_new(event, &locks->timer, on_timeout, locks);
 }
 
 void sleep_locks_done(struct sleep_locks *locks)
 {
-	if (!locks->timer)
-		return;
-	sleep_locks_release(locks);
+	if (locks->timer)
+		sleep_locks_release(locks);
 	locks->timer = sd_event_source_disable_unref(locks->timer);
 }

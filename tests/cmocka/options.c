@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "service/options.h"
@@ -7,11 +8,12 @@
 #include "util/macro.h"
 
 static struct options options;
+static const struct config *const config = &options.config;
 
 static int parse(const char *line)
 {
 	static char words[256];
-	const char *argv[16] = { "battery-service" };
+	char *argv[16] = { (char *)"battery-service" };
 	int argc = 1;
 
 	snprintf(words, sizeof(words), "%s", line);
@@ -27,11 +29,12 @@ static void defaults(void **state)
 	assert_int_equal(options.redis_port, 6379);
 	assert_int_equal(options.device[0], 0);
 	assert_int_equal(options.device[1], 1);
-	assert_int_equal(options.heartbeat_timeout_s, 40);
-	assert_int_equal(options.off_update_time_s, 1800);
+	assert_int_equal(config->standby_interval_ms, 40000);
+	assert_int_equal(config->inactive_interval_ms, 1800000);
 	assert_int_equal(options.log, 3);
-	assert_false(options.battery1_active || options.disable_battery1 || options.keep_active ||
-		     options.ignore_seatbox || options.debug || options.version || options.help);
+	assert_false(config->settings.dual_battery || config->disable_battery1 ||
+		     config->settings.keep_active || config->ignore_seatbox || options.debug ||
+		     options.version || options.help);
 }
 
 static void every_spelling_of_a_value(void **state)
@@ -54,11 +57,19 @@ static void switches(void **state)
 			       "-keep-active-on-seatbox-open=True -dangerously-ignore-seatbox "
 			       "-version -h"),
 			 0);
-	assert_true(options.battery1_active && options.disable_battery1 && options.debug &&
-		    options.test_main_power && options.keep_active && options.ignore_seatbox &&
-		    options.version && options.help);
+	assert_true(config->settings.dual_battery && config->disable_battery1 && options.debug &&
+		    options.test_main_power && config->settings.keep_active &&
+		    config->ignore_seatbox && options.version && options.help);
 	assert_int_equal(parse("-debug -debug=false"), 0);
 	assert_false(options.debug);
+}
+
+static void intervals_and_hosts(void **state)
+{
+	assert_int_equal(parse("-heartbeat-timeout 1 -off-update-time 86400 -redis-server ::1"), 0);
+	assert_int_equal(config->standby_interval_ms, 1000);
+	assert_int_equal(config->inactive_interval_ms, 86400000);
+	assert_string_equal(options.redis_server, "::1");
 }
 
 static void battery_levels_follow_log(void **state)
@@ -104,6 +115,17 @@ static void mistakes_name_themselves(void **state)
 		{ "-- -debug", "unexpected argument \"-debug\"" },
 		{ "-", "unexpected argument" },
 		{ "-device1=/dev/pn5xx_i2c2", "-device1" },
+		{ "-device0 7", "\"7\" for flag -device0: expected slot 0 or 1" },
+		{ "-device0=unu-battery-", "-device0" },
+		{ "-da", "not defined: -da" },
+		{ "--dangerously=true", "not defined: -dangerously" },
+		{ "-log 2 -heartbeat 5", "not defined: -heartbeat" },
+		{ "-heartbeat", "not defined: -heartbeat" },
+		{ "-Debug", "not defined: -Debug" },
+		{ "-:x", "not defined: -:x" },
+		{ "-debug=", "\"\" for flag -debug" },
+		{ "-redis-server -debug", "\"-debug\" for flag -redis-server" },
+		{ "-redis-server localhost:6379", "use -redis-port" },
 		{ "-device0=1", "both name slot 1" },
 	};
 
@@ -133,6 +155,7 @@ int main(void)
 		cmocka_unit_test(defaults),
 		cmocka_unit_test(every_spelling_of_a_value),
 		cmocka_unit_test(switches),
+		cmocka_unit_test(intervals_and_hosts),
 		cmocka_unit_test(battery_levels_follow_log),
 		cmocka_unit_test(devices),
 		cmocka_unit_test(mistakes_name_themselves),

@@ -1,20 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The instance lock and the sleep locks. A private bus stands in for logind. */
+/* The sleep locks. A private bus stands in for logind. */
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <sys/un.h>
-#include <sys/wait.h>
 
-#include "service/instance_lock.h"
 #include "service/sleep_locks.h"
 #include "support/service_test.h"
-#include "util/macro.h"
-#include "util/timer.h"
+#include "util/loop.h"
 
 static struct sleep_locks locks;
 static char inhibitor_path[100];
@@ -139,45 +135,6 @@ static void hanging_peers_are_given_up(void **state)
 	assert_true(locks.inhibitor_fd < 0 && !locks.bus);
 }
 
-/* Locks belong to processes, so the second one is a child. */
-static bool second_instance_is_refused(const char *directory)
-{
-	char why[200], holder[40];
-	pid_t child = fork();
-	int fd, status;
-
-	if (!child) {
-		snprintf(holder, sizeof(holder), "already running: process %d ", getppid());
-		_exit(instance_lock(directory, &fd, why) == -EBUSY && strstr(why, holder));
-	}
-	waitpid(child, &status, 0);
-	return WEXITSTATUS(status);
-}
-
-static void second_instance_is_told_of_the_first(void **state)
-{
-	const char *directory = scratch_path("run/service");
-	char why[200];
-	struct stat st;
-	int fd;
-
-	assert_int_equal(instance_lock(directory, &fd, why), 0);
-	assert_int_equal(fstat(fd, &st), 0);
-	assert_int_equal(st.st_mode & 077, 0);
-	assert_true(second_instance_is_refused(directory));
-	close(fd);
-	assert_false(second_instance_is_refused(directory));
-}
-
-static void broken_lock_directory_only_warns(void **state)
-{
-	char why[200];
-	int fd;
-
-	assert_int_equal(instance_lock(scratch_path("log/service"), &fd, why), 0);
-	assert_int_equal(times_logged("cannot lock"), 1);
-}
-
 #define LOCK_TEST(test) cmocka_unit_test_setup_teardown(test, setup, teardown)
 
 int main(void)
@@ -187,8 +144,6 @@ int main(void)
 		LOCK_TEST(power_manager_sees_one_connection_and_its_end),
 		LOCK_TEST(absent_peers_are_no_trouble),
 		LOCK_TEST(hanging_peers_are_given_up),
-		LOCK_TEST(second_instance_is_told_of_the_first),
-		LOCK_TEST(broken_lock_directory_only_warns),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -5,6 +5,8 @@
 # shellcheck source=tests/scenario-lib/lib.sh
 . /tmp/lib.sh
 
+LOCK_FOLDER=/run/battery-service
+
 # rejected NAME ARGUMENT...
 rejected() {
 	name=$1
@@ -22,6 +24,8 @@ a_bad_flag_or_value_names_itself_prints_the_usage_and_exits_2() {
 	rejected -log1 -log1=5
 	rejected -debug -debug=perhaps
 	rejected -device0 -device0 /dev/pn5xx_i2c2
+	rejected -device0 -device0 7
+	rejected -dangerous -dangerous
 	expect 0 redis DBSIZE
 }
 
@@ -165,7 +169,7 @@ debug_logs_every_nci_packet() {
 	pass 10
 	counter 0 packets
 	expect $((REPLY - before)) logged 'battery:0: NCI [<>] '
-	expect 1 logged 'battery:0: NCI > *CLOSED'
+	expect 1 logged 'battery:0: NCI > * a2 cc 4b 4d 4b 4d'
 }
 
 a_healthy_parked_scooter_logs_nothing() {
@@ -212,18 +216,38 @@ the_default_level_lets_an_owner_follow_the_day() {
 	expect 'stopping on a signal*' new_lines
 }
 
-a_password_file_that_cannot_be_read_names_itself_and_exits_1() {
-	expect_status 1 battery-service -log 0 -redis-password-file /run/no-such-file
+a_password_file_that_cannot_be_read_names_itself_and_exits_2() {
+	expect_status 2 battery-service -log 0 -redis-password-file /run/no-such-file
 	expect '*password from /run/no-such-file: No such file*' value "$REPLY"
 }
 
+# daemon-outage.sh has the second daemon.
+the_lock_is_roots_alone_and_names_the_version() {
+	start_parked
+	output battery-service -version
+	expect "$DAEMON ${REPLY#* }" first_line $LOCK_FOLDER/lock
+	expect '700?600' output stat -c %a $LOCK_FOLDER $LOCK_FOLDER/lock
+	expect_status 1 unu-request --nobody exec battery-service
+	expect '*no permission to lock*run as root' value "$REPLY"
+}
+
+a_broken_lock_folder_only_warns() {
+	rm -rf $LOCK_FOLDER
+	: >$LOCK_FOLDER
+	start_parked
+	rm $LOCK_FOLDER
+	expect 1 logged 'warning: cannot lock*Not a directory'
+}
+
 without_starting() {
-	step a_password_file_that_cannot_be_read_names_itself_and_exits_1
+	step a_password_file_that_cannot_be_read_names_itself_and_exits_2
 	step a_bad_flag_or_value_names_itself_prints_the_usage_and_exits_2
 	step version_gives_version_revision_and_build_time
 }
 
 run_case without_starting
+run_case the_lock_is_roots_alone_and_names_the_version
+run_case a_broken_lock_folder_only_warns
 run_case redis_server_and_port_say_where_redis_is
 run_case the_device_flags_choose_the_slots 1 unu-battery-0
 run_case the_device_flags_choose_the_slots /dev/pn5xx_i2c1 /dev/pn5xx_i2c0
