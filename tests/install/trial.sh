@@ -221,6 +221,15 @@ start_outlives_its_connection() {
 	expect 4096 output scooter cat /proc/sys/kernel/tainted
 }
 
+a_mistyped_flag_fails_the_unit_and_is_named() {
+	local cause='invalid value "debug" for flag -log'
+
+	expect_status 1 scooter $TRY daemon -log debug
+	expect "*$cause*did not start*" value "$REPLY"
+	expect_status 3 scooter systemctl status --full unu-battery-trial
+	expect "*Active: failed*Status: \"invalid value*debug*" value "$REPLY"
+}
+
 the_daemon_switches_the_pack_on() {
 	expect "*flags: -heartbeat-timeout 35 *" output scooter $TRY daemon
 	within 120 is active battery state
@@ -289,6 +298,7 @@ run_case a_mismatch_is_explained_and_nothing_is_touched
 run_case one_command_builds_and_delivers
 run_case the_build_is_kept
 run_case start_outlives_its_connection
+run_case a_mistyped_flag_fails_the_unit_and_is_named
 run_case the_daemon_switches_the_pack_on
 run_case a_report_can_be_made
 run_case a_running_trial_is_not_replaced

@@ -149,6 +149,53 @@ restarts_after_a_crash_and_after_a_clean_exit() {
 	expect 2 unit NRestarts
 }
 
+# fails_for_good PATTERN: "lsc doctor" lists the unit, and its status has the cause twice.
+fails_for_good() {
+	: >/run/unit.started
+	expect_status 1 systemctl start battery-service
+	sleep 3
+	expect failed unit ActiveState
+	expect 0 unit NRestarts
+	expect '*battery*.service*' output systemctl --failed --no-legend
+	eventually "$1" unit_status
+	systemctl reset-failed battery-service
+}
+
+unit_status() {
+	REPLY=$(systemctl status --full battery-service) || :
+}
+
+# a_mistake_fails_the_unit [COMMAND], which installs it in another way
+a_mistake_fails_the_unit() {
+	${1-}
+	systemctl daemon-reload
+	at_end rm /etc/default/battery-service /run/secret
+	printf 'two\nlines\n' >/run/secret
+	while IFS=: read -r flags cause; do
+		during "$flags"
+		echo "BATTERY_SERVICE_FLAGS='$flags'" >/etc/default/battery-service
+		fails_for_good "*Status: \"*$cause*battery-service\[*\]: *$cause*"
+	done <<-EOF
+		-log debug:"debug" for flag -log
+		-device0 7:"7" for flag -device0
+		-log 0 -redis-password-file /run/secrte:/run/secrte: No such file
+		-redis-password-file /run/secret:/run/secret: it is not one line
+	EOF
+
+	: >/etc/default/battery-service
+	run_a_pack
+}
+
+a_missing_credential_fails_the_unit() {
+	local folder=/run/systemd/system/battery-service.service.d
+
+	at_end "rm -r $folder; systemctl daemon-reload"
+	mkdir -p $folder
+	printf '%s\n' '[Service]' LoadCredential=redis-password:/run/secrte >$folder/password.conf
+	systemctl daemon-reload
+	fails_for_good '*status=243/CREDENTIALS*'
+}
+
 watchdog_is_fed_and_replaces_a_hung_daemon() {
 	ride_on_a_pack
 	unit MainPID
@@ -194,7 +241,7 @@ report_has_the_journal() {
 		'echo old serial=T-UNU19010100555 uid=04:aa:bb:cc:dd:ee:ff; sleep 1'
 	start_unit
 	insert 0
-	eventually '*NCI < T2 DATA*(idle)*' journal
+	eventually '*NCI < 00 00 11 *' journal
 	eventually '*chatter 1100' output journalctl -q -o cat -g chatter
 
 	expect_status 0 batteryctl report /run/masked
@@ -442,6 +489,9 @@ run_case status_line_tells_of_a_driver_that_is_too_old
 run_case status_line_tells_of_a_redis_that_is_full_or_frozen
 run_case takes_the_password_from_a_credential
 run_case restarts_after_a_crash_and_after_a_clean_exit
+run_case a_mistake_fails_the_unit
+run_case a_mistake_fails_the_unit replace_the_go_service
+run_case a_missing_credential_fails_the_unit
 run_case watchdog_is_fed_and_replaces_a_hung_daemon
 run_case journal_has_priorities_and_slots
 run_case report_has_the_journal
