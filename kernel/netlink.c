@@ -219,11 +219,6 @@ static int slot_doit(struct sk_buff *skb, struct genl_info *info)
 	return err;
 }
 
-struct dump_position {
-	unsigned int slot;
-	u32 packet;
-};
-
 static int put_dumped(struct sk_buff *skb, struct netlink_callback *cb,
 		      const struct message *message)
 {
@@ -241,35 +236,49 @@ static int dump_state(struct sk_buff *skb, struct netlink_callback *cb, struct u
 	return put_dumped(skb, cb, &message);
 }
 
-static int dump_trace(struct sk_buff *skb, struct netlink_callback *cb, struct unu_slot *slot)
+static int state_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 {
-	struct dump_position *position = (void *)cb->ctx;
-	struct unu_traced_packet packet;
-	struct message message = { UNU_BATTERY_CMD_PACKET, slot->index, .packet = &packet };
-
-	while (unu_diag_packet_from(slot->link->diag, position->packet, &packet)) {
-		if (put_dumped(skb, cb, &message))
-			return -EMSGSIZE;
-		position->packet = packet.number + 1;
-	}
-	position->packet = 0;
-	return 0;
-}
-
-static int slots_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
-{
-	const struct genlmsghdr *header = nlmsg_data(cb->nlh);
-	struct dump_position *position = (void *)cb->ctx;
-
-	BUILD_BUG_ON(sizeof(*position) > sizeof(cb->ctx));
+	long *next = &cb->args[0];
 
 	down_read(&slots_lock);
-	for (; position->slot < UNU_SLOTS; position->slot++) {
-		struct unu_slot *slot = slots[position->slot];
+	while (*next < UNU_SLOTS && !(slots[*next] && dump_state(skb, cb, slots[*next])))
+		++*next;
+	up_read(&slots_lock);
 
-		if (slot && (header->cmd == UNU_BATTERY_CMD_GET ? dump_state(skb, cb, slot) :
-								  dump_trace(skb, cb, slot)))
+	return skb->len;
+}
+
+/* @next has the number of each slot's next packet. Returns the oldest one's slot, or -ENOENT. */
+static int oldest_packet(const long *next, struct unu_traced_packet *oldest)
+{
+	struct unu_traced_packet packet;
+	int index, found = -ENOENT;
+
+	for (index = 0; index < UNU_SLOTS; index++) {
+		if (slots[index] &&
+		    unu_diag_packet_from(slots[index]->link->diag, next[index], &packet) &&
+		    (found < 0 || packet.unix_us < oldest->unix_us)) {
+			*oldest = packet;
+			found = index;
+		}
+	}
+	return found;
+}
+
+static int trace_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
+{
+	struct unu_traced_packet packet;
+	struct message message = { UNU_BATTERY_CMD_PACKET, .packet = &packet };
+	int index;
+
+	BUILD_BUG_ON(ARRAY_SIZE(cb->args) < UNU_SLOTS);
+
+	down_read(&slots_lock);
+	while ((index = oldest_packet(cb->args, &packet)) >= 0) {
+		message.slot = index;
+		if (put_dumped(skb, cb, &message))
 			break;
+		cb->args[index] = packet.number + 1;
 	}
 	up_read(&slots_lock);
 
@@ -277,13 +286,13 @@ static int slots_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 }
 
 static const struct genl_ops ops[] = {
-	{ .cmd = UNU_BATTERY_CMD_GET, .doit = slot_doit, .dumpit = slots_dumpit },
+	{ .cmd = UNU_BATTERY_CMD_GET, .doit = slot_doit, .dumpit = state_dumpit },
 	{ .cmd = UNU_BATTERY_CMD_REQUEST, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
 	{ .cmd = UNU_BATTERY_CMD_RELEASE, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
 	{ .cmd = UNU_BATTERY_CMD_DISABLE, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
 	{ .cmd = UNU_BATTERY_CMD_REFRESH, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
 	{ .cmd = UNU_BATTERY_CMD_READ, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
-	{ .cmd = UNU_BATTERY_CMD_GET_TRACE, .flags = GENL_ADMIN_PERM, .dumpit = slots_dumpit },
+	{ .cmd = UNU_BATTERY_CMD_GET_TRACE, .flags = GENL_ADMIN_PERM, .dumpit = trace_dumpit },
 };
 
 static const struct genl_multicast_group groups[] = {

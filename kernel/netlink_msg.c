@@ -22,6 +22,7 @@ static int put_date(struct sk_buff *skb, const struct unu_frame *frame)
 	return nla_put_string(skb, UNU_BATTERY_SAMPLE_A_DATE, date);
 }
 
+/* Both times are cut to whole milliseconds, so that a client can work the time of the read out. */
 static int put_sample(struct sk_buff *skb, const struct unu_sample *sample, ktime_t now)
 {
 	struct nlattr *nest = nla_nest_start(skb, UNU_BATTERY_A_SAMPLE);
@@ -31,7 +32,8 @@ static int put_sample(struct sk_buff *skb, const struct unu_sample *sample, ktim
 	    nla_put_u64_64bit(skb, UNU_BATTERY_SAMPLE_A_TIME_MS, sample->unix_ms,
 			      UNU_BATTERY_SAMPLE_A_PAD) ||
 	    nla_put_u64_64bit(skb, UNU_BATTERY_SAMPLE_A_AGE_MS,
-			      ktime_ms_delta(now, sample->read_at), UNU_BATTERY_SAMPLE_A_PAD) ||
+			      ktime_to_ms(now) - ktime_to_ms(sample->read_at),
+			      UNU_BATTERY_SAMPLE_A_PAD) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FLAGS, sample->flags) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_STATE, frame->state) ||
 	    (sample->complete && put_measurements(skb, frame)) ||
@@ -100,6 +102,7 @@ int unu_netlink_put_status(struct sk_buff *skb, const struct unu_status *status)
 	ktime_t now = ktime_get_boottime();
 
 	if (unu_netlink_put_generation(skb, status->generation) ||
+	    nla_put_u64_64bit(skb, UNU_BATTERY_A_SENT_AT_MS, ktime_to_ms(now), UNU_BATTERY_A_PAD) ||
 	    nla_put_u32(skb, UNU_BATTERY_A_READER, status->reader) ||
 	    nla_put_u32(skb, UNU_BATTERY_A_STEP, status->step) ||
 	    nla_put_u32(skb, UNU_BATTERY_A_FLAGS, status->flags) ||

@@ -9,7 +9,7 @@
 #include "reader/diag.h"
 #include "slot.h"
 
-/* Room for the largest message, about 420 bytes. Listeners' queues are charged for all of it. */
+/* Room for the largest message, about 440 bytes. Listeners' queues are charged for all of it. */
 #define UNU_NETLINK_MSG_SIZE 576
 /* And for the waits, which only an answer has. */
 #define UNU_NETLINK_WAITS_SIZE 256

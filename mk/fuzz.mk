@@ -12,8 +12,7 @@ FUZZ_CFLAGS ?= -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=
 FUZZERS += netlink nci tag pack
 
 FUZZ_NCI_TEXT := $(addprefix daemon/driver/,nci_text.c nci_names.c) daemon/util/text.c
-FUZZ_SRC_netlink = $(addprefix daemon/driver/,attrs.c cause.c decode.c verdict.c) \
-	$(FUZZ_NCI_TEXT)
+FUZZ_SRC_netlink = daemon/driver/decode.c daemon/util/text.c
 FUZZ_LIBS_netlink = libnl-genl-3.0
 
 # The driver's parsers are compiled as they are, against stand-ins for a few kernel headers.

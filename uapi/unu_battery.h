@@ -17,6 +17,7 @@
  *
  *	UNU_BATTERY_A_SLOT		u32
  *	UNU_BATTERY_A_GENERATION	u64, higher in every later state
+ *	UNU_BATTERY_A_SENT_AT_MS	u64, on CLOCK_BOOTTIME; see below
  *	UNU_BATTERY_A_READER		u32, enum unu_battery_reader
  *	UNU_BATTERY_A_STEP		u32, enum unu_battery_step
  *	UNU_BATTERY_A_FLAGS		u32, UNU_BATTERY_F_*
@@ -41,6 +42,11 @@
  * unbound. A listener that has missed events needs only a dump. Of two messages
  * about a slot, from whichever socket, the one with the higher generation is
  * the newer. Generations start again when the module is reloaded.
+ *
+ * Ages, and the time that a lease has left, count from UNU_BATTERY_A_SENT_AT_MS.
+ * An event can wait in its socket, so add the time since then. That time less a
+ * sample's age is the same in every message that holds the same frame. Unix times
+ * are only for showing, because the wall clock can be set.
  *
  * The pack number changes at each removal and each new identity. A pack that
  * could not be read at first gets a new number with its first sample.
@@ -116,9 +122,10 @@
  * =======
  *
  * UNU_BATTERY_CMD_GET_TRACE with NLM_F_DUMP gives the last UNU_BATTERY_TRACE_LEN
- * NCI packets of each slot, oldest first, as UNU_BATTERY_CMD_PACKET messages with
- * UNU_BATTERY_A_SLOT and UNU_BATTERY_A_PACKET. The group "trace" carries the
- * same messages live. Both need CAP_NET_ADMIN.
+ * NCI packets of each slot, as UNU_BATTERY_CMD_PACKET messages with
+ * UNU_BATTERY_A_SLOT and UNU_BATTERY_A_PACKET. Each slot's come in their order, and
+ * the slots are merged by time. The group "trace" carries the same messages live.
+ * Both need CAP_NET_ADMIN.
  *
  * Errors
  * ======
@@ -199,6 +206,7 @@ enum unu_battery_attr {
 	UNU_BATTERY_A_NOTE,
 	UNU_BATTERY_A_WAITS,
 	UNU_BATTERY_A_ON_AGE_MS,
+	UNU_BATTERY_A_SENT_AT_MS,
 	__UNU_BATTERY_A_MAX
 };
 

@@ -191,6 +191,10 @@ attribute-sets:
         name: on-age-ms
         type: u64
         doc: Since an ON was last tried.
+      -
+        name: sent-at-ms
+        type: u64
+        doc: On CLOCK_BOOTTIME. Ages and the lease count from this time.
   -
     name: request
     doc: The goal for a slot. The first three attributes are required.
@@ -425,9 +429,9 @@ operations:
           attributes: [slot]
         reply: &state
           value: 7
-          attributes: [slot, generation, reader, step, flags, conditions,
-                       timeout-ms, on-age-ms, dropped, note, pack, uid,
-                       tag-type, sample, request, stats, waits]
+          attributes: [slot, generation, sent-at-ms, reader, step, flags,
+                       conditions, timeout-ms, on-age-ms, dropped, note, pack,
+                       uid, tag-type, sample, request, stats, waits]
       dump:
         reply: *state
     -

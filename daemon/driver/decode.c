@@ -2,313 +2,228 @@
 #include "driver/decode.h"
 
 #include <errno.h>
-#include <netlink/attr.h>
 #include <netlink/genl/genl.h>
 #include <string.h>
 
-#include "driver/attrs.h"
+#include "util/text.h"
 
-#define STATE(member, kind, required)  FIELD(struct slot_state, member, kind, required)
-#define SAMPLE(member, kind, required) FIELD(struct slot_sample, member, kind, required)
-#define PACKET(member, kind, required) FIELD(struct slot_packet, member, kind, required)
+#define MAX_ERRNO 4095
+#define ATTR_MAX  MAX((int)UNU_BATTERY_A_MAX, (int)UNU_BATTERY_SAMPLE_A_MAX)
 
-static const struct attr_field state_fields[] = {
-	[UNU_BATTERY_A_SLOT] = STATE(slot, NUMBER, true),
-	[UNU_BATTERY_A_REQUEST] = FIELD_NEST("request", false),
-	[UNU_BATTERY_A_GENERATION] = STATE(generation, NUMBER, true),
-	[UNU_BATTERY_A_READER] = STATE(reader, NUMBER, true),
-	[UNU_BATTERY_A_STEP] = STATE(step, NUMBER, true),
-	[UNU_BATTERY_A_FLAGS] = STATE(flags, NUMBER, true),
-	[UNU_BATTERY_A_CONDITIONS] = STATE(conditions, NUMBER, true),
-	[UNU_BATTERY_A_PACK] = STATE(pack, NUMBER, false),
-	[UNU_BATTERY_A_UID] = STATE(uid, BYTES, false),
-	[UNU_BATTERY_A_TAG_TYPE] = STATE(tag_type, NUMBER, false),
-	[UNU_BATTERY_A_SAMPLE] = FIELD_NEST("sample", false),
-	[UNU_BATTERY_A_STATS] = FIELD_NEST("stats", false),
-	[UNU_BATTERY_A_TIMEOUT_MS] = STATE(timeout_ms, NUMBER, true),
-	[UNU_BATTERY_A_DROPPED] = STATE(dropped, NUMBER, false),
-	[UNU_BATTERY_A_NOTE] = STATE(note, NUMBER, false),
-	[UNU_BATTERY_A_WAITS] = FIELD_NEST("waits", false),
-	[UNU_BATTERY_A_ON_AGE_MS] = STATE(on_age_ms, NUMBER, false),
+/* This holds the attributes of a message or a nest. The message's first flaw is kept in @cause. */
+struct attrs {
+	struct nlattr *of[ATTR_MAX + 1];
+	char *cause;
 };
 
-static const struct attr_field gone_fields[] = {
-	[UNU_BATTERY_A_SLOT] = STATE(slot, NUMBER, true),
-	[UNU_BATTERY_A_GENERATION] = STATE(generation, NUMBER, true),
-};
+/* Each copies an attribute that fits its member, and gives its length or 0. */
+#define NUMBER(attrs, type, member, required) \
+	take(&(attrs), type, &(member), sizeof(member), sizeof(member), required, #member)
+#define BYTES(attrs, type, member, required) \
+	take(&(attrs), type, member, 0, sizeof(member), required, #member)
 
-static const struct attr_field request_fields[] = {
-	[UNU_BATTERY_REQUEST_A_POWER] = STATE(request.power, BOOL, true),
-	[UNU_BATTERY_REQUEST_A_SEATBOX_OPEN] = STATE(request.seatbox_open, BOOL, true),
-	[UNU_BATTERY_REQUEST_A_INTERVAL_MS] = STATE(request.interval_ms, NUMBER, true),
-	[UNU_BATTERY_REQUEST_A_PACK] = STATE(request.pack, NUMBER, false),
-	[UNU_BATTERY_REQUEST_A_LEASE_MS] = STATE(lease_ms, NUMBER, false),
-	[UNU_BATTERY_REQUEST_A_INTENT] = STATE(request.intent, NUMBER, false),
-	[UNU_BATTERY_REQUEST_A_LEASE] = STATE(request.lease, NUMBER, false),
-};
-
-static const struct attr_field sample_fields[] = {
-	[UNU_BATTERY_SAMPLE_A_TIME_MS] = SAMPLE(time_ms, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_AGE_MS] = SAMPLE(age_ms, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_FLAGS] = SAMPLE(flags, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_STATE] = SAMPLE(state, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_VOLTAGE_MV] = SAMPLE(voltage_mv, NUMBER, false),
-	[UNU_BATTERY_SAMPLE_A_CURRENT_MA] = SAMPLE(current_ma, NUMBER, false),
-	[UNU_BATTERY_SAMPLE_A_CHARGE] = SAMPLE(charge, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_REMAINING_MAH] = SAMPLE(remaining_mah, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_FULL_MAH] = SAMPLE(full_mah, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_HEALTH] = SAMPLE(health, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_CYCLES] = SAMPLE(cycles, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_FAULT_MASK] = SAMPLE(fault_mask, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_TEMP0] = SAMPLE(temp[0], NUMBER, false),
-	[UNU_BATTERY_SAMPLE_A_TEMP1] = SAMPLE(temp[1], NUMBER, false),
-	[UNU_BATTERY_SAMPLE_A_TEMP2] = SAMPLE(temp[2], NUMBER, false),
-	[UNU_BATTERY_SAMPLE_A_TEMP3] = SAMPLE(temp[3], NUMBER, false),
-	[UNU_BATTERY_SAMPLE_A_FW_MAJOR] = SAMPLE(fw_major, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_FW_MINOR] = SAMPLE(fw_minor, NUMBER, true),
-	[UNU_BATTERY_SAMPLE_A_SERIAL] = SAMPLE(serial, TEXT, true),
-	[UNU_BATTERY_SAMPLE_A_DATE] = SAMPLE(date, TEXT, false),
-};
-
-static const struct attr_field wait_fields[] = {
-	[UNU_BATTERY_WAIT_A_COUNT] = FIELD(struct slot_wait, count, NUMBER, true),
-	[UNU_BATTERY_WAIT_A_LEAST_US] = FIELD(struct slot_wait, least_us, NUMBER, true),
-	[UNU_BATTERY_WAIT_A_GREATEST_US] = FIELD(struct slot_wait, greatest_us, NUMBER, true),
-};
-
-static const struct attr_field trace_fields[] = {
-	[UNU_BATTERY_A_SLOT] = PACKET(slot, NUMBER, true),
-	[UNU_BATTERY_A_PACKET] = FIELD_NEST("packet", true),
-};
-
-static const struct attr_field packet_fields[] = {
-	[UNU_BATTERY_PACKET_A_NUMBER] = PACKET(number, NUMBER, true),
-	[UNU_BATTERY_PACKET_A_TIME_US] = PACKET(time_us, NUMBER, true),
-	[UNU_BATTERY_PACKET_A_DATA] = PACKET(data, BYTES, true),
-};
-
-struct named_family {
-	uint16_t id;
-	uint32_t version;
-	char name[GENL_NAMSIZ];
-};
-
-static const struct attr_field family_fields[] = {
-	[CTRL_ATTR_FAMILY_ID] = FIELD(struct named_family, id, NUMBER, true),
-	[CTRL_ATTR_FAMILY_NAME] = FIELD(struct named_family, name, TEXT, true),
-	[CTRL_ATTR_VERSION] = FIELD(struct named_family, version, NUMBER, true),
-	[CTRL_ATTR_MCAST_GROUPS] = FIELD_NEST("groups", false),
-};
-
-struct named_group {
-	uint32_t id;
-	char name[GENL_NAMSIZ];
-};
-
-static const struct attr_field group_fields[] = {
-	[CTRL_ATTR_MCAST_GRP_NAME] = FIELD(struct named_group, name, TEXT, true),
-	[CTRL_ATTR_MCAST_GRP_ID] = FIELD(struct named_group, id, NUMBER, true),
-};
-
-static int parse_nest(const struct field_table *table, const struct nlattr *nest, void *out,
-		      const struct nlattr **found, struct cause *cause)
+static void refuse(char *cause, const char *name, const char *flaw)
 {
-	return attrs_parse(table, nla_data(nest), nla_len(nest), out, found, cause);
+	if (!cause[0])
+		snprintf(cause, CAUSE_SIZE, "bad netlink message: %s %s", name, flaw);
 }
 
-static int check_header(const struct nlmsghdr *header, struct cause *cause)
+static struct attrs parse(struct nlattr *head, int len, char *cause)
 {
-	if (header->nlmsg_len < NLMSG_LENGTH(GENL_HDRLEN))
-		return cause_set(cause, -EBADMSG, "message: the header is cut short");
-	return 0;
+	struct attrs attrs = { .cause = cause };
+
+	nla_parse(attrs.of, ATTR_MAX, head, len, NULL);
+	while (nla_ok(head, len))
+		head = nla_next(head, &len);
+	if (len > 0)
+		refuse(cause, "an attribute", "is cut short");
+	return attrs;
 }
 
-static int parse_top(const struct field_table *table, const struct nlmsghdr *header, void *out,
-		     const struct nlattr **found, struct cause *cause)
+static struct attrs parse_nest(struct nlattr *nest, char *cause)
 {
-	return attrs_parse(table, nlmsg_attrdata(header, GENL_HDRLEN),
-			   nlmsg_attrlen(header, GENL_HDRLEN), out, found, cause);
+	return parse(nest ? nla_data(nest) : NULL, nest ? nla_len(nest) : 0, cause);
 }
 
-static int check_slot(uint32_t slot, struct cause *cause)
+static int take(const struct attrs *attrs, int type, void *member, int least, int most,
+		bool required, const char *name)
 {
-	if (slot >= SLOT_COUNT)
-		return cause_set(cause, -EBADMSG, "message: slot %u is out of range", slot);
-	return 0;
+	const struct nlattr *attr = attrs->of[type];
+
+	if (attr ? nla_len(attr) < least || nla_len(attr) > most : required)
+		refuse(attrs->cause, name, attr ? "has the wrong length" : "is missing");
+	return nla_memcpy(member, attr, most);
 }
 
-static int decode_sample(const struct nlattr *nest, struct slot_sample *sample, struct cause *cause)
+static void decode_sample(struct attrs attrs, struct slot_sample *sample)
 {
-	static const struct field_table table = FIELD_TABLE("sample", sample_fields);
-	const struct nlattr *found[UNU_BATTERY_SAMPLE_A_MAX + 1];
-	int r = parse_nest(&table, nest, sample, found, cause);
-	bool whole;
+	sample->has_readings = attrs.of[UNU_BATTERY_SAMPLE_A_VOLTAGE_MV] ||
+			       attrs.of[UNU_BATTERY_SAMPLE_A_CURRENT_MA];
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_VOLTAGE_MV, sample->voltage_mv, sample->has_readings);
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_CURRENT_MA, sample->current_ma, sample->has_readings);
+	for (int i = 0; sample->has_readings && i < UNU_BATTERY_SENSORS; i++)
+		NUMBER(attrs, UNU_BATTERY_SAMPLE_A_TEMP0 + i, sample->temp[i], true);
 
-	if (r < 0)
-		return r;
+#define TAKE(member, type) NUMBER(attrs, type, sample->member, true);
+	SLOT_SAMPLE_NUMBERS(TAKE)
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_TIME_MS, sample->time_ms, true);
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_AGE_MS, sample->age_ms, true);
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_FLAGS, sample->flags, true);
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_STATE, sample->state, true);
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_FW_MAJOR, sample->fw_major, true);
+	NUMBER(attrs, UNU_BATTERY_SAMPLE_A_FW_MINOR, sample->fw_minor, true);
+	BYTES(attrs, UNU_BATTERY_SAMPLE_A_SERIAL, sample->serial, true);
+	BYTES(attrs, UNU_BATTERY_SAMPLE_A_DATE, sample->date, false);
+	copy_printable(sample->serial, sizeof(sample->serial), sample->serial,
+		       strnlen(sample->serial, sizeof(sample->serial)));
+	copy_printable(sample->date, sizeof(sample->date), sample->date,
+		       strnlen(sample->date, sizeof(sample->date)));
 	if (sample->charge > 100)
-		return cause_set(cause, -EBADMSG, "sample: charge %u is over 100", sample->charge);
-
-	sample->has_readings = found[UNU_BATTERY_SAMPLE_A_VOLTAGE_MV];
-	whole = sample->has_readings == !!found[UNU_BATTERY_SAMPLE_A_CURRENT_MA];
-	for (int i = 0; i < UNU_BATTERY_SENSORS; i++)
-		whole &= sample->has_readings == !!found[UNU_BATTERY_SAMPLE_A_TEMP0 + i];
-	if (!whole)
-		return cause_set(cause, -EBADMSG, "sample: some readings are missing");
-	return 0;
+		refuse(attrs.cause, "sample->charge", "is over 100");
 }
 
-static int decode_request(const struct nlattr *nest, struct slot_state *state, struct cause *cause)
+static void decode_request(struct attrs attrs, struct slot_request *request, uint32_t *lease_ms)
 {
-	static const struct field_table table = FIELD_TABLE("request", request_fields);
-	const struct nlattr *found[UNU_BATTERY_REQUEST_A_MAX + 1];
+	uint32_t power = 0, seatbox_open = 0;
 
-	return parse_nest(&table, nest, state, found, cause);
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_POWER, power, true);
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN, seatbox_open, true);
+	*request = (struct slot_request){ .power = power, .seatbox_open = seatbox_open };
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_INTERVAL_MS, request->interval_ms, true);
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_PACK, request->pack, false);
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_INTENT, request->intent, false);
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_LEASE, request->lease, false);
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_LEASE_MS, *lease_ms, false);
 }
 
-static int decode_stats(const struct nlattr *nest, uint32_t *stats, struct cause *cause)
+static void decode_stats(struct attrs stats, struct attrs waits, struct slot_state *state)
 {
-	struct attr_field fields[UNU_BATTERY_STAT_MAX + 1] = { 0 };
-	const struct field_table table = FIELD_TABLE("stats", fields);
-	const struct nlattr *found[UNU_BATTERY_STAT_MAX + 1];
+	for (int i = 1; i <= UNU_BATTERY_STAT_MAX; i++)
+		NUMBER(stats, i, state->stats[i], false);
+	for (int i = 1; i <= UNU_BATTERY_WAIT_MAX; i++) {
+		struct attrs wait = parse_nest(waits.of[i], waits.cause);
 
-	for (size_t stat = 1; stat <= UNU_BATTERY_STAT_MAX; stat++)
-		fields[stat] = (struct attr_field){ "a counter", stat * sizeof(*stats),
-						    sizeof(*stats), FIELD_NUMBER, false };
-	return parse_nest(&table, nest, stats, found, cause);
-}
-
-static int decode_waits(const struct nlattr *nest, struct slot_wait *waits, struct cause *cause)
-{
-	static const struct field_table table = FIELD_TABLE("wait", wait_fields);
-	const struct nlattr *found[UNU_BATTERY_WAIT_A_MAX + 1];
-	const struct nlattr *attr;
-	int left, r = 0;
-
-	nla_for_each_nested(attr, nest, left) {
-		int wait = nla_type(attr);
-
-		if (!r && wait && wait <= UNU_BATTERY_WAIT_MAX)
-			r = parse_nest(&table, attr, &waits[wait], found, cause);
+		NUMBER(wait, UNU_BATTERY_WAIT_A_COUNT, state->waits[i].count, waits.of[i]);
+		NUMBER(wait, UNU_BATTERY_WAIT_A_LEAST_US, state->waits[i].least_us, waits.of[i]);
+		NUMBER(wait, UNU_BATTERY_WAIT_A_GREATEST_US, state->waits[i].greatest_us,
+		       waits.of[i]);
 	}
-	return left > 0 ? cause_set(cause, -EBADMSG, "waits: an attribute is cut short") : r;
 }
 
-static int decode_state(const struct nlmsghdr *header, struct slot_state *state,
-			struct cause *cause)
+static void decode_state(struct attrs attrs, uint64_t now_ms, struct slot_state *state)
 {
-	static const struct field_table table = FIELD_TABLE("state", state_fields);
-	const struct nlattr *found[UNU_BATTERY_A_MAX + 1];
-	int r = parse_top(&table, header, state, found, cause);
+	uint64_t sent_at_ms = 0, waited_ms;
 
-	if (r < 0)
-		return r;
-	if (found[UNU_BATTERY_A_UID])
-		state->uid_len = nla_len(found[UNU_BATTERY_A_UID]);
-	state->has_sample = found[UNU_BATTERY_A_SAMPLE];
-	state->has_request = found[UNU_BATTERY_A_REQUEST];
-	state->has_stats = found[UNU_BATTERY_A_STATS];
+	state->has_sample = attrs.of[UNU_BATTERY_A_SAMPLE];
+	state->has_request = attrs.of[UNU_BATTERY_A_REQUEST];
+	state->has_stats = attrs.of[UNU_BATTERY_A_STATS];
+	NUMBER(attrs, UNU_BATTERY_A_SENT_AT_MS, sent_at_ms, true);
+	NUMBER(attrs, UNU_BATTERY_A_READER, state->reader, true);
+	NUMBER(attrs, UNU_BATTERY_A_STEP, state->step, true);
+	NUMBER(attrs, UNU_BATTERY_A_FLAGS, state->flags, true);
+	NUMBER(attrs, UNU_BATTERY_A_CONDITIONS, state->conditions, true);
+	NUMBER(attrs, UNU_BATTERY_A_TIMEOUT_MS, state->timeout_ms, true);
+	NUMBER(attrs, UNU_BATTERY_A_ON_AGE_MS, state->on_age_ms, false);
+	NUMBER(attrs, UNU_BATTERY_A_DROPPED, state->dropped, false);
+	NUMBER(attrs, UNU_BATTERY_A_NOTE, state->note, false);
+	NUMBER(attrs, UNU_BATTERY_A_PACK, state->pack, false);
+	NUMBER(attrs, UNU_BATTERY_A_TAG_TYPE, state->tag_type, false);
+	state->uid_len = BYTES(attrs, UNU_BATTERY_A_UID, state->uid, false);
 	if (state->has_sample && !state->pack)
-		return cause_set(cause, -EBADMSG, "state: there is a sample but no pack");
+		refuse(attrs.cause, "a sample", "has no pack");
+	if (state->has_sample)
+		decode_sample(parse_nest(attrs.of[UNU_BATTERY_A_SAMPLE], attrs.cause),
+			      &state->sample);
+	if (state->has_request)
+		decode_request(parse_nest(attrs.of[UNU_BATTERY_A_REQUEST], attrs.cause),
+			       &state->request, &state->lease_ms);
+	decode_stats(parse_nest(attrs.of[UNU_BATTERY_A_STATS], attrs.cause),
+		     parse_nest(attrs.of[UNU_BATTERY_A_WAITS], attrs.cause), state);
 
-	r = check_slot(state->slot, cause);
-	if (!r && state->has_sample)
-		r = decode_sample(found[UNU_BATTERY_A_SAMPLE], &state->sample, cause);
-	if (!r && state->has_request)
-		r = decode_request(found[UNU_BATTERY_A_REQUEST], state, cause);
-	if (!r && state->has_stats)
-		r = decode_stats(found[UNU_BATTERY_A_STATS], state->stats, cause);
-	if (!r && found[UNU_BATTERY_A_WAITS])
-		r = decode_waits(found[UNU_BATTERY_A_WAITS], state->waits, cause);
-	return r;
+	/* An event waits in its socket for as long as the program is stopped or the system sleeps. */
+	waited_ms = now_ms - MIN(sent_at_ms, now_ms);
+	state->sample.read_at_ms = state->has_sample ? sent_at_ms - state->sample.age_ms : 0;
+	state->sample.age_ms += state->has_sample ? waited_ms : 0;
+	state->on_age_ms += state->on_age_ms ? waited_ms : 0;
+	state->lease_ms -= MIN(waited_ms, state->lease_ms);
 }
 
-static int decode_gone(const struct nlmsghdr *header, struct slot_state *state, struct cause *cause)
+static void decode_packet(struct attrs attrs, struct slot_packet *packet)
 {
-	static const struct field_table table = FIELD_TABLE("gone", gone_fields);
-	const struct nlattr *found[UNU_BATTERY_A_MAX + 1];
-	int r = parse_top(&table, header, state, found, cause);
-
-	return r < 0 ? r : check_slot(state->slot, cause);
+	NUMBER(attrs, UNU_BATTERY_PACKET_A_NUMBER, packet->number, true);
+	NUMBER(attrs, UNU_BATTERY_PACKET_A_TIME_US, packet->time_us, true);
+	packet->len = BYTES(attrs, UNU_BATTERY_PACKET_A_DATA, packet->data, true);
+	packet->from_host = attrs.of[UNU_BATTERY_PACKET_A_FROM_HOST];
 }
 
-static int decode_packet(const struct nlmsghdr *header, struct slot_packet *packet,
-			 struct cause *cause)
+static bool is_named(const struct nlattr *name, const char *text)
 {
-	static const struct field_table outer = FIELD_TABLE("trace", trace_fields);
-	static const struct field_table inner = FIELD_TABLE("packet", packet_fields);
-	const struct nlattr *found[UNU_BATTERY_A_MAX + 1];
-	int r = parse_top(&outer, header, packet, found, cause);
-
-	if (!r)
-		r = parse_nest(&inner, found[UNU_BATTERY_A_PACKET], packet, found, cause);
-	if (r < 0)
-		return r;
-
-	packet->from_host = found[UNU_BATTERY_PACKET_A_FROM_HOST];
-	packet->len = nla_len(found[UNU_BATTERY_PACKET_A_DATA]);
-	return check_slot(packet->slot, cause);
+	return name && !nla_strcmp(name, text);
 }
 
-int decode_message(const struct nlmsghdr *header, struct driver_message *message,
-		   struct cause *cause)
+static void decode_family(struct attrs attrs, struct driver_family *family)
 {
-	int r = check_header(header, cause);
+	struct attrs groups = parse_nest(attrs.of[CTRL_ATTR_MCAST_GROUPS], attrs.cause);
 
-	if (r < 0)
-		return r;
+	NUMBER(attrs, CTRL_ATTR_FAMILY_ID, family->id, true);
+	NUMBER(attrs, CTRL_ATTR_VERSION, family->version, true);
+	for (int i = 1; i <= ATTR_MAX; i++) {
+		struct attrs group = parse_nest(groups.of[i], attrs.cause);
+
+		if (is_named(group.of[CTRL_ATTR_MCAST_GRP_NAME], UNU_BATTERY_MCGRP_EVENTS))
+			NUMBER(group, CTRL_ATTR_MCAST_GRP_ID, family->events_group, true);
+		if (is_named(group.of[CTRL_ATTR_MCAST_GRP_NAME], UNU_BATTERY_MCGRP_TRACE))
+			NUMBER(group, CTRL_ATTR_MCAST_GRP_ID, family->trace_group, true);
+	}
+}
+
+/* With NETLINK_CAP_ACK, only the request's header lies between the error and the extended ACK. */
+static int decode_refusal(struct nlmsghdr *header, char *cause)
+{
+	int start = header->nlmsg_type == NLMSG_ERROR ? sizeof(struct nlmsgerr) : sizeof(int);
+	int error = nlmsg_valid_hdr(header, start) ? *(int *)nlmsg_data(header) : 1;
+	struct nlattr *text = error < 0 ? nlmsg_find_attr(header, start, NLMSGERR_ATTR_MSG) : NULL;
+
+	if (error > 0 || error < -MAX_ERRNO)
+		return FAIL(cause, -EBADMSG, "bad netlink message: it has no error number");
+	if (text && nla_len(text) > 1)
+		copy_printable(cause, CAUSE_SIZE, nla_data(text), nla_len(text) - 1);
+	else if (error)
+		snprintf(cause, CAUSE_SIZE, "%s",
+			 error == -EPERM ? NO_PRIVILEGE : strerror(-error));
+	return error;
+}
+
+int decode_message(struct nlmsghdr *header, uint64_t now_ms, struct driver_message *message,
+		   char *cause)
+{
+	struct attrs attrs;
 
 	memset(message, 0, sizeof(*message));
-	message->command = ((const struct genlmsghdr *)nlmsg_data(header))->cmd;
-	switch (message->command) {
-	case UNU_BATTERY_CMD_STATE:
-		return decode_state(header, &message->state, cause);
-	case UNU_BATTERY_CMD_GONE:
-		return decode_gone(header, &message->state, cause);
-	case UNU_BATTERY_CMD_PACKET:
-		return decode_packet(header, &message->packet, cause);
-	default:
-		return 0;
+	cause[0] = '\0';
+	if (header->nlmsg_type == NLMSG_ERROR || header->nlmsg_type == NLMSG_DONE)
+		return decode_refusal(header, cause);
+	if (!nlmsg_valid_hdr(header, GENL_HDRLEN))
+		return FAIL(cause, -EBADMSG, "bad netlink message: the header is cut short");
+
+	attrs = parse(nlmsg_attrdata(header, GENL_HDRLEN), nlmsg_attrlen(header, GENL_HDRLEN),
+		      cause);
+	if (header->nlmsg_type != GENL_ID_CTRL)
+		message->command = genlmsg_hdr(header)->cmd;
+	else if (is_named(attrs.of[CTRL_ATTR_FAMILY_NAME], UNU_BATTERY_GENL_NAME))
+		decode_family(attrs, &message->family);
+
+	if (message->command == UNU_BATTERY_CMD_PACKET) {
+		NUMBER(attrs, UNU_BATTERY_A_SLOT, message->packet.slot, true);
+		decode_packet(parse_nest(attrs.of[UNU_BATTERY_A_PACKET], cause), &message->packet);
+	} else if (message->command == UNU_BATTERY_CMD_STATE ||
+		   message->command == UNU_BATTERY_CMD_GONE) {
+		NUMBER(attrs, UNU_BATTERY_A_SLOT, message->state.slot, true);
+		NUMBER(attrs, UNU_BATTERY_A_GENERATION, message->state.generation, true);
 	}
-}
-
-static int decode_groups(const struct nlattr *nest, struct driver_family *family,
-			 struct cause *cause)
-{
-	static const struct field_table table = FIELD_TABLE("group", group_fields);
-	const struct nlattr *found[CTRL_ATTR_MCAST_GRP_MAX + 1];
-	const struct nlattr *attr;
-	int left;
-
-	nla_for_each_nested(attr, nest, left) {
-		struct named_group group;
-		int r = parse_nest(&table, attr, &group, found, cause);
-
-		if (r < 0)
-			return r;
-		if (!strcmp(group.name, UNU_BATTERY_MCGRP_EVENTS))
-			family->events_group = group.id;
-		else if (!strcmp(group.name, UNU_BATTERY_MCGRP_TRACE))
-			family->trace_group = group.id;
-	}
-	return 0;
-}
-
-int decode_family(const struct nlmsghdr *header, struct driver_family *family, struct cause *cause)
-{
-	static const struct field_table table = FIELD_TABLE("family", family_fields);
-	const struct nlattr *found[CTRL_ATTR_MAX + 1];
-	struct named_family named;
-	int r = check_header(header, cause);
-
-	if (r < 0)
-		return r;
-	r = parse_top(&table, header, &named, found, cause);
-	if (r < 0 || strcmp(named.name, UNU_BATTERY_GENL_NAME) != 0)
-		return r;
-
-	*family = (struct driver_family){ .id = named.id, .version = named.version };
-	if (found[CTRL_ATTR_MCAST_GROUPS])
-		r = decode_groups(found[CTRL_ATTR_MCAST_GROUPS], family, cause);
-	return r < 0 ? r : 1;
+	if (message->command == UNU_BATTERY_CMD_STATE)
+		decode_state(attrs, now_ms, &message->state);
+	if (message->state.slot >= SLOT_COUNT || message->packet.slot >= SLOT_COUNT)
+		refuse(cause, "the slot", "is out of range");
+	return cause[0] ? -EBADMSG : 0;
 }

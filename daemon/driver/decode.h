@@ -1,36 +1,33 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * The kernel's messages as plain data, with no I/O. Each function reads no further than
- * nlmsg_len, and refuses a bad message with -EBADMSG and a cause.
- */
+/* Turns the kernel's netlink messages into plain data, with no I/O. */
 #ifndef DRIVER_DECODE_H
 #define DRIVER_DECODE_H
 
-#include <linux/netlink.h>
+#include <linux/genetlink.h>
+#include <stdio.h>
 
-#include "driver/cause.h"
 #include "driver/slot_state.h"
 
-struct driver_message {
-	uint8_t command; /* one that is not known carries nothing */
-	union {
-		struct slot_state state;   /* STATE; GONE has slot and generation */
-		struct slot_packet packet; /* PACKET */
-	};
-};
+#define CAUSE_SIZE   160
+#define NO_PRIVILEGE "no privilege: this needs CAP_NET_ADMIN"
 
-/* The numbers that generic netlink gave the driver when it was loaded, and its version. */
+/* Writes a printf format to @cause, and gives @error. */
+#define FAIL(cause, error, ...) (snprintf(cause, CAUSE_SIZE, __VA_ARGS__), (error))
+
 struct driver_family {
 	uint16_t id;
-	uint32_t version;
-	uint32_t events_group;
-	uint32_t trace_group;
+	uint32_t version, events_group, trace_group;
 };
 
-int decode_message(const struct nlmsghdr *header, struct driver_message *message,
-		   struct cause *cause);
+struct driver_message {
+	uint8_t command;	   /* UNU_BATTERY_CMD_*, or 0 if another than the driver sent it */
+	struct slot_state state;   /* of STATE; GONE has only the slot and the generation */
+	struct slot_packet packet; /* of PACKET */
+	struct driver_family family; /* if nlctrl tells of the driver */
+};
 
-/* For messages from nlctrl: 1 and @family if it is about the driver, otherwise 0. */
-int decode_family(const struct nlmsghdr *header, struct driver_family *family, struct cause *cause);
+/* Returns 0, the error of a refusal, or -EBADMSG. Ages are counted up to @now_ms. */
+int decode_message(struct nlmsghdr *header, uint64_t now_ms, struct driver_message *message,
+		   char *cause);
 
 #endif

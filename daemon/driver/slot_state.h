@@ -22,21 +22,27 @@ struct slot_request {
 	uint32_t lease;	 /* enum unu_battery_lease */
 };
 
+/* Each line makes a member of the sample, its decoding, and its key in batteryctl's JSON. */
+#define SLOT_SAMPLE_NUMBERS(X)                               \
+	X(charge, UNU_BATTERY_SAMPLE_A_CHARGE)               \
+	X(remaining_mah, UNU_BATTERY_SAMPLE_A_REMAINING_MAH) \
+	X(full_mah, UNU_BATTERY_SAMPLE_A_FULL_MAH)           \
+	X(health, UNU_BATTERY_SAMPLE_A_HEALTH)               \
+	X(cycles, UNU_BATTERY_SAMPLE_A_CYCLES)               \
+	X(fault_mask, UNU_BATTERY_SAMPLE_A_FAULT_MASK)
+
+#define SLOT_SAMPLE_MEMBER(member, attribute) uint32_t member;
+
 struct slot_sample {
-	uint64_t time_ms; /* Unix time of the read */
-	uint64_t age_ms;  /* when the driver sent the message */
-	uint32_t flags;	  /* UNU_BATTERY_SAMPLE_F_* */
-	uint32_t state;	  /* enum unu_battery_state */
-	/* False after a glitch with no good frame before it. Those four values are then 0. */
+	uint64_t time_ms;    /* Unix time of the read; only for showing */
+	uint64_t read_at_ms; /* the same on CLOCK_BOOTTIME */
+	uint64_t age_ms;
+	uint32_t flags;	   /* UNU_BATTERY_SAMPLE_F_* */
+	uint32_t state;	   /* enum unu_battery_state */
 	bool has_readings; /* without them, only the state and the serial are known */
 	uint32_t voltage_mv;
 	int32_t current_ma;
-	uint32_t charge; /* 0 to 100 */
-	uint32_t remaining_mah;
-	uint32_t full_mah;
-	uint32_t health;
-	uint32_t cycles;
-	uint32_t fault_mask;
+	SLOT_SAMPLE_NUMBERS(SLOT_SAMPLE_MEMBER)
 	int32_t temp[UNU_BATTERY_SENSORS];
 	uint32_t fw_major;
 	uint32_t fw_minor;
@@ -50,7 +56,7 @@ struct slot_wait {
 	uint32_t greatest_us;
 };
 
-/* Whatever the message left out is zero. */
+/* Whatever the message left out is zero. Ages and the lease count from when it was received. */
 struct slot_state {
 	uint32_t slot; /* below SLOT_COUNT */
 	uint64_t generation;

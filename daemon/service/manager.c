@@ -232,15 +232,9 @@ static void set_slot(struct manager *m, unsigned int slot, const struct slot_sta
 	act(m);
 }
 
-/* A sample's age is that at sending, and an event may have waited for a daemon that was stopped. */
-static void on_state(const struct slot_state *sent, void *userdata)
+static void on_state(const struct slot_state *state, void *userdata)
 {
-	struct slot_state state = *sent;
-
-	if (state.has_sample)
-		state.sample.age_ms =
-			MAX(state.sample.age_ms, clock_ms_since_unix(state.sample.time_ms));
-	set_slot(userdata, state.slot, &state);
+	set_slot(userdata, state->slot, state);
 }
 
 static void on_gone(unsigned int slot, void *userdata)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The client over a scripted transport, for orders of events that a kernel rarely gives. */
+/* The client and libnl over a scripted kernel, for orders of events that a kernel rarely gives. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -10,13 +10,18 @@
 #include <netlink/genl/genl.h>
 #include <sys/eventfd.h>
 
-#include "driver/client.h"
-#include "driver/text.h"
-#include "driver/transport.h"
+#include "driver/driver.h"
 #include "support/messages.h"
+#include "util/text.h"
 
 /* In the event queue. */
 #define OVERRUN NULL
+#define LOST	"netlink overrun: messages were lost;"
+
+struct queue {
+	struct nl_msg *messages[64];
+	size_t queued, taken;
+};
 
 static struct {
 	uint16_t family;
@@ -26,8 +31,10 @@ static struct {
 	bool unprivileged;
 	int failing_calls;
 	uint32_t last_group;
-	struct nl_msg *queue[16];
-	size_t queued, taken;
+	struct queue events, answers;
+	const struct nl_sock *asker;
+	uint32_t note;
+	bool spoils_dump;
 	int fd;
 } kernel;
 
@@ -41,42 +48,32 @@ int nl_socket_get_fd(const struct nl_sock *sock)
 	return kernel.fd;
 }
 
-int transport_open(struct nl_sock **ret, struct cause *cause)
+int nl_socket_set_nonblocking(const struct nl_sock *sock)
 {
-	*ret = nl_socket_alloc();
 	return 0;
 }
 
-int transport_join(struct nl_sock *sock, uint32_t group, struct cause *cause)
+int nl_socket_set_buffer_size(struct nl_sock *sock, int rxbuf, int txbuf)
 {
-	if (kernel.unprivileged && group == kernel.family + 2U)
-		return -EPERM;
+	return 0;
+}
+
+int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t len)
+{
+	return 0;
+}
+
+int setsockopt(int fd, int level, int name, const void *value, socklen_t len)
+{
+	return 0;
+}
+
+int nl_socket_add_membership(struct nl_sock *sock, int group)
+{
+	if (kernel.unprivileged && group == kernel.family + 2)
+		return -NLE_PERM;
 	kernel.last_group = group;
 	return 0;
-}
-
-static int hand_over(struct nl_msg *msg, transport_reader reader, void *userdata,
-		     struct cause *cause)
-{
-	int r = reader(nlmsg_hdr(msg), userdata, cause);
-
-	nlmsg_free(msg);
-	return r;
-}
-
-int transport_receive(struct nl_sock *sock, transport_reader reader, void *userdata,
-		      struct cause *cause)
-{
-	struct nl_msg *msg;
-	eventfd_t count;
-
-	if (kernel.taken == kernel.queued) {
-		eventfd_read(kernel.fd, &count);
-		return -EAGAIN;
-	}
-	msg = kernel.queue[kernel.taken++];
-	return msg ? hand_over(msg, reader, userdata, cause) :
-		     cause_set(cause, -ENOBUFS, "overrun");
 }
 
 static struct nl_msg *packet(uint32_t number, uint64_t time_us)
@@ -85,36 +82,113 @@ static struct nl_msg *packet(uint32_t number, uint64_t time_us)
 			      &(struct slot_packet){ .number = number, .time_us = time_us });
 }
 
-int transport_call(struct nl_sock *sock, struct nl_msg *msg, transport_reader reader,
-		   void *userdata, struct cause *cause)
+static struct nl_msg *family(const char *name, uint16_t id)
 {
-	struct nlattr *asked = nlmsg_find_attr(nlmsg_hdr(msg), GENL_HDRLEN, UNU_BATTERY_A_SLOT);
-	uint32_t slots = asked ? BIT(nla_get_u32(asked)) : BIT(SLOT_COUNT) - 1;
-	bool trace = genlmsg_hdr(nlmsg_hdr(msg))->cmd == UNU_BATTERY_CMD_GET_TRACE;
-	bool known = nlmsg_hdr(msg)->nlmsg_type == kernel.family;
-
-	nlmsg_free(msg);
-	if (!known)
-		return -ENOENT;
-	if (kernel.failing_calls-- > 0)
-		return cause_set(cause, -ENOMEM, "no memory");
-
-	/* A dump made before the socket is empty could miss what the kernel is still dropping. */
-	assert_true(asked || kernel.taken == kernel.queued);
-	for (uint32_t number = 0; trace && number < kernel.packets; number++)
-		hand_over(packet(number, number), reader, userdata, cause);
-	for (uint32_t slot = 0; !trace && slot < SLOT_COUNT; slot++) {
-		if ((slots & BIT(slot)) && kernel.generations[slot])
-			hand_over(message_state(kernel.family, slot, kernel.generations[slot]),
-				  reader, userdata, cause);
-	}
-	return 0;
+	return message_family(name, id, kernel.version);
 }
 
-int transport_find_family(struct nl_sock *sock, struct driver_family *family, struct cause *cause)
+static void answer(struct nl_msg *msg, int flags)
 {
-	*family = (struct driver_family){ kernel.family, kernel.version, kernel.family + 1,
-					  kernel.family + 2 };
+	nlmsg_hdr(msg)->nlmsg_flags |= flags;
+	kernel.answers.messages[kernel.answers.queued++] = msg;
+}
+
+static void answer_dump(int type)
+{
+	/* A dump made before the socket is empty could miss what the kernel is still dropping. */
+	assert_int_equal(kernel.events.taken, kernel.events.queued);
+	if (kernel.spoils_dump)
+		answer(nlmsg_alloc_simple(type, 0), NLM_F_MULTI);
+	if (type == GENL_ID_CTRL && kernel.family)
+		answer(family(UNU_BATTERY_GENL_NAME, kernel.family), NLM_F_MULTI);
+	if (type == GENL_ID_CTRL)
+		answer(family("other", 39), NLM_F_MULTI);
+	for (uint32_t number = 0; type != GENL_ID_CTRL && number < kernel.packets; number++)
+		answer(packet(number, number), NLM_F_MULTI);
+	answer(message_refusal(NLMSG_DONE, 0, NULL), NLM_F_MULTI);
+}
+
+/* The state has the request as it was sent. */
+static struct nl_msg *answer_about_slot(struct nlmsghdr *header)
+{
+	uint32_t slot = nla_get_u32(nlmsg_find_attr(header, GENL_HDRLEN, UNU_BATTERY_A_SLOT));
+	struct nlattr *request = nlmsg_find_attr(header, GENL_HDRLEN, UNU_BATTERY_A_REQUEST);
+	struct nl_msg *msg;
+
+	if (kernel.failing_calls-- > 0)
+		return message_refusal(NLMSG_ERROR, -ENOMEM, "no memory");
+	if (!kernel.generations[slot])
+		return message_refusal(NLMSG_ERROR, -ENODEV, NULL);
+
+	kernel.note = nla_get_u32(nlmsg_find_attr(header, GENL_HDRLEN, UNU_BATTERY_A_NOTE));
+	msg = message_state(kernel.family, slot, kernel.generations[slot]);
+	if (request) {
+		assert_true(request->nla_type & NLA_F_NESTED);
+		nla_put(msg, UNU_BATTERY_A_REQUEST, nla_len(request), nla_data(request));
+	}
+	return msg;
+}
+
+static int on_send(struct nl_sock *sock, struct nl_msg *msg)
+{
+	struct nlmsghdr *header = nlmsg_hdr(msg);
+	bool dump = header->nlmsg_flags & NLM_F_DUMP;
+
+	assert_int_equal(kernel.answers.taken, kernel.answers.queued);
+	kernel.answers.taken = kernel.answers.queued = 0;
+	kernel.asker = sock;
+
+	/* Asking nlctrl for one family would make the kernel run modprobe. */
+	assert_true(dump || header->nlmsg_type != GENL_ID_CTRL);
+	if (header->nlmsg_type != GENL_ID_CTRL && header->nlmsg_type != kernel.family)
+		answer(message_refusal(NLMSG_ERROR, -ENOENT, NULL), 0);
+	else if (dump)
+		answer_dump(header->nlmsg_type);
+	else
+		answer(answer_about_slot(header), 0);
+	return (int)header->nlmsg_len;
+}
+
+static int on_receive(struct nl_sock *sock, struct sockaddr_nl *sender, unsigned char **data,
+		      struct ucred **credentials)
+{
+	struct queue *queue = sock == kernel.asker ? &kernel.answers : &kernel.events;
+	struct nl_msg *msg;
+	eventfd_t count;
+	int len;
+
+	if (queue->taken == queue->queued) {
+		eventfd_read(kernel.fd, &count);
+		return -NLE_AGAIN;
+	}
+	msg = queue->messages[queue->taken++];
+	if (msg == OVERRUN)
+		return -NLE_NOMEM;
+
+	len = (int)nlmsg_hdr(msg)->nlmsg_len;
+	*sender = *nlmsg_get_src(msg);
+	*data = malloc(len);
+	memcpy(*data, nlmsg_hdr(msg), len);
+	nlmsg_free(msg);
+	return len;
+}
+
+/* The client calls this only to throw answers away. */
+ssize_t recv(int fd, void *data, size_t len, int flags)
+{
+	if (kernel.answers.taken == kernel.answers.queued)
+		return -1;
+	nlmsg_free(kernel.answers.messages[kernel.answers.taken++]);
+	return 1;
+}
+
+int genl_connect(struct nl_sock *sock)
+{
+	struct nl_cb *callbacks = nl_socket_get_cb(sock);
+
+	nl_cb_overwrite_send(callbacks, on_send);
+	nl_cb_overwrite_recv(callbacks, on_receive);
+	nl_cb_put(callbacks);
 	return 0;
 }
 
@@ -167,7 +241,7 @@ static int tear_down(void **unused)
 
 static void post(struct nl_msg *msg)
 {
-	kernel.queue[kernel.queued++] = msg;
+	kernel.events.messages[kernel.events.queued++] = msg;
 	eventfd_write(kernel.fd, 1);
 }
 
@@ -194,15 +268,15 @@ static void test_a_module_loaded_late_then_unloaded(void **unused)
 	assert_string_equal(driver_error(driver), "the unu_battery driver is not loaded");
 
 	kernel.family = 40;
-	post(message_family("other", 39));
+	post(family("other", 39));
 	assert_heard("");
-	post(message_family(UNU_BATTERY_GENL_NAME, 40));
+	post(family(UNU_BATTERY_GENL_NAME, 40));
 	assert_heard("loaded;state 0@5;state 1@6;");
 
 	kernel.family = 0;
 	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_RELEASE, 0, NULL, 0, NULL), -ENOENT);
 	post(message_gone(40, 1, 7));
-	post(message_family(UNU_BATTERY_GENL_NAME, 40));
+	post(family(UNU_BATTERY_GENL_NAME, 40));
 	assert_heard("gone 1;gone 0;unloaded;");
 }
 
@@ -217,11 +291,11 @@ static void test_an_older_module_is_left_alone_and_a_newer_one_is_not(void **unu
 
 	/* Looking again is no reason to say it again. */
 	post(OVERRUN);
-	assert_heard("overrun;");
+	assert_heard(LOST);
 
 	kernel.family = 50;
 	kernel.version = UNU_BATTERY_GENL_VERSION + 1;
-	post(message_family(UNU_BATTERY_GENL_NAME, 50));
+	post(family(UNU_BATTERY_GENL_NAME, 50));
 	assert_heard("unloaded;loaded;state 0@5;state 1@6;");
 	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_RELEASE, 0, NULL, 0, NULL), 0);
 }
@@ -233,7 +307,7 @@ static void test_a_reload_hidden_by_an_overrun(void **unused)
 	kernel.generations[0] = 1;
 	kernel.generations[1] = 2;
 	post(OVERRUN);
-	assert_heard("overrun;gone 0;gone 1;unloaded;loaded;state 0@1;state 1@2;");
+	assert_heard(LOST "gone 0;gone 1;unloaded;loaded;state 0@1;state 1@2;");
 	assert_int_equal(kernel.last_group, 51);
 
 	post(message_state(40, 0, 99));
@@ -248,7 +322,7 @@ static void test_an_overrun_is_drained_then_repaired(void **unused)
 	kernel.generations[1] = 0;
 	post(OVERRUN);
 	post(message_state(40, 0, 7));
-	assert_heard("overrun;state 0@7;state 0@20;gone 1;");
+	assert_heard(LOST "state 0@7;state 0@20;gone 1;");
 }
 
 static void test_a_failed_dump_is_tried_again(void **unused)
@@ -257,7 +331,7 @@ static void test_a_failed_dump_is_tried_again(void **unused)
 	kernel.generations[0] = 20;
 	kernel.failing_calls = 1;
 	post(OVERRUN);
-	assert_heard("overrun;no memory;");
+	assert_heard(LOST "no memory;");
 	assert_int_equal(sd_event_run(event, 60000000), 1);
 	assert_heard("state 0@20;");
 }
@@ -287,7 +361,7 @@ static void test_a_bad_event_spoils_no_other(void **unused)
 	follow_states();
 	post(message_state(40, 9, 7));
 	post(message_state(40, 1, 8));
-	assert_heard("message: slot 9 is out of range;state 1@8;");
+	assert_heard("bad netlink message: the slot is out of range;state 1@8;");
 }
 
 static void test_each_packet_comes_once_and_in_order(void **unused)
@@ -302,7 +376,7 @@ static void test_each_packet_comes_once_and_in_order(void **unused)
 	post(OVERRUN);
 	post(packet(4, 4));
 	post(packet(7, 7));
-	assert_heard("overrun;#4;#5;#6;#7;");
+	assert_heard(LOST "#4;#5;#6;#7;");
 
 	/* The clock is set back; then the reader is rebound. */
 	post(packet(8, 1));
@@ -316,6 +390,46 @@ static void test_a_refused_trace_leaves_the_states(void **unused)
 	assert_int_equal(driver_follow(driver, event, DRIVER_FOLLOW_STATES | DRIVER_FOLLOW_TRACE),
 			 0);
 	assert_heard("loaded;state 0@5;state 1@6;the packet trace needs CAP_NET_ADMIN;");
+}
+
+static void test_only_the_kernel_is_heard(void **unused)
+{
+	struct nl_msg *msg = message_state(40, 0, 7);
+
+	follow_states();
+	nlmsg_set_src(msg, &(struct sockaddr_nl){ .nl_pid = 1234 });
+	post(msg);
+	assert_heard("");
+}
+
+static void test_the_rest_of_a_bad_dump_is_no_answer(void **unused)
+{
+	struct slot_state result;
+
+	kernel.spoils_dump = true;
+	assert_int_equal(driver_get_trace(driver), -EBADMSG);
+	kernel.spoils_dump = false;
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_GET, 1, NULL, 0, &result), 0);
+	assert_int_equal(result.generation, 6);
+}
+
+static void test_a_request_survives_encoding(void **unused)
+{
+	const struct slot_request request = { .power = true,
+					      .interval_ms = 40000,
+					      .pack = 3,
+					      .intent = UNU_BATTERY_INTENT_KEEP,
+					      .lease = UNU_BATTERY_LEASE_LONG };
+	struct slot_state result;
+
+	assert_int_equal(driver_send(driver, UNU_BATTERY_CMD_REQUEST, 1, &request, 12, &result), 0);
+	assert_int_equal(result.slot, 1);
+	assert_int_equal(kernel.note, 12);
+	assert_true(result.request.power && !result.request.seatbox_open);
+	assert_int_equal(result.request.interval_ms, 40000);
+	assert_int_equal(result.request.pack, 3);
+	assert_int_equal(result.request.intent, UNU_BATTERY_INTENT_KEEP);
+	assert_int_equal(result.request.lease, UNU_BATTERY_LEASE_LONG);
 }
 
 int main(void)
@@ -339,6 +453,11 @@ int main(void)
 		cmocka_unit_test_setup_teardown(test_each_packet_comes_once_and_in_order, set_up,
 						tear_down),
 		cmocka_unit_test_setup_teardown(test_a_refused_trace_leaves_the_states, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(test_only_the_kernel_is_heard, set_up, tear_down),
+		cmocka_unit_test_setup_teardown(test_the_rest_of_a_bad_dump_is_no_answer, set_up,
+						tear_down),
+		cmocka_unit_test_setup_teardown(test_a_request_survives_encoding, set_up,
 						tear_down),
 	};
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Decoding the kernel's messages and encoding ours. */
+/* Decoding the kernel's messages. */
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -11,27 +11,34 @@
 #include <string.h>
 
 #include "driver/decode.h"
-#include "driver/encode.h"
-#include "driver/verdict.h"
 #include "support/messages.h"
+#include "util/macro.h"
 
 #define FAMILY 40
 
 static struct driver_message decoded;
-static struct cause cause;
+static char cause[CAUSE_SIZE];
 
-static int decode(struct nl_msg *msg)
+static int decode_at(struct nl_msg *msg, uint64_t now_ms)
 {
-	int r = decode_message(nlmsg_hdr(msg), &decoded, &cause);
+	int r = decode_message(nlmsg_hdr(msg), now_ms, &decoded, cause);
 
 	nlmsg_free(msg);
 	return r;
 }
 
-static void assert_refused(struct nl_msg *msg, const char *why)
+static int decode(struct nl_msg *msg)
 {
+	return decode_at(msg, MESSAGE_SENT_AT_MS);
+}
+
+static void assert_refused(struct nl_msg *msg, const char *flaw)
+{
+	char expected[CAUSE_SIZE];
+
+	snprintf(expected, sizeof(expected), "bad netlink message: %s", flaw);
 	assert_int_equal(decode(msg), -EBADMSG);
-	assert_string_equal(cause.text, why);
+	assert_string_equal(cause, expected);
 }
 
 /* Each number is 10 more than its attribute's type. @omit has a bit for each one to leave out. */
@@ -87,12 +94,12 @@ static void test_time_out_drop_and_note(void **unused)
 
 	msg = message_state(FAMILY, 0, 1);
 	nla_put_u16(msg, UNU_BATTERY_A_TIMEOUT_MS, 1);
-	assert_refused(msg, "state: timeout_ms has the wrong length");
+	assert_refused(msg, "state->timeout_ms has the wrong length");
 
 	/* The time-out comes last, and this cuts it off. */
 	msg = message_state(FAMILY, 0, 1);
 	nlmsg_hdr(msg)->nlmsg_len -= nla_total_size(sizeof(uint32_t));
-	assert_refused(msg, "state: timeout_ms is missing");
+	assert_refused(msg, "state->timeout_ms is missing");
 }
 
 /* Each number is 10 more than its attribute's type, and @last is the last of them. */
@@ -121,7 +128,7 @@ static void test_waits(void **unused)
 	assert_int_equal(wait->count, 0);
 
 	assert_refused(with_wait(UNU_BATTERY_WAIT_BOOT, UNU_BATTERY_WAIT_A_LEAST_US),
-		       "wait: greatest_us is missing");
+		       "state->waits[i].greatest_us is missing");
 }
 
 static void test_each_sample_value_reaches_its_member(void **unused)
@@ -152,7 +159,9 @@ static void test_readings_come_together_or_not_at_all(void **unused)
 
 	assert_int_equal(decode(with_sample(some | rest, 0, NULL, 0)), 0);
 	assert_false(decoded.state.sample.has_readings);
-	assert_refused(with_sample(some, 0, NULL, 0), "sample: some readings are missing");
+	assert_refused(with_sample(some, 0, NULL, 0), "sample->voltage_mv is missing");
+	assert_refused(with_sample(BIT(UNU_BATTERY_SAMPLE_A_TEMP3), 0, NULL, 0),
+		       "sample->temp[i] is missing");
 }
 
 static void test_text_is_made_printable(void **unused)
@@ -167,35 +176,36 @@ static void test_bad_samples_name_their_flaw(void **unused)
 	const uint32_t charge = 101;
 
 	assert_refused(with_sample(BIT(UNU_BATTERY_SAMPLE_A_STATE), 0, NULL, 0),
-		       "sample: state is missing");
+		       "sample->state is missing");
 	assert_refused(with_sample(0, UNU_BATTERY_SAMPLE_A_CYCLES, "ab", 2),
-		       "sample: cycles has the wrong length");
+		       "sample->cycles has the wrong length");
 	assert_refused(with_sample(0, UNU_BATTERY_SAMPLE_A_CHARGE, &charge, 4),
-		       "sample: charge 101 is over 100");
+		       "sample->charge is over 100");
 	assert_refused(with_sample(0, UNU_BATTERY_SAMPLE_A_SERIAL, "T-UNU210604000100", 18),
-		       "sample: serial is too long");
+		       "sample->serial has the wrong length");
 }
 
 static void test_bad_states_name_their_flaw(void **unused)
 {
 	struct nl_msg *msg;
 
-	assert_refused(message_start(FAMILY, UNU_BATTERY_CMD_STATE), "state: slot is missing");
-	assert_refused(message_state(FAMILY, 2, 1), "message: slot 2 is out of range");
-	assert_refused(message_gone(FAMILY, 2, 1), "message: slot 2 is out of range");
-	assert_refused(nlmsg_alloc(), "message: the header is cut short");
+	assert_refused(message_start(FAMILY, UNU_BATTERY_CMD_STATE),
+		       "message->state.slot is missing");
+	assert_refused(message_state(FAMILY, 2, 1), "the slot is out of range");
+	assert_refused(message_gone(FAMILY, 2, 1), "the slot is out of range");
+	assert_refused(nlmsg_alloc(), "the header is cut short");
 
 	msg = message_state(FAMILY, 0, 1);
 	nlmsg_hdr(msg)->nlmsg_len--;
-	assert_refused(msg, "state: an attribute is cut short");
+	assert_refused(msg, "an attribute is cut short");
 
 	msg = message_state(FAMILY, 0, 1);
 	nla_put(msg, UNU_BATTERY_A_UID, 11, "0123456789a");
-	assert_refused(msg, "state: uid is too long");
+	assert_refused(msg, "state->uid has the wrong length");
 
 	msg = with_sample(0, 0, NULL, 0);
 	nla_put_u32(msg, UNU_BATTERY_A_PACK, 0);
-	assert_refused(msg, "state: there is a sample but no pack");
+	assert_refused(msg, "a sample has no pack");
 }
 
 static void test_what_is_unknown_is_skipped(void **unused)
@@ -228,143 +238,69 @@ static void test_packet(void **unused)
 	assert_memory_equal(decoded.packet.data, packet.data, 4);
 }
 
-static void test_request_survives_encoding(void **unused)
+/* The lease has 17 s left, and the last ON was 3 s ago. */
+static struct nl_msg *running_pack(void)
 {
-	const struct slot_request request = { .power = true,
-					      .interval_ms = 40000,
-					      .pack = 3,
-					      .intent = UNU_BATTERY_INTENT_KEEP,
-					      .lease = UNU_BATTERY_LEASE_LONG };
-	struct nl_msg *sent = encode_command(FAMILY, UNU_BATTERY_CMD_REQUEST, 1, &request, 12);
-	struct nlattr *slot = nlmsg_find_attr(nlmsg_hdr(sent), GENL_HDRLEN, UNU_BATTERY_A_SLOT);
-	struct nlattr *nest = nlmsg_find_attr(nlmsg_hdr(sent), GENL_HDRLEN, UNU_BATTERY_A_REQUEST);
-	struct nl_msg *answer = message_state(FAMILY, 1, 1);
+	struct nl_msg *msg = with_sample(0, 0, NULL, 0);
+	struct nlattr *nest = nla_nest_start(msg, UNU_BATTERY_A_REQUEST);
 
-	assert_int_equal(nla_get_u32(slot), 1);
-	assert_int_equal(
-		nla_get_u32(nlmsg_find_attr(nlmsg_hdr(sent), GENL_HDRLEN, UNU_BATTERY_A_NOTE)), 12);
-	assert_true(nest->nla_type & NLA_F_NESTED);
-	nla_put(answer, UNU_BATTERY_A_REQUEST, nla_len(nest), nla_data(nest));
-	nlmsg_free(sent);
+	nla_put_u32(msg, UNU_BATTERY_REQUEST_A_POWER, 1);
+	nla_put_u32(msg, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN, 0);
+	nla_put_u32(msg, UNU_BATTERY_REQUEST_A_INTERVAL_MS, 10000);
+	nla_put_u32(msg, UNU_BATTERY_REQUEST_A_LEASE_MS, 17000);
+	nla_nest_end(msg, nest);
+	nla_put_u64(msg, UNU_BATTERY_A_ON_AGE_MS, 3000);
+	return msg;
+}
 
-	assert_int_equal(decode(answer), 0);
-	assert_true(decoded.state.request.power && !decoded.state.request.seatbox_open);
-	assert_int_equal(decoded.state.request.interval_ms, 40000);
-	assert_int_equal(decoded.state.request.pack, 3);
-	assert_int_equal(decoded.state.request.intent, UNU_BATTERY_INTENT_KEEP);
-	assert_int_equal(decoded.state.request.lease, UNU_BATTERY_LEASE_LONG);
+static void test_ages_include_the_wait_in_the_socket(void **unused)
+{
+	const struct slot_state *state = &decoded.state;
+
+	assert_int_equal(decode_at(running_pack(), MESSAGE_SENT_AT_MS + 5000), 0);
+	assert_int_equal(state->sample.age_ms, 5000005000);
+	assert_int_equal(state->sample.read_at_ms, MESSAGE_SENT_AT_MS - 5000000000);
+	assert_int_equal(state->on_age_ms, 8000);
+	assert_int_equal(state->lease_ms, 12000);
+
+	assert_int_equal(decode_at(running_pack(), MESSAGE_SENT_AT_MS + 20000), 0);
+	assert_int_equal(state->sample.read_at_ms, MESSAGE_SENT_AT_MS - 5000000000);
+	assert_int_equal(state->lease_ms, 0);
+
+	/* Without an ON or a sample, there is nothing to grow old. */
+	assert_int_equal(decode_at(message_state(FAMILY, 0, 1), MESSAGE_SENT_AT_MS + 5000), 0);
+	assert_false(state->on_age_ms || state->sample.age_ms || state->sample.read_at_ms);
 }
 
 static void test_family(void **unused)
 {
-	struct nl_msg *other = message_family("unu_battery2", 30);
-	struct nl_msg *ours = message_family(UNU_BATTERY_GENL_NAME, FAMILY);
-	struct driver_family family = { 0 };
+	const struct driver_family *family = &decoded.family;
 
-	assert_int_equal(decode_family(nlmsg_hdr(other), &family, &cause), 0);
-	assert_int_equal(family.id, 0);
-	assert_int_equal(decode_family(nlmsg_hdr(ours), &family, &cause), 1);
-	assert_true(family.id == FAMILY && family.events_group == 41 && family.trace_group == 42);
-	assert_int_equal(family.version, 7);
-	nlmsg_free(other);
-	nlmsg_free(ours);
+	assert_int_equal(decode(message_family("unu_battery2", 30, 7)), 0);
+	assert_int_equal(family->id, 0);
+	assert_int_equal(decode(message_family(UNU_BATTERY_GENL_NAME, FAMILY, 7)), 0);
+	assert_true(family->id == FAMILY && family->events_group == 41 &&
+		    family->trace_group == 42);
+	assert_int_equal(family->version, 7);
+	assert_int_equal(decoded.command, 0);
 }
 
-static void assert_verdict(int type, int flags, int error, const char *words, const char *expected)
+static void assert_cause(int type, int error, const char *text, const char *expected)
 {
-	/* The request was a header and 8 bytes. */
-	struct nlmsgerr verdict = { error, { .nlmsg_len = NLMSG_LENGTH(8) } };
-	struct nl_msg *msg = nlmsg_alloc_simple(type, flags | (words ? NLM_F_ACK_TLVS : 0));
-
-	nlmsg_append(msg, &verdict, type == NLMSG_DONE ? sizeof(int) : sizeof(verdict), 4);
-	if (type == NLMSG_ERROR && !(flags & NLM_F_CAPPED))
-		nlmsg_append(msg, &(uint64_t){ 0 }, 8, 4);
-	if (words)
-		nla_put_string(msg, NLMSGERR_ATTR_MSG, words);
-
-	assert_int_equal(verdict_decode(nlmsg_hdr(msg), &cause), error);
-	assert_string_equal(cause.text, expected);
-	nlmsg_free(msg);
+	assert_int_equal(decode(message_refusal(type, error, text)), error);
+	assert_string_equal(cause, expected);
 }
 
-static void test_refusals_carry_the_kernels_words(void **unused)
+static void test_refusals_carry_the_kernels_text(void **unused)
 {
-	assert_verdict(NLMSG_ERROR, 0, -ESTALE, "another pack", "another pack");
-	assert_verdict(NLMSG_ERROR, NLM_F_CAPPED, -ENODEV, "no such\nslot", "no such?slot");
-	assert_verdict(NLMSG_DONE, 0, -EINVAL, "bad dump", "bad dump");
-	assert_verdict(NLMSG_ERROR, 0, -ENOMEM, NULL, strerror(ENOMEM));
-	assert_verdict(NLMSG_ERROR, 0, -EPERM, NULL, "no privilege: this needs CAP_NET_ADMIN");
-}
-
-/* A refusal of one of our requests, up to its extended ACK. @offset is that of @type in the nest. */
-static struct nl_msg *refusal(int error, int type, uint32_t *offset)
-{
-	struct nl_msg *sent = encode_command(FAMILY, UNU_BATTERY_CMD_REQUEST, 0,
-					     &(struct slot_request){ .power = true }, 0);
-	struct nlmsghdr *request = nlmsg_hdr(sent);
-	struct nlattr *nest = nlmsg_find_attr(request, GENL_HDRLEN, UNU_BATTERY_A_REQUEST);
-	struct nl_msg *msg = nlmsg_alloc_simple(NLMSG_ERROR, NLM_F_ACK_TLVS);
-
-	*offset = (char *)nla_find(nla_data(nest), nla_len(nest), type) - (char *)request;
-	nlmsg_append(msg, &error, sizeof(error), 4);
-	nlmsg_append(msg, request, request->nlmsg_len, 4);
-	nlmsg_free(sent);
-	return msg;
-}
-
-static void assert_cause(struct nl_msg *msg, int error, const char *expected)
-{
-	assert_int_equal(verdict_decode(nlmsg_hdr(msg), &cause), error);
-	assert_string_equal(cause.text, expected);
-	nlmsg_free(msg);
-}
-
-static struct nl_msg *failed_policy(int error, int type, uint32_t shift, const char *words)
-{
-	uint32_t offset;
-	struct nl_msg *msg = refusal(error, type, &offset);
-	struct nlattr *policy;
-
-	nla_put_string(msg, NLMSGERR_ATTR_MSG, words);
-	nla_put_u32(msg, NLMSGERR_ATTR_OFFS, offset + shift);
-	policy = nla_nest_start(msg, NLMSGERR_ATTR_POLICY);
-	nla_put_u64(msg, NL_POLICY_TYPE_ATTR_MIN_VALUE_U, 1000);
-	nla_put_u64(msg, NL_POLICY_TYPE_ATTR_MAX_VALUE_U, 86400000);
-	nla_put_u32(msg, NL_POLICY_TYPE_ATTR_TYPE, NL_ATTR_TYPE_U32);
-	nla_nest_end(msg, policy);
-	return msg;
-}
-
-static void test_a_value_out_of_range_is_named(void **unused)
-{
-	const int type = UNU_BATTERY_REQUEST_A_INTERVAL_MS;
-
-	assert_cause(failed_policy(-ERANGE, type, 0, "integer out of range"), -ERANGE,
-		     "interval out of range: must be 1000 to 86400000");
-	assert_cause(failed_policy(-ERANGE, type, 4096, "integer out of range"), -ERANGE,
-		     "integer out of range");
-	assert_cause(failed_policy(-EINVAL, type, 0, "invalid attribute length"), -EINVAL,
-		     "invalid attribute length");
-}
-
-static struct nl_msg *missing(bool nested, uint32_t type)
-{
-	uint32_t first;
-	struct nl_msg *msg = refusal(-EINVAL, UNU_BATTERY_REQUEST_A_POWER, &first);
-
-	nla_put_u32(msg, NLMSGERR_ATTR_MISS_TYPE, type);
-	if (nested)
-		nla_put_u32(msg, NLMSGERR_ATTR_MISS_NEST, first - NLA_HDRLEN);
-	return msg;
-}
-
-static void test_a_missing_attribute_is_named(void **unused)
-{
-	assert_cause(missing(false, UNU_BATTERY_A_SLOT), -EINVAL, "missing attribute: slot");
-	assert_cause(missing(true, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN), -EINVAL,
-		     "missing attribute: seatbox");
-	assert_cause(missing(true, 500), -EINVAL,
-		     "missing attribute: one that this program does not know");
+	assert_cause(NLMSG_ERROR, -ESTALE, "another pack", "another pack");
+	assert_cause(NLMSG_ERROR, -ENODEV, "no such\nslot", "no such?slot");
+	assert_cause(NLMSG_DONE, -EINVAL, "bad dump", "bad dump");
+	assert_cause(NLMSG_DONE, 0, NULL, "");
+	assert_cause(NLMSG_ERROR, -ENOMEM, NULL, strerror(ENOMEM));
+	assert_cause(NLMSG_ERROR, -EPERM, NULL, "no privilege: this needs CAP_NET_ADMIN");
+	assert_refused(message_refusal(NLMSG_ERROR, 1, NULL), "it has no error number");
+	assert_refused(nlmsg_alloc_simple(NLMSG_ERROR, 0), "it has no error number");
 }
 
 int main(void)
@@ -380,11 +316,9 @@ int main(void)
 		cmocka_unit_test(test_bad_states_name_their_flaw),
 		cmocka_unit_test(test_what_is_unknown_is_skipped),
 		cmocka_unit_test(test_packet),
-		cmocka_unit_test(test_request_survives_encoding),
+		cmocka_unit_test(test_ages_include_the_wait_in_the_socket),
 		cmocka_unit_test(test_family),
-		cmocka_unit_test(test_refusals_carry_the_kernels_words),
-		cmocka_unit_test(test_a_value_out_of_range_is_named),
-		cmocka_unit_test(test_a_missing_attribute_is_named),
+		cmocka_unit_test(test_refusals_carry_the_kernels_text),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

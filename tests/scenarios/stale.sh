@@ -149,9 +149,63 @@ a_reason_that_outlives_the_daemon_is_marked() {
 	await 2 '*Daemon      not running*' output cat /run/watch
 }
 
+# The packs match, but only pack 0 has the role. Its lease is long, and outlasts a stopped daemon.
+stop_the_daemon_beside_a_matching_pack() {
+	insert 1
+	start_parked -keep-active-on-seatbox-open
+	stir 0
+	stir 1
+	pass 12
+	kill -STOP "$DAEMON"
+	mark
+}
+
+read_now() {
+	expect_status 0 unu-request read slot="$1"
+	pause_ms 600
+}
+
+# ask_for_both_after_setting_the_clock SECONDS
+ask_for_both_after_setting_the_clock() {
+	date -s "@$(($(date +%s) + $1))" >/dev/null
+	setting dual-battery true
+	kill -CONT "$DAEMON"
+}
+
+a_clock_that_is_set_back_makes_no_sample_fresh() {
+	stop_the_daemon_beside_a_matching_pack
+	read_now 1
+	pack 1 voltage=44000
+	pass 12
+	read_now 0
+	ask_for_both_after_setting_the_clock -3600
+	pass 8
+	expect_kept_off 1
+	expect 44000 field 1 voltage
+}
+
+# A pack joins only 5 s after the last load. The emulator's log is on the wall clock.
+a_clock_that_is_set_forwards_makes_no_load_old() {
+	local loaded
+
+	stop_the_daemon_beside_a_matching_pack
+	sim 0 load_ma 10000
+	read_now 0
+	last_time 0 read
+	loaded=$REPLY
+	sim 0 load_ma 0
+	read_now 0
+	ask_for_both_after_setting_the_clock 3600
+	await 15 live contacts 1
+	first_time 1 ON
+	expect_between 5000 16000 $((REPLY - 3600000 - loaded)) 'ms from the load to the other ON'
+}
+
 run_case a_pack_behind_a_dead_reader_is_shown_for_its_time_out
 run_case so_it_is_while_the_thread_hangs_in_a_transfer
 run_case redis_hides_a_pack_behind_a_hung_bus
 run_case a_sleep_longer_than_the_time_out_hides_nothing
 run_case jitter_at_rest_is_one_status_and_no_uevent
 run_case a_reason_that_outlives_the_daemon_is_marked
+run_case a_clock_that_is_set_back_makes_no_sample_fresh
+run_case a_clock_that_is_set_forwards_makes_no_load_old

@@ -26,6 +26,7 @@ struct nl_msg *message_state(uint16_t family, uint32_t slot, uint64_t generation
 {
 	struct nl_msg *msg = about_slot(family, UNU_BATTERY_CMD_STATE, slot, generation);
 
+	nla_put_u64(msg, UNU_BATTERY_A_SENT_AT_MS, MESSAGE_SENT_AT_MS);
 	nla_put_u32(msg, UNU_BATTERY_A_READER, UNU_BATTERY_READER_READY);
 	nla_put_u32(msg, UNU_BATTERY_A_STEP, UNU_BATTERY_STEP_HEARTBEAT);
 	nla_put_u32(msg, UNU_BATTERY_A_FLAGS, UNU_BATTERY_F_PENDING);
@@ -55,7 +56,7 @@ struct nl_msg *message_packet(uint16_t family, const struct slot_packet *packet)
 	return msg;
 }
 
-struct nl_msg *message_family(const char *name, uint16_t id)
+struct nl_msg *message_family(const char *name, uint16_t id, uint32_t version)
 {
 	static const char *const groups[] = { UNU_BATTERY_MCGRP_EVENTS, UNU_BATTERY_MCGRP_TRACE };
 	struct nl_msg *msg = message_start(GENL_ID_CTRL, CTRL_CMD_NEWFAMILY);
@@ -63,7 +64,7 @@ struct nl_msg *message_family(const char *name, uint16_t id)
 
 	nla_put_string(msg, CTRL_ATTR_FAMILY_NAME, name);
 	nla_put_u16(msg, CTRL_ATTR_FAMILY_ID, id);
-	nla_put_u32(msg, CTRL_ATTR_VERSION, 7);
+	nla_put_u32(msg, CTRL_ATTR_VERSION, version);
 	list = nla_nest_start(msg, CTRL_ATTR_MCAST_GROUPS);
 	for (int i = 1; i <= 2; i++) {
 		struct nlattr *group = nla_nest_start(msg, i);
@@ -73,6 +74,18 @@ struct nl_msg *message_family(const char *name, uint16_t id)
 		nla_nest_end(msg, group);
 	}
 	nla_nest_end(msg, list);
+	return msg;
+}
+
+struct nl_msg *message_refusal(int type, int error, const char *text)
+{
+	struct nl_msg *msg = nlmsg_alloc_simple(type, text ? NLM_F_ACK_TLVS : 0);
+	struct nlmsgerr refusal = { .error = error };
+
+	nlmsg_append(msg, &refusal, type == NLMSG_DONE ? sizeof(int) : sizeof(refusal),
+		     NLMSG_ALIGNTO);
+	if (text)
+		nla_put_string(msg, NLMSGERR_ATTR_MSG, text);
 	return msg;
 }
 

@@ -1,0 +1,63 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * The connection to the driver. It waits for the module, follows its reloads and repairs lost
+ * events. Nothing here blocks or logs. A failure is a negative errno, and driver_error() its cause.
+ */
+#ifndef DRIVER_DRIVER_H
+#define DRIVER_DRIVER_H
+
+#include <systemd/sd-event.h>
+
+#include "driver/slot_state.h"
+
+struct driver;
+
+enum driver_presence {
+	DRIVER_ABSENT,
+	DRIVER_LOADED,
+	DRIVER_TOO_OLD, /* It is sent nothing, and has no slots. */
+};
+
+#define DRIVER_TOO_OLD_CAUSE "the loaded unu_battery driver is too old for this program"
+#define DRIVER_TOO_OLD_CURE                                                         \
+	"Install the driver of the same release. Then reboot, or while parked run " \
+	"'rmmod unu_battery; modprobe unu_battery'."
+
+/* Any of these may be NULL. They may call driver_send(), but not free the connection. */
+struct driver_handlers {
+	/* The state is newer than any that was handed out for this slot, here or as a result. */
+	void (*state)(const struct slot_state *state, void *userdata);
+	/* The slot's reader was unbound, or the module was unloaded. */
+	void (*gone)(unsigned int slot, void *userdata);
+	/* It is called at the start and at each change, before states and after gones. */
+	void (*presence)(enum driver_presence presence, void *userdata);
+	void (*packet)(const struct slot_packet *packet, void *userdata);
+	/* The text tells of an overrun, a bad message or a failure to catch up. */
+	void (*warning)(const char *text, void *userdata);
+};
+
+int driver_new(const struct driver_handlers *handlers, void *userdata, struct driver **ret);
+void driver_free(struct driver *driver);
+const char *driver_error(const struct driver *driver);
+
+#define DRIVER_FOLLOW_STATES 0x1
+#define DRIVER_FOLLOW_TRACE  0x2 /* needs CAP_NET_ADMIN */
+
+/*
+ * Hands out what is there now, and from then on every change. A module that is missing or too old
+ * is no failure, and a refused trace is only a warning if states were asked for as well.
+ */
+int driver_follow(struct driver *driver, sd_event *event, unsigned int what);
+
+/*
+ * Sends one UNU_BATTERY_CMD_*, and calls no handler. @request and @result may be NULL. A state
+ * that is stored in @result does not come again as an event. Beyond the errors of unu_battery.h,
+ * -ENOENT means that the module is not loaded, and -EPROTONOSUPPORT that it is too old.
+ */
+int driver_send(struct driver *driver, uint8_t command, unsigned int slot,
+		const struct slot_request *request, uint32_t note, struct slot_state *result);
+
+/* Hands the packets that the driver has kept to the packet handler, in order of time. */
+int driver_get_trace(struct driver *driver);
+
+#endif
