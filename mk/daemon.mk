@@ -39,7 +39,7 @@ all: daemon
 daemon: $(BUILD)/battery-service $(BUILD)/batteryctl
 
 $(BUILD)/battery-service: $(call daemon_objects,util redis driver core store service)
-$(BUILD)/batteryctl: $(call daemon_objects,util driver core ctl)
+$(BUILD)/batteryctl: $(call daemon_objects,util driver ctl)
 $(BUILD)/battery-service $(BUILD)/batteryctl:
 	$(CC) $(CFLAGS) $(DAEMON_LDFLAGS) $(LDFLAGS) -o $@ $^ $(DAEMON_LIBS) $(LDLIBS)
 
@@ -99,8 +99,7 @@ FUZZ_SRC_settings = daemon/store/input_fields.c daemon/util/text.c
 FUZZ_LIBS_settings =
 
 FUZZERS += mask
-FUZZ_SRC_mask = $(addprefix daemon/ctl/,aliases.c harmless.c mask_log.c mask_trace.c) \
-	daemon/driver/nci_names.c daemon/util/text.c
+FUZZ_SRC_mask = $(addprefix daemon/ctl/,mask_text.c mask_trace.c nci_text.c) daemon/util/text.c
 FUZZ_LIBS_mask =
 
 -include $(shell find $(BUILD)/obj $(BUILD)/cmocka/obj -name '*.d' 2>/dev/null)

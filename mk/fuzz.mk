@@ -11,14 +11,13 @@ FUZZ_CFLAGS ?= -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=
 
 FUZZERS += netlink nci tag pack
 
-FUZZ_NCI_TEXT := $(addprefix daemon/driver/,nci_text.c nci_names.c) daemon/util/text.c
 FUZZ_SRC_netlink = daemon/driver/decode.c daemon/util/text.c
 FUZZ_LIBS_netlink = libnl-genl-3.0
 
 # The driver's parsers are compiled as they are, against stand-ins for a few kernel headers.
 FUZZ_KERNEL_CFLAGS := -Itests/shim -iquote kernel
 FUZZ_SRC_nci = kernel/reader/nci_packet.c
-FUZZ_SRC_tag = kernel/reader/tag_codec.c $(FUZZ_NCI_TEXT)
+FUZZ_SRC_tag = kernel/reader/tag_codec.c daemon/ctl/nci_text.c daemon/util/text.c
 FUZZ_SRC_pack = $(addprefix kernel/pack/,record.c ammeter.c sample.c pack.c request.c)
 $(foreach name,nci tag pack,$(eval FUZZ_CFLAGS_$(name) = $(FUZZ_KERNEL_CFLAGS)))
 

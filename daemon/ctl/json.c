@@ -1,87 +1,68 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ctl/json.h"
-
+/* Writes JSON. */
 #include <inttypes.h>
 
-static void put_string(FILE *file, const char *text)
-{
-	fputc('"', file);
-	for (const unsigned char *c = (const unsigned char *)text; *c; c++) {
-		if (*c == '"' || *c == '\\')
-			fprintf(file, "\\%c", *c);
-		else if (*c < ' ' || *c > '~')
-			fprintf(file, "\\u%04x", *c);
-		else
-			fputc(*c, file);
-	}
-	fputc('"', file);
-}
+#include "ctl/batteryctl.h"
 
-static void start_value(struct json *json, const char *key)
+void json_literal(struct json *json, const char *key, const char *literal)
 {
 	if (json->needs_comma)
 		fputc(',', json->file);
+	if (key)
+		fprintf(json->file, "\"%s\":", key);
+	fputs(literal, json->file);
 	json->needs_comma = true;
-	if (key) {
-		put_string(json->file, key);
-		fputc(':', json->file);
-	}
 }
 
 void json_open(struct json *json, const char *key, char bracket)
 {
-	start_value(json, key);
-	fputc(bracket, json->file);
+	json_literal(json, key, (char[]){ bracket, '\0' });
 	json->needs_comma = false;
 	json->depth++;
 }
 
-void json_close(struct json *json, char bracket)
+bool json_open_if(struct json *json, const char *key, bool exists)
 {
-	fputc(bracket, json->file);
-	json->needs_comma = --json->depth;
-	if (!json->depth)
-		fputc('\n', json->file);
+	if (exists)
+		json_open(json, key, '{');
+	else
+		json_literal(json, key, "null");
+	return exists;
 }
 
-void json_null(struct json *json, const char *key)
+void json_close(struct json *json, char bracket)
 {
-	start_value(json, key);
-	fputs("null", json->file);
+	json->needs_comma = --json->depth;
+	fprintf(json->file, "%c%s", bracket, json->depth ? "" : "\n");
 }
 
 void json_bool(struct json *json, const char *key, bool value)
 {
-	start_value(json, key);
-	fputs(value ? "true" : "false", json->file);
-}
-
-void json_int(struct json *json, const char *key, int64_t value)
-{
-	start_value(json, key);
-	fprintf(json->file, "%" PRId64, value);
+	json_literal(json, key, value ? "true" : "false");
 }
 
 void json_int_or_null(struct json *json, const char *key, bool known, int64_t value)
 {
+	json_literal(json, key, known ? "" : "null");
 	if (known)
-		json_int(json, key, value);
-	else
-		json_null(json, key);
+		fprintf(json->file, "%" PRId64, value);
 }
 
-void json_thousandths(struct json *json, const char *key, uint32_t value)
+void json_int(struct json *json, const char *key, int64_t value)
 {
-	start_value(json, key);
-	fprintf(json->file, "%" PRIu32 ".%03" PRIu32, value / 1000, value % 1000);
+	json_int_or_null(json, key, true, value);
 }
 
 void json_string(struct json *json, const char *key, const char *value)
 {
-	if (!value) {
-		json_null(json, key);
+	json_literal(json, key, value ? "\"" : "null");
+	if (!value)
 		return;
+	for (const unsigned char *c = (const unsigned char *)value; *c; c++) {
+		if (*c < ' ' || *c > '~')
+			fprintf(json->file, "\\u%04x", *c);
+		else
+			fprintf(json->file, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
 	}
-	start_value(json, key);
-	put_string(json->file, value);
+	fputc('"', json->file);
 }

@@ -1,54 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ctl/logs.h"
-
-#include <errno.h>
-#include <fcntl.h>
-#include <inttypes.h>
-#include <stdbool.h>
-#include <stdio.h>
-#include <string.h>
-#include <systemd/sd-journal.h>
-#include <time.h>
-
-#include "util/clock.h"
-#include "util/parse.h"
-
-#define KMSG_RECORD_MAX 8192
+/* Gets the end of the driver's log and of the daemon's, from dmesg and journalctl. */
+#include "ctl/batteryctl.h"
 
 /* With -debug, a minute's packets would push all else out. */
 #define DEBUG_LINES_MAX (LOG_LINES_MAX / 2)
-/* Bounds the time that a huge journal takes. */
-#define ENTRIES_READ_MAX 20000
 
-struct source {
-	const char *const *matches; /* any one of them will do */
-	bool (*wanted)(const char *text);
-};
+/* The count bounds the time that a huge journal takes. Errors would name the machine's id. */
+#define JOURNALCTL                                                         \
+	"journalctl 2>/dev/null --system --quiet --reverse --lines=20000 " \
+	"--output=export --output-fields=PRIORITY,MESSAGE "
 
-const struct log_line *log_line(const struct log *log, size_t index)
+/* UNIT is for what systemd says about a unit, such as that its watchdog has bitten. */
+#define OR_UNIT(name) " + _SYSTEMD_UNIT=" name ".service + UNIT=" name ".service"
+#define DAEMON_MATCHES                                                 \
+	"SYSLOG_IDENTIFIER=battery-service" OR_UNIT("battery-service") \
+		OR_UNIT("librescoot-battery") OR_UNIT("unu-battery-trial")
+
+/* A long line is cut between words, since masking would miss the start of a serial number. */
+static void set_text(struct log_line *line, const char *text)
 {
-	return &log->lines[(log->first + index) % LOG_LINES_MAX];
-}
-
-static struct log_line *add_newest(struct log *log)
-{
-	if (log->count < LOG_LINES_MAX)
-		log->count++;
-	else
-		log->first = (log->first + 1) % LOG_LINES_MAX;
-	return &log->lines[(log->first + log->count - 1) % LOG_LINES_MAX];
-}
-
-static struct log_line *add_oldest(struct log *log)
-{
-	log->count++;
-	log->first = (log->first + LOG_LINES_MAX - 1) % LOG_LINES_MAX;
-	return &log->lines[log->first];
-}
-
-/* A long line is cut between words: the start of a serial number would pass for harmless. */
-static void set_text(struct log_line *line, const char *text, size_t len)
-{
+	size_t len = strcspn(text, "\n");
 	char *blank;
 
 	copy_printable(line->text, sizeof(line->text) - strlen("..."), text, len);
@@ -61,11 +32,8 @@ static void set_text(struct log_line *line, const char *text, size_t len)
 static void set_date(struct log_line *line, uint64_t unix_us)
 {
 	time_t seconds = (time_t)(unix_us / USEC_PER_SEC);
-	struct tm local = { 0 };
-	size_t len;
+	size_t len = strftime(line->time, sizeof(line->time), "%F %T", localtime(&seconds));
 
-	localtime_r(&seconds, &local);
-	len = strftime(line->time, sizeof(line->time), "%F %T", &local);
 	snprintf(line->time + len, sizeof(line->time) - len, ".%03u",
 		 (unsigned int)(unix_us / USEC_PER_MSEC % MSEC_PER_SEC));
 }
@@ -76,147 +44,85 @@ static bool concerns_driver(const char *text)
 	return strstr(text, "unu-battery") || strstr(text, "unu_battery") || strstr(text, "i2c");
 }
 
-/* Returns NULL if the entry has no such field. The value is not terminated. */
-static const char *journal_field(sd_journal *journal, const char *name, size_t *len)
+/* Each entry is some lines of NAME=value and an empty one. The newest entry comes first. */
+static const char *read_journal(struct log *log, const char *command, bool (*wanted)(const char *))
 {
-	size_t skip = strlen(name) + strlen("=");
-	const void *data;
+	FILE *output = popen(command, "re"); /* NOLINT(cert-env33-c): the command is a constant. */
+	size_t size = 0, debug_lines = 0;
+	struct log_line line = { 0 };
+	bool debug = false, failed;
+	char *text = NULL;
 
-	if (sd_journal_get_data(journal, name, &data, len) < 0)
-		return NULL;
-	*len -= skip;
-	return (const char *)data + skip;
-}
+	while (output && log->count < LOG_LINES_MAX && getline(&text, &size, output) > 0) {
+		bool ends_entry = *text == '\n';
+		char *value = text, length[sizeof(uint64_t)];
+		const char *name = strsep(&value, "=");
 
-/* A line that the journal was too slow for came through standard error, with its level as text. */
-static bool is_debug(sd_journal *journal, const char *text)
-{
-	size_t len;
-	const char *priority = journal_field(journal, "PRIORITY", &len);
-
-	return (priority && len && *priority == '7') ||
-	       !strncmp(text, "debug: ", strlen("debug: "));
-}
-
-static int read_entries(struct log *log, sd_journal *journal, const struct source *source)
-{
-	size_t debug_lines = 0;
-	int r = sd_journal_seek_tail(journal);
-
-	for (size_t i = 0; r >= 0 && i < ENTRIES_READ_MAX && log->count < LOG_LINES_MAX; i++) {
-		struct log_line line;
-		uint64_t unix_us = 0;
-		const char *text;
-		size_t len;
-
-		r = sd_journal_previous(journal);
-		if (r <= 0)
-			break;
-		text = journal_field(journal, "MESSAGE", &len);
-		if (!text)
+		if (value && !strcmp(name, "__REALTIME_TIMESTAMP"))
+			set_date(&line, strtoull(value, NULL, 10));
+		else if (value && !strcmp(name, "PRIORITY"))
+			debug = *value == '7';
+		else if (value && !strcmp(name, "MESSAGE"))
+			set_text(&line, value);
+		/* A message with control characters comes on the next line, after its length. */
+		else if (!strcmp(name, "MESSAGE\n") && fread(length, sizeof(length), 1, output) &&
+			 getline(&text, &size, output) > 0)
+			set_text(&line, text);
+		if (!ends_entry || !line.text[0])
 			continue;
 
-		set_text(&line, text, len);
-		if (source->wanted && !source->wanted(line.text))
-			continue;
-		if (is_debug(journal, line.text) && ++debug_lines > DEBUG_LINES_MAX)
-			continue;
-		sd_journal_get_realtime_usec(journal, &unix_us);
-		set_date(&line, unix_us);
-		*add_oldest(log) = line;
+		/* A line that came through standard error has its level as text. */
+		debug |= !strncmp(line.text, "debug: ", strlen("debug: "));
+		if ((!wanted || wanted(line.text)) &&
+		    (!debug || ++debug_lines <= DEBUG_LINES_MAX)) {
+			log->first = LOG_LINES_MAX - ++log->count;
+			log->lines[log->first] = line;
+		}
+		line.text[0] = '\0';
+		debug = false;
 	}
+	free(text);
+	failed = !output || pclose(output);
+
 	/* A power cut leaves damaged files, and what came after them is still worth having. */
-	return log->count ? 0 : r;
+	if (log->count)
+		return NULL;
+	if (access("/run/systemd/journal", F_OK))
+		return "this system keeps no journal";
+	if (failed && geteuid())
+		return "no permission to read the journal";
+	return failed ? "journalctl failed" : NULL;
 }
 
-static int read_journal(struct log *log, const struct source *source, struct cause *cause)
+const char *read_daemon_log(struct log *log)
 {
-	sd_journal *journal CLEANUP(sd_journal_closep) = NULL;
-	int r = sd_journal_open(&journal, SD_JOURNAL_LOCAL_ONLY | SD_JOURNAL_SYSTEM);
-
-	/* Files that may not be read are passed over in silence. */
-	if (r >= 0)
-		r = sd_journal_next(journal);
-	if (!r || r == -EACCES) {
-		if (geteuid() && !access("/run/systemd/journal", F_OK))
-			return cause_set(cause, -EACCES, "no permission to read the journal");
-		return cause_set(cause, -ENOENT, "this system keeps no journal");
-	}
-
-	for (const char *const *match = source->matches; r >= 0 && *match; match++) {
-		r = sd_journal_add_match(journal, *match, 0);
-		if (r >= 0)
-			r = sd_journal_add_disjunction(journal);
-	}
-	if (r >= 0)
-		r = read_entries(log, journal, source);
-	return r < 0 ? cause_set(cause, r, "cannot read the journal: %s", strerror(-r)) : 0;
+	return read_journal(log, JOURNALCTL DAEMON_MATCHES, NULL);
 }
 
-/* A record is "priority,number,microseconds,flags;text", and then lines of details. */
-static void take_record(struct log *log, char *record)
+const char *read_driver_log(struct log *log)
 {
-	const char *time = strchr(record, ','), *text = strchr(record, ';');
-	struct log_line *line;
-	uint64_t us;
+	FILE *output = popen("dmesg 2>/dev/null", "re"); /* NOLINT(cert-env33-c): as above. */
+	size_t size = 0, total = 0;
+	char *text = NULL;
 
-	record[strcspn(record, "\n")] = '\0';
-	time = time ? strchr(time + 1, ',') : NULL;
-	if (!time || !text || !concerns_driver(++text))
-		return;
+	while (output && getline(&text, &size, output) > 0) {
+		struct log_line *line = &log->lines[total % LOG_LINES_MAX];
+		int time_len = 0;
 
-	us = strtoull(time + 1, NULL, 10);
-	line = add_newest(log);
-	snprintf(line->time, sizeof(line->time), "[%5" PRIu64 ".%06" PRIu64 "]", us / USEC_PER_SEC,
-		 us % USEC_PER_SEC);
-	set_text(line, text, strlen(text));
-}
-
-static int read_kmsg(struct log *log)
-{
-	int fd CLEANUP(closep) = open("/dev/kmsg", O_RDONLY | O_NONBLOCK | O_CLOEXEC);
-	char record[KMSG_RECORD_MAX];
-
-	if (fd < 0)
-		return -errno;
-	for (;;) {
-		ssize_t len = read(fd, record, sizeof(record) - 1);
-
-		/* Records were overwritten meanwhile, and the next read goes on after them. */
-		if (len < 0 && errno == EPIPE)
+		if (!concerns_driver(text))
 			continue;
-		if (len <= 0)
-			return len && errno != EAGAIN ? -errno : 0;
-		record[len] = '\0';
-		take_record(log, record);
+		sscanf(text, "[%*[ 0-9].%*6[0-9]]%n", &time_len);
+		copy_printable(line->time, sizeof(line->time), text, time_len);
+		set_text(line, text + time_len + (text[time_len] == ' '));
+		total++;
 	}
-}
+	free(text);
+	log->count = MIN(total, LOG_LINES_MAX);
+	log->first = (total - log->count) % LOG_LINES_MAX;
 
-int log_read_kernel(struct log *log, struct cause *cause)
-{
-	static const char *const matches[] = { "_TRANSPORT=kernel", NULL };
-	struct cause second;
-	int r = read_kmsg(log);
-
-	if (!r || log->count ||
-	    !read_journal(log, &(struct source){ matches, concerns_driver }, &second))
-		return 0;
-	return cause_set(cause, r, "cannot read /dev/kmsg (%s), and %s", strerror(-r), second.text);
-}
-
-int log_read_daemon(struct log *log, struct cause *cause)
-{
-	/* UNIT is for what systemd says about a unit, such as that its watchdog has bitten. */
-	static const char *const matches[] = {
-		"SYSLOG_IDENTIFIER=battery-service",
-		"_SYSTEMD_UNIT=battery-service.service",
-		"_SYSTEMD_UNIT=librescoot-battery.service",
-		"_SYSTEMD_UNIT=unu-battery-trial.service",
-		"UNIT=battery-service.service",
-		"UNIT=librescoot-battery.service",
-		"UNIT=unu-battery-trial.service",
-		NULL,
-	};
-
-	return read_journal(log, &(struct source){ .matches = matches }, cause);
+	/* The journal's group may not run dmesg, but finds the same lines in the journal. */
+	if ((output && !pclose(output)) || total ||
+	    !read_journal(log, JOURNALCTL "_TRANSPORT=kernel", concerns_driver))
+		return NULL;
+	return "neither dmesg nor journalctl could read the kernel's log";
 }

@@ -1,12 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ctl/options.h"
-
-#include <errno.h>
+/* Parses batteryctl's command line. */
 #include <getopt.h>
-#include <string.h>
 
-#include "driver/slot_state.h"
-#include "util/parse.h"
+#include "ctl/batteryctl.h"
 
 const char ctl_usage[] =
 	"Usage: batteryctl [COMMAND] [OPTION]...\n"
@@ -29,47 +25,64 @@ const char ctl_usage[] =
 	"  -h, --help      print this text\n"
 	"  -V, --version   print the version\n";
 
-static int parse_command(struct ctl_options *options, const char *word, struct cause *cause)
-{
-	static const char *const names[] = {
-		[CTL_STATUS] = "status",   [CTL_WATCH] = "watch",   [CTL_STATS] = "stats",
-		[CTL_TRACE] = "trace",	   [CTL_REPORT] = "report", [CTL_HELP] = "help",
-		[CTL_VERSION] = "version",
-	};
+static const char *const commands[] = {
+	[CTL_STATUS] = "status",   [CTL_WATCH] = "watch",   [CTL_STATS] = "stats",
+	[CTL_TRACE] = "trace",	   [CTL_REPORT] = "report", [CTL_HELP] = "help",
+	[CTL_VERSION] = "version",
+};
 
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		if (!strcmp(word, names[i])) {
-			options->command = i;
-			return 0;
+/* The first operand is the command, and only a report takes a second. */
+static void parse_operand(struct ctl_options *options, size_t index, const char *word,
+			  struct text *error)
+{
+	while (!index && strcmp(word, commands[options->command])) {
+		if (++options->command == ARRAY_SIZE(commands)) {
+			text_add(error, "unknown command '%s'", word);
+			return;
 		}
 	}
-	return cause_set(cause, -EINVAL, "unknown command '%s'", word);
+	if (index == 1 && options->command == CTL_REPORT)
+		options->file = word;
+	else if (index)
+		text_add(error, "unexpected argument '%s'", word);
 }
 
-static int parse_operand(struct ctl_options *options, const char *word, struct cause *cause)
+static void parse_option(struct ctl_options *options, int option, const char *word,
+			 struct text *error)
 {
-	if (options->command != CTL_REPORT || options->file)
-		return cause_set(cause, -EINVAL, "unexpected argument '%s'", word);
-	options->file = word;
-	return 0;
+	uint32_t slot;
+
+	if (option == 's' && !parse_u32(optarg, 0, SLOT_COUNT - 1, &slot))
+		options->slots |= BIT(slot);
+	else if (option == 's')
+		text_add(error, "--slot takes 0 or 1, not '%s'", optarg);
+	else if (option == 'j')
+		options->json = true;
+	else if (option == 'b')
+		options->backlog = true;
+	else if (option == 'x')
+		options->hex = true;
+	else if (option == 'u')
+		options->unmasked = true;
+	else
+		text_add(error, option == ':' ? "%s needs a value" : "unknown option '%s'", word);
 }
 
-static int check_fit(const struct ctl_options *options, struct cause *cause)
+static void check_fit(const struct ctl_options *options, struct text *error)
 {
-	if (options->command == CTL_TRACE && options->json)
-		return cause_set(cause, -EINVAL, "--json does not go with trace");
-	if (options->command != CTL_TRACE && (options->backlog || options->hex))
-		return cause_set(cause, -EINVAL, "--%s goes only with trace",
-				 options->hex ? "hex" : "backlog");
-	if (options->command == CTL_REPORT && (options->json || options->slots))
-		return cause_set(cause, -EINVAL, "--%s does not go with report",
-				 options->json ? "json" : "slot");
-	if (options->command != CTL_REPORT && options->unmasked)
-		return cause_set(cause, -EINVAL, "--unmasked goes only with report");
-	return 0;
+	enum ctl_command command = options->command;
+
+	if (options->json && (command == CTL_TRACE || command == CTL_REPORT))
+		text_add(error, "--json does not go with %s", commands[command]);
+	else if ((options->backlog || options->hex) && command != CTL_TRACE)
+		text_add(error, "--%s goes only with trace", options->hex ? "hex" : "backlog");
+	else if (options->slots && command == CTL_REPORT)
+		text_add(error, "--slot does not go with report");
+	else if (options->unmasked && command != CTL_REPORT)
+		text_add(error, "--unmasked goes only with report");
 }
 
-int ctl_options_parse(struct ctl_options *options, int argc, char **argv, struct cause *cause)
+bool ctl_options_parse(struct ctl_options *options, int argc, char **argv, struct text *error)
 {
 	static const struct option known[] = {
 		{ "slot", required_argument, NULL, 's' }, { "json", no_argument, NULL, 'j' },
@@ -77,62 +90,32 @@ int ctl_options_parse(struct ctl_options *options, int argc, char **argv, struct
 		{ "unmasked", no_argument, NULL, 'u' },	  { "help", no_argument, NULL, 'h' },
 		{ "version", no_argument, NULL, 'V' },	  { 0 },
 	};
-	bool has_command = false;
-	uint32_t slot;
+	size_t operands = 0;
 
 	*options = (struct ctl_options){ .command = CTL_STATUS };
-	optind = 0;
 
 	/* The leading '-' keeps the arguments in order, so @word is the one being parsed. */
-	for (;;) {
+	for (optind = 0; !error->len;) {
 		const char *word = argv[MAX(optind, 1)];
 		int option = getopt_long(argc, argv, "-:s:jbxuhV", known, NULL);
 
 		if (option < 0)
 			break;
-		switch (option) {
-		case 1:
-			if ((has_command ? parse_operand : parse_command)(options, word, cause) < 0)
-				return -EINVAL;
-			has_command = true;
-			break;
-		case 's':
-			if (parse_u32(optarg, 0, SLOT_COUNT - 1, &slot) < 0)
-				return cause_set(cause, -EINVAL, "--slot takes 0 or 1, not '%s'",
-						 optarg);
-			options->slots |= BIT(slot);
-			break;
-		case 'j':
-			options->json = true;
-			break;
-		case 'b':
-			options->backlog = true;
-			break;
-		case 'x':
-			options->hex = true;
-			break;
-		case 'u':
-			options->unmasked = true;
-			break;
-		case 'h':
-		case 'V':
+		if (option == 'h' || option == 'V') {
 			options->command = option == 'h' ? CTL_HELP : CTL_VERSION;
-			return 0;
-		case ':':
-			return cause_set(cause, -EINVAL, "%s needs a value", word);
-		default:
-			return cause_set(cause, -EINVAL, "unknown option '%s'", word);
+			return true;
 		}
+		if (option == 1)
+			parse_operand(options, operands++, word, error);
+		else
+			parse_option(options, option, word, error);
 	}
+	while (!error->len && optind < argc)
+		parse_operand(options, operands++, argv[optind++], error);
 
-	for (; optind < argc; optind++) {
-		if ((has_command ? parse_operand : parse_command)(options, argv[optind], cause) < 0)
-			return -EINVAL;
-		has_command = true;
-	}
-	if (check_fit(options, cause) < 0)
-		return -EINVAL;
+	if (!error->len)
+		check_fit(options, error);
 	if (!options->slots)
 		options->slots = BIT(SLOT_COUNT) - 1;
-	return 0;
+	return !error->len;
 }

@@ -1,195 +1,140 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ctl/report.h"
-
+/* Writes all that a bug report needs, a section at a time. The driver gets no request. */
 #include <err.h>
 #include <errno.h>
-#include <string.h>
 
-#include "ctl/logs.h"
-#include "ctl/mask_log.h"
-#include "ctl/processes.h"
-#include "ctl/render.h"
-#include "ctl/versions.h"
-#include "driver/client.h"
+#include "ctl/batteryctl.h"
 
-/* A cause is empty unless its part is missing. */
 struct report {
 	struct style style;
-	bool masked;
-	bool lacks_privilege;
-	struct aliases aliases;
-	struct shown_slot views[SLOT_COUNT];
-	struct cause no_status;
-	struct masked_trace trace;
-	struct cause no_trace;
-	struct log log;
+	struct aliases *aliases; /* These are NULL if the report is not masked. */
+	struct driver *driver;
+	size_t packet_count;
+	/* Packets that are made during the dump come on top of those that were kept. */
+	struct slot_packet packets[2 * SLOT_COUNT * UNU_BATTERY_TRACE_LEN];
+	bool lacks_a_part;
 };
 
-static void on_packet(const struct slot_packet *packet, void *userdata)
-{
-	struct masked_trace *trace = userdata;
-
-	if (trace->count < ARRAY_SIZE(trace->packets))
-		trace->packets[trace->count++].packet = *packet;
-}
-
-static void ask_driver(struct report *report)
-{
-	static const struct driver_handlers handlers = { .packet = on_packet };
-	struct driver *driver;
-	int r = driver_new(&handlers, &report->trace, &driver);
-
-	if (r < 0) {
-		cause_set(&report->no_status, r, "cannot open a netlink socket: %s", strerror(-r));
-		report->no_trace = report->no_status;
-		return;
-	}
-
-	r = driver_get_trace(driver);
-	if (r < 0)
-		cause_set(&report->no_trace, r, "%s",
-			  r == -EPERM ? "it needs CAP_NET_ADMIN" : driver_error(driver));
-	report->lacks_privilege = r == -EPERM;
-
-	for (unsigned int slot = 0; slot < SLOT_COUNT; slot++) {
-		struct shown_slot *view = &report->views[slot];
-
-		r = driver_send(driver, UNU_BATTERY_CMD_GET, slot, NULL, 0, &view->state);
-		if (r < 0 && r != -ENODEV)
-			cause_set(&report->no_status, r, "%s", driver_error(driver));
-		view->slot = slot;
-		view->bound = !r;
-		view->reason_is_orphaned = reason_is_orphaned(&view->state);
-	}
-	driver_free(driver);
-}
-
-static void mask_slots(struct report *report)
-{
-	for (struct shown_slot *view = report->views; view < report->views + SLOT_COUNT; view++)
-		view->uid_alias = alias_state(&report->aliases, &view->state);
-	mask_trace(&report->trace, &report->aliases);
-}
+static const char masked_preface[] =
+	"Serial numbers and UIDs are masked. Each has a number in their place, which holds\n"
+	"for this file only. An x stands for a digit that could identify a pack or a card.\n";
 
 static void heading(const struct report *report, const char *title)
 {
 	paint(&report->style, PLAIN, "\n== %s ==\n\n", title);
 }
 
-static void missing(struct report *report, const char *what, int error, const struct cause *cause)
+static void missing(struct report *report, const char *what, const char *cause)
 {
-	paint(&report->style, PLAIN, "Missing: %s: %s\n", what, cause->text);
-	warnx("the report lacks %s: %s", what, cause->text);
-	report->lacks_privilege |= error == -EPERM || error == -EACCES;
-}
-
-static void write_preface(struct report *report)
-{
-	paint(&report->style, PLAIN, "unu-battery report\n\n%s",
-	      report->masked ?
-		      "Serial numbers and UIDs are masked. Each has a number in their place, which holds\n"
-		      "for this file only. An x stands for a digit that is not known to be harmless.\n" :
-		      "This report is not masked: it holds serial numbers and UIDs.\n");
-}
-
-static void write_versions(struct report *report)
-{
-	struct cause cause;
-	int r;
-
-	heading(report, "Versions");
-	r = versions_print(report->style.file, &cause);
-	if (r < 0)
-		missing(report, "the daemon's version", r, &cause);
+	paint(&report->style, PLAIN, "Missing: %s: %s\n", what, cause);
+	/* Both streams may go to one place, where their lines should not mix. */
+	fflush(report->style.file);
+	warnx("the report lacks %s: %s", what, cause);
+	report->lacks_a_part = true;
 }
 
 static void write_slots(struct report *report)
 {
+	struct shown_slot views[SLOT_COUNT];
+
 	heading(report, "Status");
-	if (report->no_status.text[0]) {
-		missing(report, "the status, the counters and the waits", 0, &report->no_status);
+	if (ask_for_slots(report->driver, BIT(SLOT_COUNT) - 1, views) < 0) {
+		missing(report, "the status, the counters and the waits",
+			driver_error(report->driver));
 		return;
 	}
-	render_status(&report->style, report->views, SLOT_COUNT);
+	for (size_t i = 0; report->aliases && i < SLOT_COUNT; i++)
+		views[i].uid_alias = mask_state(report->aliases, &views[i].state);
+	render_status(&report->style, views, SLOT_COUNT);
 	paint(&report->style, PLAIN, "\n");
-	render_status_json(&report->style, report->views, SLOT_COUNT);
+	render_status_json(&report->style, views, SLOT_COUNT);
 
 	heading(report, "Counters and waits");
-	render_stats(&report->style, report->views, SLOT_COUNT);
+	render_stats(&report->style, views, SLOT_COUNT);
+}
+
+static void on_packet(const struct slot_packet *packet, void *userdata)
+{
+	struct report *report = userdata;
+
+	if (report->packet_count < ARRAY_SIZE(report->packets))
+		report->packets[report->packet_count++] = *packet;
 }
 
 static void write_trace(struct report *report)
 {
-	struct nci_context contexts[SLOT_COUNT] = { 0 };
+	struct trace trace = { .hex = true, .aliases = report->aliases };
+	const struct slot_packet *packets = report->packets;
+	int r = driver_get_trace(report->driver);
 
 	heading(report, "Packet trace");
-	if (report->no_trace.text[0])
-		missing(report, "the packet trace", 0, &report->no_trace);
-	else if (!report->trace.count)
+	if (r < 0)
+		missing(report, "the packet trace",
+			r == -EPERM ? "it needs CAP_NET_ADMIN" : driver_error(report->driver));
+	else if (!report->packet_count)
 		paint(&report->style, PLAIN, "No packets.\n");
 
-	for (size_t i = 0; i < report->trace.count; i++) {
-		const struct masked_packet *masked = &report->trace.packets[i];
-		struct nci_context *context = &contexts[masked->packet.slot];
-
-		if (report->masked)
-			render_masked_packet(&report->style, context, masked);
-		else
-			render_packet(&report->style, context, &masked->packet, true);
-	}
+	/* Masking sees the trace twice, since only its second block shows a tag to be a pack's. */
+	for (size_t i = 0; trace.aliases && i < report->packet_count; i++)
+		mask_packet(&trace.masks[packets[i].slot], trace.aliases, &packets[i]);
+	for (size_t i = 0; i < report->packet_count; i++)
+		render_packet(&report->style, &trace, &packets[i]);
 }
 
 static void write_log(struct report *report, const char *title, const char *what,
-		      int (*read_log)(struct log *log, struct cause *cause))
+		      const char *(*read_log)(struct log *log))
 {
-	struct log *log = &report->log;
-	struct cause cause;
-	int r;
+	static struct log log;
+	const char *cause;
 
-	log->count = 0;
-	r = read_log(log, &cause);
+	log.count = 0;
+	cause = read_log(&log);
 	heading(report, title);
-	if (r < 0)
-		missing(report, what, r, &cause);
-	else if (!log->count)
+	if (cause)
+		missing(report, what, cause);
+	else if (!log.count)
 		paint(&report->style, PLAIN, "No lines.\n");
 
-	for (size_t i = 0; i < log->count; i++) {
-		const struct log_line *line = log_line(log, i);
-		char buffer[LOG_TEXT_MAX];
-		struct text text = text_start(buffer, sizeof(buffer));
+	for (size_t i = 0; i < log.count; i++) {
+		const struct log_line *line = &log.lines[(log.first + i) % LOG_LINES_MAX];
+		char masked[LOG_TEXT_MAX];
+		struct text text = text_start(masked, sizeof(masked));
 
-		if (report->masked)
-			mask_log_line(&text, line->text, &report->aliases);
+		if (report->aliases)
+			mask_log_line(&text, line->text, report->aliases);
 		paint(&report->style, PLAIN, "%s %s\n", line->time,
-		      report->masked ? buffer : line->text);
+		      report->aliases ? masked : line->text);
 	}
 }
 
-int report_write(FILE *file, bool masked)
+void write_report(FILE *file, bool masked)
 {
-	struct report *report = calloc(1, sizeof(*report));
+	static const struct driver_handlers handlers = { .packet = on_packet };
+	struct aliases aliases = { 0 };
+	struct report report = { .style.file = file, .aliases = masked ? &aliases : NULL };
+	int r = driver_new(&handlers, &report, &report.driver);
+	const char *cause;
 
-	if (!report)
-		return -ENOMEM;
-	report->style.file = file;
-	report->masked = masked;
+	fprintf(file, "unu-battery report\n\n%s",
+		masked ? masked_preface :
+			 "This report is not masked: it holds serial numbers and UIDs.\n");
+	heading(&report, "Versions");
+	cause = write_versions(file);
+	if (cause)
+		missing(&report, "the daemon's version", cause);
 
-	/* First, since the trace moves on. */
-	ask_driver(report);
-	if (masked)
-		mask_slots(report);
+	/* The slots tell masking which tags are packs. The trace moves on, so slow parts follow it. */
+	if (r < 0) {
+		missing(&report, "all that needs a netlink socket", strerror(-r));
+	} else {
+		write_slots(&report);
+		write_trace(&report);
+	}
+	write_log(&report, "Driver's log", "the driver's log", read_driver_log);
+	write_log(&report, "Daemon's log", "the daemon's log", read_daemon_log);
+	heading(&report, "End");
 
-	write_preface(report);
-	write_versions(report);
-	write_slots(report);
-	write_trace(report);
-	write_log(report, "Driver's log", "the driver's log", log_read_kernel);
-	write_log(report, "Daemon's log", "the daemon's log", log_read_daemon);
-	heading(report, "End");
-
-	if (report->lacks_privilege && geteuid())
+	if (report.lacks_a_part && geteuid())
 		warnx("for a full report, run it as root: 'sudo batteryctl report'");
-	free(report);
-	return 0;
+	driver_free(report.driver);
 }

@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The driver's counters. */
-#include "ctl/json.h"
-#include "ctl/render.h"
+/* Prints the driver's counters, and how long it has had to wait. */
+#include "ctl/batteryctl.h"
 
-static const struct counter {
-	enum unu_battery_stat stat;
+#define USEC_PER_TENTH 100
+
+struct row {
+	unsigned int index;
 	bool trouble;
 	const char *key;
 	const char *label;
-} counters[] = {
+};
+
+static const struct row counters[] = {
 	{ UNU_BATTERY_STAT_PACKETS, false, "packets", "NCI packets" },
 	{ UNU_BATTERY_STAT_FRAMES, false, "frames", "Verified frames" },
 	{ UNU_BATTERY_STAT_COMMANDS, false, "commands", "Commands to the pack" },
@@ -22,17 +25,40 @@ static const struct counter {
 	{ UNU_BATTERY_STAT_EEPROM_WRITES, false, "eeprom_writes", "Reader EEPROM writes" },
 };
 
+static const struct row waits[] = {
+	{ UNU_BATTERY_WAIT_BOOT, false, "boot", "Boot" },
+	{ UNU_BATTERY_WAIT_UNREADY, false, "unready", "Unready" },
+	{ UNU_BATTERY_WAIT_WAKE, false, "wake", "Leaving standby" },
+	{ UNU_BATTERY_WAIT_ACTIVATION, false, "activation", "Activation" },
+	{ UNU_BATTERY_WAIT_BUSY, false, "busy", "Busy tag" },
+	{ UNU_BATTERY_WAIT_STATE, false, "state_change", "State change" },
+};
+
 _Static_assert(ARRAY_SIZE(counters) == UNU_BATTERY_STAT_MAX, "a counter has no name");
+_Static_assert(ARRAY_SIZE(waits) == UNU_BATTERY_WAIT_MAX, "a wait has no name");
 
-static void render_count(const struct style *style, const struct counter *counter,
-			 const struct slot_state *state)
+static void render_time(const struct style *style, const struct slot_wait *wait, uint32_t us)
 {
-	uint32_t value = state->stats[counter->stat];
+	uint32_t tenths = us / USEC_PER_TENTH + (us % USEC_PER_TENTH >= USEC_PER_TENTH / 2);
 
-	if (state->has_stats)
-		paint(style, counter->trouble && value ? YELLOW : PLAIN, "%12u", value);
+	if (wait->count)
+		paint(style, PLAIN, "%10u.%u", tenths / 10, tenths % 10);
 	else
 		paint(style, DIM, "%12s", "-");
+}
+
+static void render_waits(const struct style *style, const struct shown_slot *view)
+{
+	paint(style, BOLD, "\nWaits of slot %-8u%12s%12s%12s\n", view->slot, "Count", "Least ms",
+	      "Greatest ms");
+	for (const struct row *row = waits; row < waits + ARRAY_SIZE(waits); row++) {
+		const struct slot_wait *wait = &view->state.waits[row->index];
+
+		paint(style, PLAIN, "%-22s%12u", row->label, wait->count);
+		render_time(style, wait, wait->least_us);
+		render_time(style, wait, wait->greatest_us);
+		paint(style, PLAIN, "\n");
+	}
 }
 
 void render_stats(const struct style *style, const struct shown_slot *views, size_t count)
@@ -40,32 +66,69 @@ void render_stats(const struct style *style, const struct shown_slot *views, siz
 	paint(style, PLAIN, "%22s", "");
 	for (size_t i = 0; i < count; i++)
 		paint(style, BOLD, "%10s %u", "Slot", views[i].slot);
+
+	for (const struct row *row = counters; row < counters + ARRAY_SIZE(counters); row++) {
+		paint(style, PLAIN, "\n%-22s", row->label);
+		for (size_t i = 0; i < count; i++) {
+			uint32_t value = views[i].state.stats[row->index];
+
+			if (views[i].state.has_stats)
+				paint(style, row->trouble && value ? YELLOW : PLAIN, "%12u", value);
+			else
+				paint(style, DIM, "%12s", "-");
+		}
+	}
 	paint(style, PLAIN, "\n");
 
-	for (size_t row = 0; row < ARRAY_SIZE(counters); row++) {
-		paint(style, PLAIN, "%-22s", counters[row].label);
-		for (size_t i = 0; i < count; i++)
-			render_count(style, &counters[row], &views[i].state);
-		paint(style, PLAIN, "\n");
+	for (size_t i = 0; i < count; i++) {
+		if (views[i].state.has_stats)
+			render_waits(style, &views[i]);
 	}
-	render_waits(style, views, count);
 }
 
+static void time_json(struct json *json, const char *key, const struct slot_wait *wait, uint32_t us)
+{
+	char ms[VALUE_MAX];
+
+	snprintf(ms, sizeof(ms), "%u.%03u", us / USEC_PER_MSEC, us % USEC_PER_MSEC);
+	json_literal(json, key, wait->count ? ms : "null");
+}
+
+static void waits_json(struct json *json, const struct slot_state *state)
+{
+	for (const struct row *row = waits; row < waits + ARRAY_SIZE(waits); row++) {
+		const struct slot_wait *wait = &state->waits[row->index];
+
+		if (!json_open_if(json, row->key, state->has_stats))
+			continue;
+		json_int(json, "count", wait->count);
+		time_json(json, "least_ms", wait, wait->least_us);
+		time_json(json, "greatest_ms", wait, wait->greatest_us);
+		json_close(json, '}');
+	}
+}
+
+static void counters_json(struct json *json, const struct slot_state *state)
+{
+	for (const struct row *row = counters; row < counters + ARRAY_SIZE(counters); row++)
+		json_int_or_null(json, row->key, state->has_stats, state->stats[row->index]);
+}
+
+/* The waits are a list apart, so that the counters stay flat for scripts with no JSON parser. */
 void render_stats_json(const struct style *style, const struct shown_slot *views, size_t count)
 {
 	struct json json = { .file = style->file };
 
 	json_open(&json, NULL, '{');
-	json_open(&json, "slots", '[');
-	for (const struct shown_slot *view = views; view < views + count; view++) {
-		json_open(&json, NULL, '{');
-		json_int(&json, "slot", view->slot);
-		for (size_t row = 0; row < ARRAY_SIZE(counters); row++)
-			json_int_or_null(&json, counters[row].key, view->state.has_stats,
-					 view->state.stats[counters[row].stat]);
-		json_close(&json, '}');
+	for (int list = 0; list < 2; list++) {
+		json_open(&json, list ? "waits" : "slots", '[');
+		for (size_t i = 0; i < count; i++) {
+			json_open(&json, NULL, '{');
+			json_int(&json, "slot", views[i].slot);
+			(list ? waits_json : counters_json)(&json, &views[i].state);
+			json_close(&json, '}');
+		}
+		json_close(&json, ']');
 	}
-	json_close(&json, ']');
-	render_waits_json(&json, views, count);
 	json_close(&json, '}');
 }

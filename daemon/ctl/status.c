@@ -1,151 +1,86 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The slots at a glance. */
-#include "core/fault_codes.h"
-#include "ctl/render.h"
-#include "ctl/words.h"
+/* Asks the driver for the slots, and prints them at a glance. */
+#include <errno.h>
+
+#include "ctl/batteryctl.h"
 
 #define BAR_CELLS	20
 #define CHARGE_LOW	10
 #define CHARGE_MIDDLING 25
 
-const char *headline(const struct shown_slot *view)
+int ask_for_slots(struct driver *driver, unsigned int slots, struct shown_slot *views)
 {
-	return view->bound ? words_headline(&view->state) : "no reader";
-}
+	int count = 0;
 
-enum colour headline_colour(const struct shown_slot *view)
-{
-	if (!view->bound)
-		return RED;
-	if (is_stale(&view->state))
-		return YELLOW;
-	return view->state.sample.state == UNU_BATTERY_STATE_ACTIVE ? GREEN : PLAIN;
-}
+	for (unsigned int slot = 0; slot < SLOT_COUNT; slot++) {
+		struct slot_state state;
+		int r;
 
-void describe_aspect(struct text *text, enum aspect aspect, const struct shown_slot *view,
-		     bool utf8)
-{
-	if (aspect != ASPECT_DAEMON)
-		words_aspect(text, aspect, &view->state, utf8);
-	else if (view->reason_is_orphaned)
-		text_add(text, "not running, so the reason may no longer hold");
-}
-
-void render_fault(const struct style *style, unsigned int code)
-{
-	bool critical = FAULTS_CRITICAL & FAULT_BIT(code);
-
-	paint(style, critical ? RED : YELLOW, "%s (%u%s)", fault_description(code), code,
-	      critical ? ", critical" : "");
-}
-
-static enum colour charge_colour(const struct slot_sample *sample)
-{
-	if (sample->charge <= CHARGE_LOW || (sample->flags & UNU_BATTERY_SAMPLE_F_LOW))
-		return RED;
-	return sample->charge <= CHARGE_MIDDLING ? YELLOW : GREEN;
+		if (!(slots & BIT(slot)))
+			continue;
+		r = driver_send(driver, UNU_BATTERY_CMD_GET, slot, NULL, 0, &state);
+		if (r < 0 && r != -ENODEV)
+			return r;
+		views[count++] = r < 0 ? (struct shown_slot){ .slot = slot } : show_slot(&state);
+	}
+	return count;
 }
 
 static void render_bar(const struct style *style, const struct slot_sample *sample)
 {
-	unsigned int full = (sample->charge * BAR_CELLS + 50) / 100;
-	char buffer[WORDS_MAX];
-	struct text text = text_start(buffer, sizeof(buffer));
-
+	const char *full = style->utf8 ? "\u2588" : "#", *empty = style->utf8 ? "\u2591" : "-";
 	/* Only an empty pack looks empty. */
-	if (sample->charge && !full)
-		full = 1;
+	unsigned int level = MAX((sample->charge * BAR_CELLS + 50) / 100, sample->charge > 0);
+	enum colour colour = sample->charge <= CHARGE_MIDDLING ? YELLOW : GREEN;
 
-	for (unsigned int cell = 0; cell < full; cell++)
-		text_add(&text, style->utf8 ? "\u2588" : "#");
+	if (sample->charge <= CHARGE_LOW || (sample->flags & UNU_BATTERY_SAMPLE_F_LOW))
+		colour = RED;
 	paint(style, PLAIN, "[");
-	paint(style, charge_colour(sample), "%s", buffer);
-
-	text = text_start(buffer, sizeof(buffer));
-	for (unsigned int cell = full; cell < BAR_CELLS; cell++)
-		text_add(&text, style->utf8 ? "\u2591" : "-");
-	paint(style, DIM, "%s", buffer);
+	for (unsigned int cell = 0; cell < BAR_CELLS; cell++)
+		paint(style, cell < level ? colour : DIM, "%s", cell < level ? full : empty);
 	paint(style, PLAIN, "]");
 }
 
-static void render_headline(const struct style *style, const struct shown_slot *view)
+static void render_slot(const struct style *style, const struct shown_slot *view)
 {
-	bool fresh = has_fresh_sample(&view->state);
-	char buffer[WORDS_MAX];
-	struct text text = text_start(buffer, sizeof(buffer));
+	struct description d = { .utf8 = style->utf8, .with_ages = true };
+
+	describe_slot(&d, view);
+	add_faults(&d, d.faults, "Faults", "");
+	if (!d.faults && view->state.pack && !is_stale(&view->state))
+		add_line(&d, "Faults", PLAIN, "none");
 
 	paint(style, BOLD, "Slot %u  ", view->slot);
-	paint(style, headline_colour(view), "%-*s", fresh ? 8 : 0, headline(view));
-	if (fresh) {
+	paint(style, d.state_colour, "%-*s", d.readings[0] ? 8 : 0, d.state);
+	if (d.readings[0]) {
 		render_bar(style, &view->state.sample);
-		words_readings(&text, &view->state.sample);
-		paint(style, BOLD, "  %s", buffer);
+		paint(style, BOLD, "  %s", d.readings);
 	}
 	paint(style, PLAIN, "\n");
-}
 
-static void render_label(const struct style *style, const char *label)
-{
-	paint(style, DIM, "  %-14s", label);
-}
-
-static enum colour aspect_colour(enum aspect aspect)
-{
-	return aspect >= ASPECT_DROPPED && aspect <= ASPECT_CONTACTS ? YELLOW : PLAIN;
-}
-
-static void render_aspect(const struct style *style, enum aspect aspect,
-			  const struct shown_slot *view)
-{
-	const struct slot_state *state = &view->state;
-	char buffer[WORDS_MAX];
-	struct text text = text_start(buffer, sizeof(buffer));
-
-	describe_aspect(&text, aspect, view, style->utf8);
-	if (!text.len)
-		return;
-
-	if (aspect == ASPECT_TAG && view->uid_alias)
-		alias_add_uid(&text, view->uid_alias);
-	if (aspect == ASPECT_DATA || aspect == ASPECT_STALE) {
-		text_add(&text, aspect == ASPECT_DATA ? "; read " : ", ");
-		words_duration(&text, state->sample.age_ms);
-		text_add(&text, " ago");
-	}
-	render_label(style, aspect_label(aspect));
-	paint(style, aspect_colour(aspect), "%s", buffer);
-	paint(style, PLAIN, "\n");
-}
-
-static void render_faults(const struct style *style, const struct slot_state *state)
-{
-	uint64_t faults = fault_conditions(state);
-	const char *label = "Faults";
-
-	if (!faults && state->pack && !is_stale(state)) {
-		render_label(style, label);
-		paint(style, PLAIN, "none\n");
-	}
-	for (unsigned int code = 0; code < FAULT_CODE_END; code++) {
-		if (!(faults & FAULT_BIT(code)))
-			continue;
-		render_label(style, label);
-		render_fault(style, code);
-		paint(style, PLAIN, "\n");
-		label = "";
+	for (const struct line *line = d.lines; line < d.lines + d.count; line++) {
+		paint(style, DIM, "  %-14s", line->label);
+		paint(style, line->colour, "%s\n", line->buffer);
 	}
 }
 
 void render_status(const struct style *style, const struct shown_slot *views, size_t count)
 {
-	for (const struct shown_slot *view = views; view < views + count; view++) {
-		if (view != views)
+	for (size_t i = 0; i < count; i++) {
+		if (i)
 			paint(style, PLAIN, "\n");
-		render_headline(style, view);
-		if (!view->bound)
-			continue;
-		for (enum aspect aspect = 0; aspect < ASPECT_COUNT; aspect++)
-			render_aspect(style, aspect, view);
-		render_faults(style, &view->state);
+		render_slot(style, &views[i]);
 	}
+}
+
+void render_status_json(const struct style *style, const struct shown_slot *views, size_t count)
+{
+	struct json json = { .file = style->file };
+
+	json_open(&json, NULL, '{');
+	json_open(&json, "slots", '[');
+	for (size_t i = 0; i < count; i++)
+		slot_json(&json, &views[i]);
+	json_close(&json, ']');
+	json_close(&json, '}');
 }

@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "ctl/style.h"
-
+/* Prints in colour where the output can show it. */
 #include <langinfo.h>
 #include <stdarg.h>
-#include <string.h>
-#include <time.h>
 
-#include "util/clock.h"
+#include "ctl/batteryctl.h"
 
 struct style style_detect(FILE *file)
 {
@@ -35,13 +32,11 @@ void paint(const struct style *style, enum colour colour, const char *format, ..
 		fputs("\033[0m", style->file);
 }
 
-void paint_time(const struct style *style, uint64_t unix_us)
+void paint_time_and_slot(const struct style *style, uint64_t unix_us, unsigned int slot)
 {
-	uint64_t unix_ms = unix_us / USEC_PER_MSEC;
-	time_t seconds = (time_t)(unix_ms / MSEC_PER_SEC);
-	struct tm local = { 0 };
+	char time[VALUE_MAX];
 
-	localtime_r(&seconds, &local);
-	paint(style, DIM, "%02d:%02d:%02d.%03u ", local.tm_hour, local.tm_min, local.tm_sec,
-	      (unsigned int)(unix_ms % MSEC_PER_SEC));
+	strftime(time, sizeof(time), "%T", localtime(&(time_t){ unix_us / USEC_PER_SEC }));
+	paint(style, DIM, "%s.%03u ", time, (unsigned int)(unix_us / USEC_PER_MSEC % MSEC_PER_SEC));
+	paint(style, BOLD, "%u ", slot);
 }

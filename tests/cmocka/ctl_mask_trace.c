@@ -8,7 +8,7 @@
 #include <cmocka.h>
 #include <string.h>
 
-#include "ctl/render.h"
+#include "ctl/batteryctl.h"
 #include "support/messages.h"
 
 #define READINGS "a0 c7 d8 ff 02 1c 2c 35 e8 80 00 00 1e 1e 64 00"
@@ -27,7 +27,10 @@ static const struct identity packs[] = {
 	  "31 39 39 38 31 32 33 31" },
 };
 
-static struct masked_trace trace;
+static struct {
+	size_t count;
+	struct slot_packet packets[2 * UNU_BATTERY_TRACE_LEN];
+} trace;
 static struct aliases aliases;
 static size_t segment_size;
 static char *output;
@@ -64,7 +67,7 @@ static void add(const char *format, ...)
 		packet.data[2] = len;
 		packet.len = 3 + len;
 		packet.number = trace.count;
-		trace.packets[trace.count++] = (struct masked_packet){ .packet = packet };
+		trace.packets[trace.count++] = packet;
 	} while (at < whole.len);
 }
 
@@ -110,17 +113,29 @@ static void visit(const struct identity *pack, int type)
 	}
 }
 
+/* Masking shows the most of a pack that the driver has read. */
+static void put_in_a_slot(const struct identity *pack)
+{
+	struct slot_state state = { .has_sample = true };
+
+	for (char *at = (char *)pack->uid; *at;)
+		state.uid[state.uid_len++] = strtoul(at, &at, 16);
+	mask_state(&aliases, &state);
+}
+
 static const char *masked(void)
 {
-	struct nci_context context = { 0 };
+	struct trace printer = { .hex = true, .aliases = &aliases };
 	struct style style = { 0 };
 	size_t len;
 
 	free(output);
 	style.file = open_memstream(&output, &len);
-	mask_trace(&trace, &aliases);
+	/* A report too looks through the trace before it prints it. */
 	for (size_t i = 0; i < trace.count; i++)
-		render_masked_packet(&style, &context, &trace.packets[i]);
+		mask_packet(&printer.masks[0], &aliases, &trace.packets[i]);
+	for (size_t i = 0; i < trace.count; i++)
+		render_packet(&style, &printer, &trace.packets[i]);
 	fclose(style.file);
 	return output;
 }
@@ -137,7 +152,7 @@ static void assert_lacks(const char *part)
 		fail_msg("'%s' in:\n%s", part, output);
 }
 
-static void test_what_is_harmless_stays(void **unused)
+static void test_commands_codes_and_readings_stay(void **unused)
 {
 	start(WHOLE);
 	visit(&packs[0], 2);
@@ -153,14 +168,14 @@ static void test_what_is_harmless_stays(void **unused)
 
 	assert_has("RF_DISCOVER_NTF target 1, Type 2, UID xxxxxxxxxxxxxx <tag 1>\n");
 	assert_has(
-		" 61 05 17 01 01 02 00 ff 01 0c 44 00 07 xx xx xx xx xx xx xx 01 00 00 00 00 00\n");
+		" 61 05 17 01 01 02 00 ff 01 0c 44 00 07 xx xx xx xx xx xx xx xx xx xx xx xx xx\n");
 	assert_has("T2 DATA a0c7d8ff 021c2c35 e8800000 1e1e6400\n");
 	assert_has("T2 DATA 284816b9 xxxxxxxx xxxxxxxx xxxxxxxx (idle)\n");
 	assert_has("T2 DATA xxxxxxxx xxxxxxxx xxxxxxxx 57001d01\n");
 	assert_has("T2 WRITE 0x0330 ON\n");
 	assert_has("T2 NAK arbiter busy\n");
 	assert_has("RF_INTF_ACTIVATED_NTF Type 4, UID xxxxxxxxxxxxxx <tag 2>\n");
-	assert_has(" 01 20 00 00 00 04 xx xx xx xx\n");
+	assert_has(" 07 xx xx xx xx xx xx xx xx xx xx xx xx xx xx xx xx xx\n");
 	assert_has(" 00 00 12 " READINGS " 90 00\n");
 	assert_has("T4 ok 284816b9 xxxxxxxx xxxxxxxx xxxxxxxx (idle)\n");
 	assert_has("T4 UPDATE 0x0330 OFF\n");
@@ -195,25 +210,21 @@ static void test_start_up_is_shown_whole(void **unused)
 	assert_lacks("xx");
 }
 
-static void test_segments_keep_what_is_harmless(void **unused)
+static void test_segments_keep_only_their_headers(void **unused)
 {
 	start(5);
 	visit(&packs[0], 2);
 	masked();
-	assert_has("DATA a0 c7 d8 ff 02 (segment)\n");
-	assert_has("DATA 28 48 16 b9 xx (segment)\n");
-	assert_has("(last segment) <tag 1>\n");
+	assert_has("DATA xx xx xx xx xx (segment)\n                 10 00 05 xx xx xx xx xx\n");
+	assert_lacks("a0");
 }
 
 static void test_another_cards_memory_is_hidden(void **unused)
 {
-	struct slot_state state = { .has_sample = true, .uid_len = 7 };
-
 	for (int is_pack = 0; is_pack < 2; is_pack++) {
 		start(WHOLE);
-		memcpy(state.uid, "\x1d\xa1\xb2\xc3\xd4\xe5\xf6", state.uid_len = 7);
 		if (is_pack)
-			alias_state(&aliases, &state);
+			put_in_a_slot(&packs[1]);
 		visit(&packs[0], 2);
 		activate(&packs[1], 2);
 		ask(2, 0x310);
@@ -235,6 +246,38 @@ static void test_a_late_answer_is_not_taken_for_the_readings(void **unused)
 	add("< 00 00 11 81 82 83 84 85 86 87 88 89 8a 8b 8c 8d 8e 8f 80 00");
 	masked();
 	assert_has("DATA xxxxxxxx xxxxxxxx xxxxxxxx xxxxxxxx\n");
+}
+
+/* The card may be the owner's, and its memory need not look like text. */
+static void test_a_card_is_not_taken_for_the_pack_before_it(void **unused)
+{
+	for (int loss = 0; loss < 3; loss++) {
+		struct slot_packet *activation;
+
+		start(WHOLE);
+		visit(&packs[0], 2);
+		activate(&packs[1], 2);
+		activation = &trace.packets[trace.count - 1];
+		if (loss == 1)
+			activation->data[0] = 0xff;
+		if (loss == 2)
+			activation->data[6] = 0x01; /* It is not NFC-A, so it has no UID. */
+		ask(2, 0x300);
+		add("< 00 00 11 81 82 83 84 85 86 87 88 89 8a 8b 8c 8d 8e 8f 80 00");
+		masked();
+		assert_lacks("81 82");
+	}
+}
+
+/* The first byte is a payload's, and has the bit that would announce more segments. */
+static void test_a_false_header_leaves_no_mark_on_the_next_packet(void **unused)
+{
+	start(WHOLE);
+	add("< 74 11 00");
+	add("< 60 06 03 01 00 01");
+	masked();
+	assert_has("< INVALID xx xx xx\n");
+	assert_has("< CORE_CONN_CREDITS_NTF +1\n");
 }
 
 static void drop(size_t first, size_t count)
@@ -263,17 +306,17 @@ static void packets_are_never_read(size_t i, size_t variant)
 {
 	packets_are_lost(i, variant);
 	for (size_t number = 0; number < trace.count; number++)
-		trace.packets[number].packet.number = number;
+		trace.packets[number].number = number;
 }
 
 static void header_has_a_bit_flipped(size_t i, size_t variant)
 {
-	trace.packets[i].packet.data[variant / 8] ^= BIT(variant % 8);
+	trace.packets[i].data[variant / 8] ^= BIT(variant % 8);
 }
 
 static void payload_has_a_bit_flipped(size_t i, size_t variant)
 {
-	trace.packets[i].packet.data[3 + variant / 8] ^= BIT(variant % 8);
+	trace.packets[i].data[3 + variant / 8] ^= BIT(variant % 8);
 }
 
 static void pad(struct slot_packet *packet, size_t from)
@@ -283,12 +326,12 @@ static void pad(struct slot_packet *packet, size_t from)
 
 static void packet_ends_early(size_t i, size_t variant)
 {
-	pad(&trace.packets[i].packet, 3 + trace.packets[i].packet.data[2] / 2);
+	pad(&trace.packets[i], 3 + trace.packets[i].data[2] / 2);
 }
 
 static void packet_is_cut(size_t i, size_t variant)
 {
-	struct slot_packet *packet = &trace.packets[i].packet;
+	struct slot_packet *packet = &trace.packets[i];
 
 	pad(packet, packet->len);
 	packet->data[2] = 200;
@@ -297,7 +340,7 @@ static void packet_is_cut(size_t i, size_t variant)
 
 static void payload_is_read_as_a_header(size_t i, size_t variant)
 {
-	struct slot_packet *packet = &trace.packets[i].packet;
+	struct slot_packet *packet = &trace.packets[i];
 
 	pad(packet, packet->len);
 	memmove(packet->data, packet->data + 3, sizeof(packet->data) - 3);
@@ -320,6 +363,7 @@ static void assert_packs_look_alike(void (*mishap)(size_t i, size_t variant), si
 
 		for (size_t pack = 0; pack < ARRAY_SIZE(packs); pack++) {
 			start(size);
+			put_in_a_slot(&packs[pack]);
 			visit(&packs[pack], type);
 			mishap(turn / variants, turn % variants);
 			if (first)
@@ -361,11 +405,13 @@ static int tear_down(void **unused)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(test_what_is_harmless_stays),
+		cmocka_unit_test(test_commands_codes_and_readings_stay),
 		cmocka_unit_test(test_start_up_is_shown_whole),
-		cmocka_unit_test(test_segments_keep_what_is_harmless),
+		cmocka_unit_test(test_segments_keep_only_their_headers),
 		cmocka_unit_test(test_another_cards_memory_is_hidden),
 		cmocka_unit_test(test_a_late_answer_is_not_taken_for_the_readings),
+		cmocka_unit_test(test_a_card_is_not_taken_for_the_pack_before_it),
+		cmocka_unit_test(test_a_false_header_leaves_no_mark_on_the_next_packet),
 		cmocka_unit_test(test_packs_look_alike_in_any_segments_and_mishap),
 	};
 

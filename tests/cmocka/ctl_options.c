@@ -6,49 +6,49 @@
 #include <stdint.h>
 
 #include <cmocka.h>
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "ctl/options.h"
+#include "ctl/batteryctl.h"
 
 static struct ctl_options options;
-static struct cause cause;
+static char cause[VALUE_MAX];
 
-static int parse(const char *arguments)
+static bool parse(const char *arguments)
 {
 	static char line[128];
+	struct text error = text_start(cause, sizeof(cause));
 	char *argv[16];
 	int argc = 0;
 
 	snprintf(line, sizeof(line), "batteryctl %s", arguments);
 	while ((argv[argc] = strtok(argc ? NULL : line, " ")))
 		argc++;
-	return ctl_options_parse(&options, argc, argv, &cause);
+	return ctl_options_parse(&options, argc, argv, &error);
 }
 
 static void test_good_lines(void **unused)
 {
-	assert_int_equal(parse(""), 0);
+	assert_true(parse(""));
 	assert_true(options.command == CTL_STATUS && options.slots == 3 && !options.json);
-	assert_int_equal(parse("--json stats --slot=1"), 0);
+	assert_true(parse("--json stats --slot=1"));
 	assert_true(options.command == CTL_STATS && options.slots == 2 && options.json);
-	assert_int_equal(parse("trace -bx -s 0"), 0);
+	assert_true(parse("trace -bx -s 0"));
 	assert_true(options.command == CTL_TRACE && options.slots == 1);
 	assert_true(options.backlog && options.hex);
-	assert_int_equal(parse("report"), 0);
+	assert_true(parse("report"));
 	assert_true(options.command == CTL_REPORT && !options.file && !options.unmasked);
-	assert_int_equal(parse("report - --unmasked"), 0);
+	assert_true(parse("report - --unmasked"));
 	assert_true(!strcmp(options.file, "-") && options.unmasked);
-	assert_int_equal(parse("report -- -u"), 0);
+	assert_true(parse("report -- -u"));
 	assert_true(!strcmp(options.file, "-u") && !options.unmasked);
-	assert_int_equal(parse("--json -- stats"), 0);
+	assert_true(parse("--json -- stats"));
 	assert_true(options.command == CTL_STATS && options.json);
-	assert_int_equal(parse("-- report -u"), 0);
+	assert_true(parse("-- report -u"));
 	assert_true(options.command == CTL_REPORT && !strcmp(options.file, "-u"));
-	assert_int_equal(parse("watch --help"), 0);
+	assert_true(parse("watch --help"));
 	assert_int_equal(options.command, CTL_HELP);
-	assert_int_equal(parse("--version"), 0);
+	assert_true(parse("--version"));
 	assert_int_equal(options.command, CTL_VERSION);
 }
 
@@ -71,8 +71,8 @@ static void test_bad_lines_name_their_flaw(void **unused)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		assert_int_equal(parse(cases[i][0]), -EINVAL);
-		assert_string_equal(cause.text, cases[i][1]);
+		assert_false(parse(cases[i][0]));
+		assert_string_equal(cause, cases[i][1]);
 	}
 }
 

@@ -10,10 +10,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "core/reasons.h"
-#include "ctl/json.h"
-#include "ctl/render.h"
-#include "driver/text.h"
+#include "ctl/batteryctl.h"
 #include "support/messages.h"
 
 #define NOON_US (12 * 3600 * 1000000ULL + 34000)
@@ -262,9 +259,10 @@ static void test_json(void **unused)
 		"'interval_ms':10000,'pack':3,'lease_ms':58000,'pending':false,\n"
 		"'intent':'keep','lease':'long'},\n"
 		"'pack':{'number':3,'uid':'041122ab','tag_type':2},\n"
-		"'sample':{'state':'active','charge':41,'voltage_mv':51104,'current_ma':-40,\n"
+		"'sample':{'state':'active','charge':41,\n"
 		"'remaining_mah':13612,'full_mah':33000,'health':100,'cycles':87,\n"
-		"'temperatures_c':[30,31,28,29],'temperature_state':'ideal','fault_mask':32,\n"
+		"'fault_mask':32,'voltage_mv':51104,'current_ma':-40,\n"
+		"'temperatures_c':[30,31,28,29],'temperature_state':'ideal',\n"
 		"'serial':'T-UNU21060400010','date':'2021-06-04','firmware':'2.28',\n"
 		"'low':false,'drained':false,'glitch':false,'unsure':false,\n"
 		"'frozen':false,'confirmed':true,\n"
@@ -282,7 +280,7 @@ static void render_every_way(const struct shown_slot *slot)
 {
 	render_status(&style, slot, 1);
 	render_changes(&style, NOON_US, &riding, slot);
-	render_slot_json(&style, slot);
+	slot_json(&(struct json){ .file = style.file }, slot);
 }
 
 static void test_each_reason_is_told_whole(void **unused)
@@ -447,7 +445,7 @@ static void test_a_dead_reader_leaves_its_slot_unknown(void **unused)
 			    "  Request       none, so no command is sent\n"
 			    "  Faults        NFC reader malfunction (35, critical)\n");
 
-	render_slot_json(&style, &slots[0]);
+	slot_json(&(struct json){ .file = style.file }, &slots[0]);
 	assert_printed_has("\"present\":true,\"may_be_live\":true,");
 	assert_printed_has("\"sample\":{\"state\":\"active\",\"charge\":41,");
 	assert_printed_has("\"stale\":true");
@@ -534,13 +532,14 @@ static void test_waits(void **unused)
 static void test_trace_marks_lost_packets(void **unused)
 {
 	struct slot_packet packet = packet_from_text("> 00 00 02 30 C0");
-	struct nci_context context = { 0 };
+	struct trace trace = { 0 };
 
 	packet.time_us = NOON_US;
 	packet.number = 500;
-	render_packet(&style, &context, &packet, false);
+	render_packet(&style, &trace, &packet);
 	packet.number = 504;
-	render_packet(&style, &context, &packet, true);
+	trace.hex = true;
+	render_packet(&style, &trace, &packet);
 	assert_string_equal(printed(), "12:00:00.034 0 > T2 READ 0x0300\n"
 				       "12:00:00.034 0 ! 3 packets lost\n"
 				       "12:00:00.034 0 > T2 READ 0x0300\n"

@@ -1,42 +1,48 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The masking of batteryctl's report. The first byte chooses a trace or a line of a log. */
-#include "ctl/mask_log.h"
-#include "ctl/mask_trace.h"
+/* batteryctl's decoder and masking. The first byte chooses a trace or a line of a log. */
+#include "ctl/mask.h"
 #include "fuzz.h"
-#include "util/parse.h"
 
 #define LINE_MAX_LEN 256
 #define SERIAL	     "T-UNU21060400010"
 
+static void check_decoder(struct nci_context *context, struct slot_packet packet)
+{
+	char text[NCI_TEXT_MAX], again[NCI_TEXT_MAX];
+	struct nci_context before = *context;
+
+	nci_text(context, &packet, text);
+	fuzz_assert(text[0] && fuzz_is_text(text, sizeof(text)));
+
+	/* ASan cannot see a read past the length that stays within the array. */
+	memset(packet.data + packet.len, 0xa5, sizeof(packet.data) - packet.len);
+	fuzz_assert(!strcmp(text, nci_text(&before, &packet, again)));
+}
+
 static void check_trace(struct fuzz_input *input)
 {
-	static struct masked_trace trace, plain;
+	struct nci_context context = { 0 };
+	struct trace_mask mask = { 0 };
 	struct aliases aliases = { 0 };
 
 	/* Each is a byte of direction (0x80) and length, then the packet. */
-	for (trace.count = 0; input->left && trace.count < UNU_BATTERY_TRACE_LEN; trace.count++) {
-		struct masked_packet *masked = &trace.packets[trace.count];
+	for (uint32_t number = 0; input->left; number++) {
 		uint8_t lead = fuzz_byte(input);
+		struct slot_packet packet = {
+			.number = number,
+			.from_host = lead & 0x80,
+			.len = (lead & 0x7f) % (UNU_BATTERY_TRACE_BYTES + 1),
+		};
+		uint64_t shown;
 
-		*masked = (struct masked_packet){ .packet.number = trace.count };
-		masked->packet.from_host = lead & 0x80;
-		masked->packet.len = (lead & 0x7f) % (UNU_BATTERY_TRACE_BYTES + 1);
-		fuzz_take(input, masked->packet.data, masked->packet.len);
-		plain.packets[trace.count] = *masked;
-	}
-	mask_trace(&trace, &aliases);
+		fuzz_take(input, packet.data, packet.len);
+		check_decoder(&context, packet);
+		shown = mask_packet(&mask, &aliases, &packet);
 
-	for (size_t i = 0; i < trace.count; i++) {
-		const struct masked_packet *masked = &trace.packets[i];
-
-		fuzz_assert(masked->uid <= aliases.uids.count);
-		for (size_t at = 0; at < UNU_BATTERY_TRACE_BYTES; at++) {
-			bool shown = masked->shown >> at & 1;
-
-			fuzz_assert(!shown || at < masked->packet.len);
-			fuzz_assert(masked->packet.data[at] ==
-				    (shown ? plain.packets[i].packet.data[at] : 0));
-		}
+		fuzz_assert(packet.len == UNU_BATTERY_TRACE_BYTES || !(shown >> packet.len));
+		/* Nothing is shown from the start of a UID on. */
+		fuzz_assert(packet.from_host || !context.outline.uid_len ||
+			    !(shown >> context.outline.uid_at));
 	}
 }
 

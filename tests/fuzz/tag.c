@@ -5,7 +5,7 @@
  */
 #include <errno.h>
 
-#include "driver/nci_text.h"
+#include "ctl/nci_text.h"
 #include "fuzz.h"
 #include "reader/tag_codec.h"
 

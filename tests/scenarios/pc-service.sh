@@ -235,6 +235,8 @@ report_has_the_journal() {
 	remove 0
 	eventually '*Pack gone*' journal
 	seq -f '<7>chatter %g' 1100 | systemd-cat -t battery-service
+	# journalctl exports a message with a control character in another form.
+	printf 'in \033[1mbold\n' | systemd-cat -t battery-service
 	# Our unit names this one, which keeps systemd from dropping it.
 	at_end "rm -f /run/systemd/transient/$LIBRESCOOT; systemctl daemon-reload"
 	systemd-run -q --wait --unit librescoot-battery sh -c \
@@ -250,15 +252,16 @@ report_has_the_journal() {
 	expect "*Daemon  *${REPLY#* }*Command *-debug*Driver  *module*Debian*" output cat /run/masked
 	output sed -n "/^== Daemon's log/,\$p" /run/masked
 	for part in 'Started battery-service' 'battery:0: Pack <serial ?> found: idle, 41 %' \
-		'Pack gone' '[0-9] old serial=T-xxx' 'Type 2, UID <tag 1>' 'NCI > T2 READ 0x0310'; do
+		'Pack gone' '[0-9] old serial=T-xxx' 'NCI < xx xx xx' 'NCI > 00 00 02 30 c4' \
+		'in ?[[]1mbold'; do
 		expect "*$part*" value "$REPLY"
 	done
 	expect_status 1 grep 'chatter 600$' /run/masked
 
 	batteryctl report --unmasked /run/unmasked
-	for secret in T-UNU21060400010 04112233445566 542d554e 19010100555 aa:bb:cc; do
+	for secret in T-UNU21060400010 '04 11 22 33' '54 2d 55 4e' 19010100555 aa:bb:cc; do
 		expect "*Daemon's log*$secret*" output cat /run/unmasked
-		expect_status 1 grep -i $secret /run/masked
+		expect_status 1 grep -i "$secret" /run/masked
 	done
 
 	expect_status 0 unu-request --nobody exec batteryctl report -

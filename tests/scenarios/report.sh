@@ -25,6 +25,12 @@ expect_parts() {
 	done
 }
 
+start_and_kill_daemon() {
+	start_daemon
+	await 5 "$DAEMON *" first_line /run/battery-service/lock
+	kill_daemon
+}
+
 # The reader is stopped first, so that both files hold the same packets.
 make_both() {
 	unu-request disable slot=0 >/dev/null
@@ -95,7 +101,8 @@ trace_is_masked() {
 	make_both
 	# shellcheck disable=SC2086 # a list
 	expect_hidden $SECRET_BYTES
-	expect '*a0c7d8ff021c2c35e88000001e1e6400*284816b9xxxx*' payloads $MASKED
+	# Of a message in segments, only the headers are shown.
+	[ "$2" != 0 ] || expect '*a0c7d8ff021c2c35e88000001e1e6400*284816b9xxxx*' payloads $MASKED
 }
 
 damaged_packets_are_masked() {
@@ -178,7 +185,7 @@ without_privilege() {
 	unu-request --nobody exec batteryctl report - >$MASKED 2>/run/said
 	expect_parts 'Slot 0  idle*<serial 1>' 'Verified frames' "Missing: the daemon's version" \
 		'Missing: the packet trace: it needs CAP_NET_ADMIN' \
-		"Missing: the driver's log: cannot read /dev/kmsg"
+		"Missing: the driver's log: neither dmesg nor journalctl"
 	expect_not '*T-UNU*' masked
 	expect "*lacks the packet trace*lacks the driver's log*sudo batteryctl report*" \
 		output cat /run/said
@@ -189,13 +196,26 @@ without_a_reader_or_the_driver() {
 	expect_status 0 batteryctl report $MASKED
 	expect_parts 'Slot 0  *Slot 1  no reader'
 
+	start_and_kill_daemon
 	rmmod unu_battery
 	expect_status 0 batteryctl report $MASKED
 	expect '*lacks the status*not loaded*lacks the packet trace*' value "$REPLY"
-	expect_parts 'Daemon  *not running?  Installed  *revision' 'Driver  *not loaded' 'Kernel' \
+	expect_parts 'Daemon  *not running?  Last run  *revision' 'Driver  *not loaded' 'Kernel' \
 		'Missing: the status*not loaded' '== End =='
 	expect_not '*Slot 0*' masked
 	expect_status 1 test -d /sys/module/unu_battery
+}
+
+# The Go service has the same name, and leaves no version.
+another_daemon_is_not_given_our_version() {
+	start_and_kill_daemon
+	printf '#!/bin/sh\nsleep 60\n' >/run/battery-service/battery-service
+	chmod +x /run/battery-service/battery-service
+	/run/battery-service/battery-service -old &
+	pause_ms 500
+	batteryctl report $MASKED 2>/dev/null
+	kill $!
+	expect_parts 'Daemon  *the Go service, or an earlier release of ours?  Command *-old'
 }
 
 default_name_replaces_nothing() {
@@ -245,6 +265,7 @@ run_case keeps_the_end_of_a_long_log
 run_case a_packs_text_stays_text
 run_case touches_nothing
 run_case without_privilege
+run_case another_daemon_is_not_given_our_version
 run_case without_a_reader_or_the_driver
 run_case default_name_replaces_nothing
 run_case says_why_it_cannot_write

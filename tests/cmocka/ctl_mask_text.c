@@ -8,7 +8,7 @@
 #include <cmocka.h>
 #include <string.h>
 
-#include "ctl/mask_log.h"
+#include "ctl/mask.h"
 
 static struct aliases aliases;
 
@@ -27,7 +27,7 @@ static void assert_masked(const char *line, const char *expected)
 	assert_string_equal(buffer, expected);
 }
 
-static void test_harmless_lines_stay(void **unused)
+static void test_lines_without_an_identity_stay(void **unused)
 {
 	static const char *const lines[] = {
 		"",
@@ -36,9 +36,8 @@ static void test_harmless_lines_stay(void **unused)
 		"battery:0: Pack  found: idle, 41 %",
 		"battery:1: Stays off: voltage (51104 mV beside 57800 mV)",
 		"battery:1: fault 34: a bad feed, added to -battery1-active",
-		"battery:0: NCI > T4 READ 0x0300, 16 bytes",
-		"battery:0: NCI < CORE_CONN_CREDITS_NTF +1",
-		"battery:0: NCI < T2 NAK arbiter busy",
+		"battery:0: NCI > 00 00 05 00 b0 03 00 10",
+		"debug: battery:1: NCI > 00 00 06 a2 cc 50 50 50 50",
 		"unu-battery 1-0028: restarting the reader: I2C read failed (-EIO, last command 2f00)",
 	};
 
@@ -54,7 +53,7 @@ static void test_packs_keep_their_aliases(void **unused)
 		.sample = { .serial = "T-UNU21060400010", .date = "2021-06-04" },
 	};
 
-	assert_int_equal(alias_state(&aliases, &state), 1);
+	assert_string_equal(mask_state(&aliases, &state), "<tag 1>");
 	assert_string_equal(state.sample.serial, "<serial 1>");
 	assert_string_equal(state.sample.date, "2021-xx-xx");
 	assert_int_equal(state.uid_len, 0);
@@ -64,19 +63,19 @@ static void test_packs_keep_their_aliases(void **unused)
 	assert_masked("battery:0: Pack T-UNU21060400010 found: active, 9 %",
 		      "battery:0: Pack <serial 1> found: active, 9 %");
 	assert_masked("sn=T-UNU21060400010, not a found: b", "sn=<serial 1>, not <serial 2>");
-	assert_masked("battery:0: NCI < RF_DISCOVER_NTF target 1, Type 4, UID 04ffffff, more",
-		      "battery:0: NCI < RF_DISCOVER_NTF target x, Type 4, UID <tag 2>, more");
-	assert_masked("debug: battery:0: NCI < RF_INTF_ACTIVATED_NTF Type 2, UID 041122ab",
-		      "debug: battery:0: NCI < RF_INTF_ACTIVATED_NTF Type 2, UID <tag 1>");
+	assert_masked("uid 041122ab, not 04ffffff", "uid <tag 1>, not xxxxxxxx");
 }
 
 static void test_logged_packets_lose_their_bytes(void **unused)
 {
-	assert_masked("battery:0: NCI < T2 DATA 284816b9 542d554e 55323130 36303430 (idle)",
-		      "battery:0: NCI < T2 DATA xxxxxxxx xxxxxxxx xxxxxxxx xxxxxxxx (idle)");
-	assert_masked("battery:1: NCI < DATA 54 (segment)", "battery:1: NCI < DATA xx (segment)");
-	assert_masked("battery:1: NCI < DATA ab (segment)", "battery:1: NCI < DATA xx (segment)");
-	assert_masked("NCI < UID 0102030405060708090a0b", "NCI < UID <tag>");
+	assert_masked("battery:0: NCI < 00 00 11 28 48 16 b9 54 2d ab",
+		      "battery:0: NCI < xx xx xx xx xx xx xx xx xx xx");
+	assert_masked("debug: battery:1: NCI < 54", "debug: battery:1: NCI < xx");
+	assert_masked("NCI > 20 00 and then 04 11 22", "NCI > 20 00 and then xx xx xx");
+
+	/* The journal may still hold an earlier release's lines. */
+	assert_masked("battery:1: NCI < DATA 54 (segment)", "battery:1: NCI < xxxx xx (xxxxxxx)");
+	assert_masked("NCI < UID 041122ab", "NCI < xxx xxxxxxxx");
 }
 
 static void test_other_programs_forms_are_masked(void **unused)
@@ -101,15 +100,17 @@ static void test_other_programs_forms_are_masked(void **unused)
 
 static void test_packs_beyond_the_list_are_masked_too(void **unused)
 {
+	assert_masked("Pack ASERIALTHATISFARTOOLONG found: idle", "Pack <serial> found: idle");
 	for (uint32_t i = 1; i <= ALIASES_MAX; i++)
-		assert_int_equal(alias_number(&aliases.serials, &i, sizeof(i)), i);
+		alias_of_uid(&aliases, (const uint8_t *)&i, sizeof(i));
+	assert_string_equal(aliases.known[ALIASES_MAX - 1].name, "<tag 200>");
 	assert_masked("Pack ONEMORE found: idle", "Pack <serial> found: idle");
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test_setup(test_harmless_lines_stay, set_up),
+		cmocka_unit_test_setup(test_lines_without_an_identity_stay, set_up),
 		cmocka_unit_test_setup(test_packs_keep_their_aliases, set_up),
 		cmocka_unit_test_setup(test_logged_packets_lose_their_bytes, set_up),
 		cmocka_unit_test_setup(test_other_programs_forms_are_masked, set_up),

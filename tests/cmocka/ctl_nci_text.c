@@ -7,7 +7,7 @@
 
 #include <cmocka.h>
 
-#include "driver/nci_text.h"
+#include "ctl/nci_text.h"
 #include "support/messages.h"
 #include "util/macro.h"
 
