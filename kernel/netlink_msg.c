@@ -41,10 +41,10 @@ static int put_sample(struct sk_buff *skb, const struct unu_sample *sample, ktim
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_REMAINING_MAH, frame->remaining_mah) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FULL_MAH, frame->full_mah) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_HEALTH, frame->health) ||
-	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_CYCLES, frame->cycles) ||
+	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_CYCLES, le16_to_cpu(frame->record.cycles)) ||
 	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FAULT_MASK, frame->fault_mask) ||
-	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FW_MAJOR, frame->fw_major) ||
-	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FW_MINOR, frame->fw_minor) ||
+	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FW_MAJOR, frame->record.fw_major) ||
+	    nla_put_u32(skb, UNU_BATTERY_SAMPLE_A_FW_MINOR, frame->record.fw_minor) ||
 	    nla_put_string(skb, UNU_BATTERY_SAMPLE_A_SERIAL, frame->serial) ||
 	    (frame->year && put_date(skb, frame)))
 		return -EMSGSIZE;

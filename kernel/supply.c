@@ -196,7 +196,7 @@ static int get_property(struct power_supply *psy, enum power_supply_property pro
 	case POWER_SUPPLY_PROP_TEMP:
 		return answer(val, is_measured(sample), hottest_sensor(frame) * 10);
 	case POWER_SUPPLY_PROP_CYCLE_COUNT:
-		return answer(val, true, frame->cycles);
+		return answer(val, true, le16_to_cpu(frame->record.cycles));
 	case POWER_SUPPLY_PROP_MANUFACTURE_YEAR:
 		return answer(val, frame->year, frame->year);
 	case POWER_SUPPLY_PROP_MANUFACTURE_MONTH:
@@ -288,7 +288,7 @@ static ssize_t extra_show(struct device *dev, struct device_attribute *attr, cha
 	case HEALTH:
 		return sysfs_emit(buf, "%d\n", state_of_health(frame));
 	case FIRMWARE:
-		return sysfs_emit(buf, "%u.%u\n", frame->fw_major, frame->fw_minor);
+		return sysfs_emit(buf, "%u.%u\n", frame->record.fw_major, frame->record.fw_minor);
 	default:
 		if (!is_measured(&status.sample))
 			return -ENODATA;

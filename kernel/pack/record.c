@@ -122,12 +122,12 @@ int unu_record_parse(const struct unu_record *record, struct unu_frame *frame)
 	if (frame->has_void_block)
 		return -EILSEQ;
 
+	frame->record = *record;
 	frame->voltage_mv = le16_to_cpu(record->voltage_mv);
 	frame->current_ma = (s16)le16_to_cpu(record->current_ma);
 	frame->remaining_mah = le16_to_cpu(record->remaining_mah);
 	frame->full_mah = le16_to_cpu(record->full_mah);
 	frame->fault_mask = le16_to_cpu(record->fault_mask);
-	frame->cycles = le16_to_cpu(record->cycles);
 	frame->temp[0] = record->temp0;
 	frame->temp[1] = record->temp1;
 	frame->temp[2] = record->temp2;
@@ -135,8 +135,6 @@ int unu_record_parse(const struct unu_record *record, struct unu_frame *frame)
 	frame->charge = charge_percent(frame->remaining_mah, frame->full_mah);
 	frame->health = record->health;
 	frame->low_charge = record->low_charge;
-	frame->fw_major = record->fw_major;
-	frame->fw_minor = record->fw_minor;
 	parse_serial(frame->serial, record->serial);
 	parse_date(frame, record->date);
 	return 0;

@@ -44,8 +44,9 @@ enum unu_command {
 	UNU_COMMAND_CLOSED,
 };
 
-/* A record, decoded. */
+/* A record, with what the driver judges decoded. The rest is passed on from @record. */
 struct unu_frame {
+	struct unu_record record;
 	bool has_void_block; /* of all zeros or all ones; then it has nothing but the state */
 	enum unu_battery_state state;
 	u16 voltage_mv;
@@ -53,13 +54,10 @@ struct unu_frame {
 	u16 remaining_mah;
 	u16 full_mah;
 	u16 fault_mask;
-	u16 cycles;
 	s8 temp[UNU_BATTERY_SENSORS];
 	u8 charge;
 	u8 health;
 	bool low_charge;
-	u8 fw_major;
-	u8 fw_minor;
 	/* All 0 unless the pack gives a real date. */
 	u16 year;
 	u8 month;

@@ -93,8 +93,8 @@ static bool measurements_differ(const struct unu_frame *a, const struct unu_fram
 	return a->state != b->state || a->voltage_mv != b->voltage_mv ||
 	       a->current_ma != b->current_ma || a->remaining_mah != b->remaining_mah ||
 	       a->full_mah != b->full_mah || a->fault_mask != b->fault_mask ||
-	       a->cycles != b->cycles || a->health != b->health || a->low_charge != b->low_charge ||
-	       memcmp(a->temp, b->temp, sizeof(a->temp));
+	       a->record.cycles != b->record.cycles || a->health != b->health ||
+	       a->low_charge != b->low_charge || memcmp(a->temp, b->temp, sizeof(a->temp));
 }
 
 bool unu_sampler_may_be_old(const struct unu_sampler *sampler, ktime_t now)

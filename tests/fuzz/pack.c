@@ -69,7 +69,8 @@ static void check_frame(const struct unu_frame *frame, const u8 *raw)
 	fuzz_assert(frame->voltage_mv == le16_at(raw) &&
 		    frame->current_ma == (s16)le16_at(raw + 2));
 	fuzz_assert(frame->remaining_mah == remaining && frame->full_mah == full);
-	fuzz_assert(frame->fault_mask == le16_at(raw + 10) && frame->cycles == le16_at(raw + 44));
+	fuzz_assert(frame->fault_mask == le16_at(raw + 10));
+	fuzz_assert(!memcmp(&frame->record, raw, sizeof(frame->record)));
 	fuzz_assert(!memcmp(frame->temp, raw + 12, 2) && !memcmp(frame->temp + 2, raw + 46, 2));
 	fuzz_assert(frame->health == raw[14] && frame->low_charge == !!raw[15]);
 	fuzz_assert((frame->state == UNU_BATTERY_STATE_ACTIVE) ==

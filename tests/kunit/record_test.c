@@ -31,13 +31,13 @@ static void decodes_the_captured_block(struct kunit *test)
 
 	KUNIT_EXPECT_EQ(test, 51104, frame.voltage_mv);
 	KUNIT_EXPECT_EQ(test, -40, frame.current_ma);
-	KUNIT_EXPECT_EQ(test, 2, frame.fw_major);
-	KUNIT_EXPECT_EQ(test, 28, frame.fw_minor);
+	KUNIT_EXPECT_EQ(test, 2, frame.record.fw_major);
+	KUNIT_EXPECT_EQ(test, 28, frame.record.fw_minor);
 	KUNIT_EXPECT_EQ(test, 13612, frame.remaining_mah);
 	KUNIT_EXPECT_EQ(test, 33000, frame.full_mah);
 	KUNIT_EXPECT_EQ(test, 41, frame.charge);
 	KUNIT_EXPECT_EQ(test, 100, frame.health);
-	KUNIT_EXPECT_EQ(test, 343, frame.cycles);
+	KUNIT_EXPECT_EQ(test, 343, le16_to_cpu(frame.record.cycles));
 	KUNIT_EXPECT_MEMEQ(test, frame.temp, "\x1e\x1e\xfb\x1d", 4);
 	KUNIT_EXPECT_EQ(test, UNU_BATTERY_STATE_ACTIVE, frame.state);
 	KUNIT_EXPECT_STREQ(test, "T-UNU21060400010", frame.serial);

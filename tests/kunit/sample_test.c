@@ -92,7 +92,7 @@ static void nothing_in_a_glitch_is_believed(struct kunit *test)
 	glitch.charge = 0;
 	glitch.low_charge = true;
 	glitch.fault_mask = 0xffff;
-	glitch.cycles = 7;
+	glitch.record.cycles = cpu_to_le16(7);
 
 	add(&sampler, glitch, 0);
 	KUNIT_EXPECT_FALSE(test, sampler.sample.complete);
