@@ -15,5 +15,6 @@ unu_battery-y := $(addprefix kernel/reader/,waits.o diag.o nci_packet.o link.o n
 unu_battery-y += $(addprefix kernel/reader/,controller.o field.o tag_codec.o tag.o)
 unu_battery-y += $(addprefix kernel/pack/,record.o ammeter.o sample.o pack.o)
 unu_battery-y += $(addprefix kernel/pack/,request.o steps.o sequencer.o)
-unu_battery-y += $(addprefix kernel/,recovery.o status.o slot.o stop.o job.o outcome.o worker.o)
+unu_battery-y += $(addprefix kernel/,recovery.o status.o slot.o stop.o)
+unu_battery-y += $(addprefix kernel/,reader_op.o outcome.o worker.o)
 unu_battery-y += $(addprefix kernel/,supply.o netlink_msg.o netlink.o main.o)

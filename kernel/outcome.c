@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What a slot learns from how a job went. */
+/* What a slot learns from how an operation went. */
 
 #include <linux/errno.h>
 #include <linux/minmax.h>
 
-#include "job.h"
+#include "reader_op.h"
 
 /* A state that changes later than this after a command has not changed because of it. */
 #define SWITCH_TIMED_MS 10000
@@ -31,7 +31,7 @@ static void judge_tag(struct unu_slot *slot, unsigned int failures, ktime_t now)
 		begin_recovery(slot, now);
 }
 
-void unu_job_polled(struct unu_slot *slot, enum unu_poll_result result)
+void unu_outcome_polled(struct unu_slot *slot, enum unu_poll_result result)
 {
 	ktime_t now = ktime_get_boottime();
 
@@ -47,7 +47,7 @@ void unu_job_polled(struct unu_slot *slot, enum unu_poll_result result)
 	mutex_unlock(&slot->lock);
 }
 
-bool unu_job_wants_second_look(struct unu_slot *slot, const struct unu_frame *frame)
+bool unu_outcome_wants_second_look(struct unu_slot *slot, const struct unu_frame *frame)
 {
 	bool wanted;
 
@@ -104,8 +104,8 @@ static void take_frame(struct unu_slot *slot, const struct unu_frame *frame, kti
 }
 
 /* new_tag is set if the reading is the first of a tag that takes the slot. */
-void unu_job_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
-		  const struct unu_reading *reading)
+void unu_outcome_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
+		      const struct unu_reading *reading)
 {
 	struct unu_pack *pack = &slot->pack;
 	ktime_t now = ktime_get_boottime();
@@ -131,7 +131,7 @@ void unu_job_read(struct unu_slot *slot, const struct unu_tag_id *new_tag,
 	mutex_unlock(&slot->lock);
 }
 
-void unu_job_checked(struct unu_slot *slot, int err, enum unu_battery_state state)
+void unu_outcome_checked(struct unu_slot *slot, int err, enum unu_battery_state state)
 {
 	ktime_t now = ktime_get_boottime();
 
@@ -141,7 +141,7 @@ void unu_job_checked(struct unu_slot *slot, int err, enum unu_battery_state stat
 	mutex_unlock(&slot->lock);
 }
 
-void unu_job_wrote(struct unu_slot *slot, enum unu_command command, int err)
+void unu_outcome_wrote(struct unu_slot *slot, enum unu_command command, int err)
 {
 	ktime_t now = ktime_get_boottime();
 
@@ -156,19 +156,19 @@ void unu_job_wrote(struct unu_slot *slot, enum unu_command command, int err)
 }
 
 /* Starting is not enough: a chip can do that and then refuse to poll. */
-void unu_job_reader_works(struct unu_slot *slot)
+void unu_outcome_reader_works(struct unu_slot *slot)
 {
 	mutex_lock(&slot->lock);
 	slot->reader = UNU_BATTERY_READER_READY;
 	slot->reader_down = false;
-	/* A search keeps the worker from its next job for long. */
+	/* A search keeps the worker from its next operation for long. */
 	if (slot->pack.presence == UNU_PRESENCE_EMPTY)
 		unu_status_publish(slot, false);
 	mutex_unlock(&slot->lock);
 }
 
-/* Its power has been cut. */
-void unu_job_reader_failed(struct unu_slot *slot)
+/* The reader's power has been cut. */
+void unu_outcome_reader_failed(struct unu_slot *slot)
 {
 	ktime_t now = ktime_get_boottime();
 

@@ -54,7 +54,7 @@ static void try_again_at(struct unu_recovery *recovery, ktime_t time)
 	recovery->trial_ends = recovery->trial_ms ? ktime_add_ms(time, recovery->trial_ms) : 0;
 }
 
-/* Its power has been cut. */
+/* The reader's power has been cut. */
 void unu_recovery_reader_failed(struct unu_recovery *recovery, bool had_worked, ktime_t now)
 {
 	set_trial(recovery, had_worked, now);

@@ -2,7 +2,7 @@
 /*
  * One battery slot: the request that stands, what is known of the pack, and the
  * status that follows from both. Its users ask for things and read the status;
- * its worker has the calls in job.h. Nothing here touches the bus.
+ * its worker has the calls in reader_op.h. Nothing here touches the bus.
  */
 
 #ifndef _UNU_SLOT_H
@@ -33,7 +33,7 @@ struct unu_slot {
 	struct unu_link *link;
 	/* Called with the lock held, so that changes are seen in order. */
 	void (*on_change)(struct unu_slot *slot, const struct unu_status *status);
-	/* Tells the worker, which reads it without the lock, that its job is out of date. */
+	/* Tells the worker, which reads it without the lock, that its operation is out of date. */
 	bool cancel;
 
 	struct mutex lock; /* covers the rest; never held across I/O */
@@ -51,9 +51,9 @@ struct unu_slot {
 	bool disabled;
 	enum unu_battery_reader reader;
 	bool reader_down;
-	ktime_t hung_at; /* the worker hangs if it has not finished its job by then */
+	ktime_t hung_at; /* the worker hangs if it has not finished its operation by then */
 	bool hung;
-	bool writing_on; /* that job is an ON */
+	bool writing_on; /* that operation is an ON */
 	struct unu_recovery recovery;
 	struct unu_pack pack;
 	struct unu_sequencer sequencer;
@@ -80,7 +80,7 @@ void unu_slot_want_read(struct unu_slot *slot);
 ktime_t unu_slot_worker_is_late(struct unu_slot *slot);
 void unu_slot_resumed(struct unu_slot *slot);
 
-/* For job.c, with the lock held. */
+/* For reader_op.c, with the lock held. */
 bool unu_slot_drop_if_off(struct unu_slot *slot, bool on_is_next, ktime_t now);
 ktime_t unu_slot_expire(struct unu_slot *slot, ktime_t now);
 

@@ -4,7 +4,7 @@
 
 #include "slot.h"
 
-/* The worker finishes, gets a job that is marked as its last, and rests until UNU_STOP_NONE. */
+/* The worker finishes, gets an operation marked as its last, and rests until UNU_STOP_NONE. */
 void unu_stop_set(struct unu_slot *slot, enum unu_stop stop)
 {
 	ktime_t now = ktime_get_boottime();

@@ -20,7 +20,7 @@ enum unu_stop {
 
 void unu_stop_set(struct unu_slot *slot, enum unu_stop stop);
 
-/* For job.c, with the slot's lock held. */
+/* For reader_op.c, with the slot's lock held. */
 bool unu_stop_owes_off(const struct unu_slot *slot);
 bool unu_stop_is_reached(struct unu_slot *slot, ktime_t now);
 

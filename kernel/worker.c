@@ -10,8 +10,8 @@
 
 /* How long a foreign card, or a heap of them, is left alone before the next look. */
 #define LOOK_AGAIN_MS 1000
-/* For the job in hand when a stop's time is up. A setting that gets no response takes 2 s. */
-#define LAST_JOB_MS 3000
+/* For the operation in hand when a stop's time is up. A setting that gets no response takes 2 s. */
+#define LAST_OP_MS 3000
 
 static struct unu_nci *nci_of(struct unu_worker *worker)
 {
@@ -64,14 +64,14 @@ static int discover(struct unu_worker *worker)
 		dev_info(&worker->slot->link->client->dev, "the reader works again\n");
 	worker->has_polled = true;
 	worker->failures = 0;
-	unu_job_reader_works(worker->slot);
+	unu_outcome_reader_works(worker->slot);
 	return 0;
 }
 
-static int await_tag(struct unu_worker *worker, const struct unu_job *job, ktime_t deadline)
+static int await_tag(struct unu_worker *worker, const struct unu_reader_op *op, ktime_t deadline)
 {
-	return unu_field_await_tag(nci_of(worker), job->has_sample ? &job->id : NULL, deadline,
-				   job->kind == UNU_JOB_SEARCH);
+	return unu_field_await_tag(nci_of(worker), op->has_sample ? &op->id : NULL, deadline,
+				   op->kind == UNU_OP_SEARCH);
 }
 
 static void read_record(struct unu_worker *worker, struct unu_reading *reading, bool again)
@@ -98,7 +98,7 @@ static bool was_read(const struct unu_reading *reading)
  * or cannot be read may be a pack that needs waking, or just as well a stray card,
  * so it never displaces a pack. Returns -EMEDIUMTYPE for a tag to be left alone.
  */
-static int meet_tag(struct unu_worker *worker, const struct unu_job *job)
+static int meet_tag(struct unu_worker *worker, const struct unu_reader_op *op)
 {
 	struct unu_nci *nci = nci_of(worker);
 	const struct unu_tag_id id = nci->rf.active.id;
@@ -107,7 +107,7 @@ static int meet_tag(struct unu_worker *worker, const struct unu_job *job)
 	read_record(worker, &reading, false);
 	if (nci->error || reading.err == -ECANCELED)
 		return reading.err;
-	if (reading.err == -EMEDIUMTYPE || (reading.err && job->has_pack))
+	if (reading.err == -EMEDIUMTYPE || (reading.err && op->has_pack))
 		return -EMEDIUMTYPE;
 
 	/* Any card fails a first read at the edge of the field. */
@@ -117,26 +117,26 @@ static int meet_tag(struct unu_worker *worker, const struct unu_job *job)
 	}
 	worker->last_unread = (struct unu_tag_id){};
 
-	unu_job_read(worker->slot, &id, &reading);
+	unu_outcome_read(worker->slot, &id, &reading);
 	worker->at_pack = was_read(&reading);
 	return 0;
 }
 
-static void search(struct unu_worker *worker, const struct unu_job *job)
+static void search(struct unu_worker *worker, const struct unu_reader_op *op)
 {
 	int err;
 
 	let_go(worker);
-	if (job->poll_pause_ms)
-		unu_controller_set_poll_pause(&worker->controller, job->poll_pause_ms);
+	if (op->poll_pause_ms)
+		unu_controller_set_poll_pause(&worker->controller, op->poll_pause_ms);
 
-	err = discover(worker) ?: await_tag(worker, job, job->deadline) ?: meet_tag(worker, job);
+	err = discover(worker) ?: await_tag(worker, op, op->deadline) ?: meet_tag(worker, op);
 	if (err == -EMEDIUMTYPE || err == -ENOTUNIQ)
 		rest(worker, unu_ms_from_now(LOOK_AGAIN_MS), true);
 }
 
 /* Not interruptible: whatever is wanted next needs the tag too, and a cut poll proves nothing. */
-static void poll_pack(struct unu_worker *worker, const struct unu_job *job)
+static void poll_pack(struct unu_worker *worker, const struct unu_reader_op *op)
 {
 	struct unu_nci *nci = nci_of(worker);
 	ktime_t began, deadline;
@@ -147,30 +147,30 @@ static void poll_pack(struct unu_worker *worker, const struct unu_job *job)
 
 	/* The poll began with its command, however long this thread took to read the response. */
 	began = nci->sent_at;
-	deadline = unu_ms_from_now(job->listen_ms);
-	err = await_tag(worker, job, deadline);
+	deadline = unu_ms_from_now(op->listen_ms);
+	err = await_tag(worker, op, deadline);
 	if (!err)
 		unu_link_waited(nci->link, UNU_BATTERY_WAIT_ACTIVATION, began,
 				ktime_get_boottime());
 
-	if (!err && job->has_pack && unu_tag_id_equal(&nci->rf.active.id, &job->id)) {
+	if (!err && op->has_pack && unu_tag_id_equal(&nci->rf.active.id, &op->id)) {
 		worker->at_pack = true;
-		unu_job_polled(worker->slot, UNU_POLL_ACTIVE);
+		unu_outcome_polled(worker->slot, UNU_POLL_ACTIVE);
 		return;
 	}
 	if (err == -ENOMEDIUM) {
-		unu_job_polled(worker->slot, UNU_POLL_HEARD);
+		unu_outcome_polled(worker->slot, UNU_POLL_HEARD);
 		return;
 	}
 
-	err = err ?: meet_tag(worker, job);
+	err = err ?: meet_tag(worker, op);
 	if (!err || err == -ECANCELED)
 		return;
 
 	if (err != -ETIMEDOUT)
 		rest(worker, deadline, false);
 	if (!nci->error)
-		unu_job_polled(worker->slot, UNU_POLL_SILENT);
+		unu_outcome_polled(worker->slot, UNU_POLL_SILENT);
 }
 
 static void read_pack(struct unu_worker *worker)
@@ -178,12 +178,12 @@ static void read_pack(struct unu_worker *worker)
 	struct unu_reading reading;
 
 	read_record(worker, &reading, false);
-	if (!reading.err && unu_job_wants_second_look(worker->slot, &reading.frame))
+	if (!reading.err && unu_outcome_wants_second_look(worker->slot, &reading.frame))
 		read_record(worker, &reading, true);
 	if (reading.err == -ECANCELED)
 		return;
 
-	unu_job_read(worker->slot, NULL, &reading);
+	unu_outcome_read(worker->slot, NULL, &reading);
 	worker->at_pack = was_read(&reading);
 }
 
@@ -197,7 +197,7 @@ static void check_pack(struct unu_worker *worker)
 	if (err == -ECANCELED)
 		return;
 
-	unu_job_checked(worker->slot, err, unu_state_parse(block[0]));
+	unu_outcome_checked(worker->slot, err, unu_state_parse(block[0]));
 	worker->at_pack = !err;
 }
 
@@ -213,7 +213,7 @@ static void write_pack(struct unu_worker *worker, enum unu_command command)
 	if (!err)
 		unu_diag_count(slot->link->diag, UNU_BATTERY_STAT_COMMANDS);
 
-	unu_job_wrote(slot, command, err);
+	unu_outcome_wrote(slot, command, err);
 	let_go(worker);
 }
 
@@ -224,13 +224,13 @@ static void power_cycle(struct unu_worker *worker)
 }
 
 /* A reader that hears any tag in a last look is not deaf. */
-static void restart(struct unu_worker *worker, const struct unu_job *job)
+static void restart(struct unu_worker *worker, const struct unu_reader_op *op)
 {
-	if (job->listen_ms && !discover(worker)) {
-		int err = await_tag(worker, job, unu_ms_from_now(job->listen_ms));
+	if (op->listen_ms && !discover(worker)) {
+		int err = await_tag(worker, op, unu_ms_from_now(op->listen_ms));
 
 		if (!err)
-			meet_tag(worker, job);
+			meet_tag(worker, op);
 		if (err != -ETIMEDOUT)
 			return;
 	}
@@ -238,7 +238,7 @@ static void restart(struct unu_worker *worker, const struct unu_job *job)
 	if (nci_of(worker)->error)
 		return;
 	power_cycle(worker);
-	worker->trust_settings = !job->has_pack;
+	worker->trust_settings = !op->has_pack;
 }
 
 /* Each kind of failure gets one line, however often it returns. */
@@ -263,37 +263,37 @@ static void recover(struct unu_worker *worker)
 		worker->failures++;
 
 	power_cycle(worker);
-	unu_job_reader_failed(worker->slot);
+	unu_outcome_reader_failed(worker->slot);
 }
 
-static void carry_out(struct unu_worker *worker, const struct unu_job *job)
+static void carry_out(struct unu_worker *worker, const struct unu_reader_op *op)
 {
 	struct unu_link *link = worker->slot->link;
 
-	if (job->kind == UNU_JOB_POWER_OFF) {
+	if (op->kind == UNU_OP_POWER_OFF) {
 		power_off(worker);
-		if (job->last)
+		if (op->last)
 			complete(&worker->finished);
-		unu_link_sleep(link, job->deadline);
+		unu_link_sleep(link, op->deadline);
 	} else if (!worker->powered) {
 		worker->powered = true;
 		unu_controller_start(&worker->controller, link, worker->trust_settings);
-	} else if (job->kind == UNU_JOB_RESTART) {
-		restart(worker, job);
-	} else if (job->kind == UNU_JOB_WAIT) {
-		rest(worker, job->deadline, true);
-	} else if (job->kind == UNU_JOB_HOLD) {
-		hold(worker, job->deadline);
-	} else if (job->kind == UNU_JOB_SEARCH) {
-		search(worker, job);
-	} else if (job->kind == UNU_JOB_POLL) {
-		poll_pack(worker, job);
-	} else if (job->kind == UNU_JOB_READ) {
+	} else if (op->kind == UNU_OP_RESTART) {
+		restart(worker, op);
+	} else if (op->kind == UNU_OP_WAIT) {
+		rest(worker, op->deadline, true);
+	} else if (op->kind == UNU_OP_HOLD) {
+		hold(worker, op->deadline);
+	} else if (op->kind == UNU_OP_SEARCH) {
+		search(worker, op);
+	} else if (op->kind == UNU_OP_POLL) {
+		poll_pack(worker, op);
+	} else if (op->kind == UNU_OP_READ) {
 		read_pack(worker);
-	} else if (job->kind == UNU_JOB_CHECK) {
+	} else if (op->kind == UNU_OP_CHECK) {
 		check_pack(worker);
 	} else {
-		write_pack(worker, job->command);
+		write_pack(worker, op->command);
 	}
 }
 
@@ -313,7 +313,7 @@ static void watchdog_work(struct work_struct *work)
 				   jiffies_until(next));
 }
 
-/* Each job puts it off before it fires. */
+/* Each operation puts it off before it fires. */
 static void set_watchdog(struct unu_worker *worker, ktime_t late_at)
 {
 	if (late_at == KTIME_MAX)
@@ -329,11 +329,11 @@ static void stand_down(struct unu_worker *worker)
 	cancel_delayed_work_sync(&worker->watchdog);
 }
 
-/* It parks and stops between jobs only, so no transaction with chip or tag is ever torn. */
+/* It parks and stops between operations only, so no transaction with chip or tag is ever torn. */
 static int worker_thread(void *data)
 {
 	struct unu_worker *worker = data;
-	struct unu_job job;
+	struct unu_reader_op op;
 
 	unu_link_set_scheduling();
 	while (!kthread_should_stop()) {
@@ -344,9 +344,9 @@ static int worker_thread(void *data)
 			continue;
 		}
 
-		unu_job_next(worker->slot, worker->at_pack, &job);
-		set_watchdog(worker, job.late_at);
-		carry_out(worker, &job);
+		unu_reader_op_next(worker->slot, worker->at_pack, &op);
+		set_watchdog(worker, op.late_at);
+		carry_out(worker, &op);
 		if (worker->powered && nci_of(worker)->error)
 			recover(worker);
 	}
@@ -365,7 +365,7 @@ int unu_worker_finish(struct unu_worker *worker, enum unu_stop stop)
 	unu_stop_set(worker->slot, stop);
 	/* At HZ=100, a single wait as long as both could end 640 ms late. */
 	if (wait_for_completion_timeout(&worker->finished, msecs_to_jiffies(UNU_STOP_MS)) ||
-	    wait_for_completion_timeout(&worker->finished, msecs_to_jiffies(LAST_JOB_MS)))
+	    wait_for_completion_timeout(&worker->finished, msecs_to_jiffies(LAST_OP_MS)))
 		return 0;
 
 	dev_err(&worker->slot->link->client->dev, "a transfer hangs on the I2C bus\n");

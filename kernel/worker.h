@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The thread that owns a slot's reader, carries out its jobs and recovers the reader. */
+/* The thread that owns a slot's reader, carries out its operations and recovers the reader. */
 
 #ifndef _UNU_WORKER_H
 #define _UNU_WORKER_H
@@ -9,7 +9,7 @@
 #include <linux/sched.h>
 #include <linux/workqueue.h>
 
-#include "job.h"
+#include "reader_op.h"
 #include "reader/controller.h"
 
 /* Those that a reader fails with are lower than this. */
@@ -19,7 +19,7 @@ struct unu_worker {
 	struct task_struct *task;
 	struct unu_slot *slot;
 	struct delayed_work watchdog;
-	struct completion finished; /* the thread has come to its last job */
+	struct completion finished; /* the thread has come to its last operation */
 
 	/* Only the thread touches the rest. */
 	struct unu_controller controller;

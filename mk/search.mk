@@ -6,7 +6,8 @@ STORIES ?= 200000
 SEED ?= 1
 
 SEARCH_SOURCES := $(wildcard tests/search/*.c daemon/core/*.c kernel/pack/*.c) \
-	$(addprefix kernel/,reader/waits.c recovery.c status.c slot.c stop.c job.c outcome.c) \
+	$(addprefix kernel/,reader/waits.c recovery.c status.c slot.c stop.c) \
+	$(addprefix kernel/,reader_op.c outcome.c) \
 	daemon/driver/names.c daemon/util/text.c
 SEARCH_CPPFLAGS := -std=gnu11 -D_GNU_SOURCE -Itests/shim -iquote kernel -Idaemon -Iuapi
 SEARCH_CFLAGS ?= -O2 -g -flto=auto

@@ -98,7 +98,7 @@ unsigned int unu_pack_begin_poll(struct unu_pack *pack, unsigned int activation_
 	return poll_before < last_chance ? quick_ms : SLOW_POLL_MS;
 }
 
-/* Rule 2: silence is not removal. */
+/* Silence is not removal: a pack is gone only if it could leave, or has timed out. */
 static bool silence_means_removal(const struct unu_pack *pack, bool can_leave, ktime_t now)
 {
 	bool known = pack->presence == UNU_PRESENCE_PACK;

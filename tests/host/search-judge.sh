@@ -80,7 +80,7 @@ without_a_slot_remembers() {
 }
 
 without_a_hung_bus_is_a_reader_that_is_down() {
-	breaks kernel/job.c ', HUNG_AFTER_MS)' ', 3600000)' 'a healthy pack gives no power'
+	breaks kernel/reader_op.c ', HUNG_AFTER_MS)' ', 3600000)' 'a healthy pack gives no power'
 }
 
 without_a_pack_that_gives_no_power_gives_way() {

@@ -13,7 +13,7 @@ static ktime_t *bench_clock;
 #undef dev_warn
 #define dev_warn(...) ((void)0)
 
-#include "../../kernel/job.c"
+#include "../../kernel/reader_op.c"
 #include "../../kernel/outcome.c"
 #include "../../kernel/pack/request.c"
 #include "../../kernel/pack/sequencer.c"
@@ -65,7 +65,7 @@ static void read_tag(struct bench *b, const struct unu_tag_id *new_tag)
 	reading.frame.voltage_mv -= b->load_ma * 70 / 1000;
 	if (b->reads_fail)
 		reading.err = -EIO;
-	unu_job_read(&b->slot, new_tag, &reading);
+	unu_outcome_read(&b->slot, new_tag, &reading);
 	b->at_pack = !b->reads_fail;
 }
 
@@ -88,21 +88,21 @@ void bench_set_pace(struct bench *b, unsigned int activation_ms, unsigned int bu
 	unu_waits_add(&b->diag.waits, UNU_BATTERY_WAIT_BUSY, 0, MS(busy_ms));
 }
 
-static void poll_tag(struct bench *b, const struct unu_job *job)
+static void poll_tag(struct bench *b, const struct unu_reader_op *op)
 {
-	unu_job_reader_works(&b->slot);
+	unu_outcome_reader_works(&b->slot);
 	if (b->silent)
-		b->now += MS(job->listen_ms);
+		b->now += MS(op->listen_ms);
 	b->at_pack = !b->silent;
-	unu_job_polled(&b->slot, b->silent ? UNU_POLL_SILENT : UNU_POLL_ACTIVE);
+	unu_outcome_polled(&b->slot, b->silent ? UNU_POLL_SILENT : UNU_POLL_ACTIVE);
 }
 
 static void check_tag(struct bench *b)
 {
 	if (b->reads_fail)
 		b->now += MS(FAILED_CHECK_MS);
-	unu_job_checked(&b->slot, b->reads_fail ? -EIO : 0,
-			b->blank ? UNU_BATTERY_STATE_UNKNOWN : b->frame.state);
+	unu_outcome_checked(&b->slot, b->reads_fail ? -EIO : 0,
+			    b->blank ? UNU_BATTERY_STATE_UNKNOWN : b->frame.state);
 	b->at_pack = !b->reads_fail;
 }
 
@@ -114,7 +114,7 @@ static void write_tag(struct kunit *test, struct bench *b, enum unu_command comm
 	if (command == UNU_COMMAND_ON)
 		b->last_on = b->now;
 
-	unu_job_wrote(&b->slot, command, b->writes_fail ? -EIO : 0);
+	unu_outcome_wrote(&b->slot, command, b->writes_fail ? -EIO : 0);
 	b->at_pack = false;
 
 	if (b->deaf || b->writes_fail)
@@ -125,39 +125,39 @@ static void write_tag(struct kunit *test, struct bench *b, enum unu_command comm
 		b->frame.state = UNU_BATTERY_STATE_IDLE;
 }
 
-/* Returns the job's name in the transcript, if it has one. A poll may run past @end. */
-static const char *carry_out(struct kunit *test, const struct unu_job *job, ktime_t end)
+/* Returns the operation's name in the transcript, if it has one. A poll may run past @end. */
+static const char *carry_out(struct kunit *test, const struct unu_reader_op *op, ktime_t end)
 {
 	static const char *const names[] = { "ON", "OFF", "INSERTED", "OPENED", "CLOSED" };
 	struct bench *b = test->priv;
 
-	if (b->reader_dead && job->kind != UNU_JOB_POWER_OFF) {
-		unu_job_reader_failed(&b->slot);
+	if (b->reader_dead && op->kind != UNU_OP_POWER_OFF) {
+		unu_outcome_reader_failed(&b->slot);
 		b->at_pack = false;
 		return NULL;
 	}
 
-	switch (job->kind) {
-	case UNU_JOB_READ:
+	switch (op->kind) {
+	case UNU_OP_READ:
 		read_tag(b, NULL);
 		return "read";
-	case UNU_JOB_CHECK:
+	case UNU_OP_CHECK:
 		check_tag(b);
 		return "check";
-	case UNU_JOB_WRITE:
-		write_tag(test, b, job->command);
-		return names[job->command];
-	case UNU_JOB_RESTART:
+	case UNU_OP_WRITE:
+		write_tag(test, b, op->command);
+		return names[op->command];
+	case UNU_OP_RESTART:
 		b->restarts++;
 		b->at_pack = false;
 		return b->silent ? "restart" : NULL;
-	case UNU_JOB_POLL:
-		poll_tag(b, job);
+	case UNU_OP_POLL:
+		poll_tag(b, op);
 		return NULL;
 	default:
-		KUNIT_ASSERT_GT(test, job->deadline, b->now);
-		b->now = min(job->deadline, end);
-		b->at_pack = job->kind == UNU_JOB_HOLD;
+		KUNIT_ASSERT_GT(test, op->deadline, b->now);
+		b->now = min(op->deadline, end);
+		b->at_pack = op->kind == UNU_OP_HOLD;
 		return b->at_pack ? "hold" : NULL;
 	}
 }
@@ -174,13 +174,13 @@ const char *bench_run(struct kunit *test, unsigned int ms)
 	memset(b->counts, 0, sizeof(b->counts));
 	while (b->now < end) {
 		ktime_t at = b->now;
-		struct unu_job job;
+		struct unu_reader_op op;
 		const char *name;
 
-		unu_job_next(&b->slot, b->at_pack && !b->silent, &job);
-		if (job.last && !b->stopped_at)
+		unu_reader_op_next(&b->slot, b->at_pack && !b->silent, &op);
+		if (op.last && !b->stopped_at)
 			b->stopped_at = at;
-		name = carry_out(test, &job, end);
+		name = carry_out(test, &op, end);
 		if (name)
 			len += scnprintf(b->transcript + len, sizeof(b->transcript) - len,
 					 "%s%lld:%s", len ? " " : "", ktime_ms_delta(at, began),
@@ -240,7 +240,7 @@ void bench_rebind(struct bench *b)
 int bench_init(struct kunit *test)
 {
 	struct bench *b = kunit_kzalloc(test, sizeof(*b), GFP_KERNEL);
-	struct unu_job job;
+	struct unu_reader_op op;
 
 	if (!b)
 		return -ENOMEM;
@@ -255,7 +255,7 @@ int bench_init(struct kunit *test)
 	bench_insert(b, UNU_BATTERY_STATE_ASLEEP);
 	b->frame.state = UNU_BATTERY_STATE_IDLE;
 	bench_read(b);
-	unu_job_next(&b->slot, false, &job);
+	unu_reader_op_next(&b->slot, false, &op);
 	b->at_pack = false;
 	return 0;
 }

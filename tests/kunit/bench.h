@@ -6,7 +6,7 @@
 
 #include <kunit/test.h>
 
-#include "../../kernel/job.h"
+#include "../../kernel/reader_op.h"
 #include "fixtures.h"
 
 struct bench {
@@ -26,7 +26,7 @@ struct bench {
 	unsigned int restarts;			     /* likewise */
 	ktime_t last_write, last_on;
 	ktime_t went_stale; /* when the slot first told of a stale sample; or 0 */
-	ktime_t stopped_at; /* when the worker first had a last job; or 0 */
+	ktime_t stopped_at; /* when the worker first had a last operation; or 0 */
 	char transcript[512];
 };
 
@@ -34,7 +34,7 @@ struct bench {
 int bench_init(struct kunit *test);
 
 /*
- * Works the slot for @ms. The transcript has the jobs at the tag, and the restarts for a silent
+ * Works the slot for @ms. The transcript has the operations at the tag, and the restarts for a silent
  * one, with times in ms from its start.
  */
 const char *bench_run(struct kunit *test, unsigned int ms);

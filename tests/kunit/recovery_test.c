@@ -9,12 +9,12 @@
 static s64 fail_reader(struct bench *b)
 {
 	ktime_t failed_at = b->now;
-	struct unu_job job;
+	struct unu_reader_op op;
 
-	unu_job_reader_failed(&b->slot);
-	unu_job_next(&b->slot, false, &job);
-	if (job.kind == UNU_JOB_POWER_OFF)
-		b->now = job.deadline;
+	unu_outcome_reader_failed(&b->slot);
+	unu_reader_op_next(&b->slot, false, &op);
+	if (op.kind == UNU_OP_POWER_OFF)
+		b->now = op.deadline;
 	b->at_pack = false;
 	return ktime_ms_delta(b->now, failed_at);
 }
@@ -51,7 +51,7 @@ static void a_new_request_ends_a_pause_and_a_renewal_does_not(struct kunit *test
 	struct bench *b = bench_running(test);
 
 	fail_reader(b);
-	unu_job_reader_failed(&b->slot);
+	unu_outcome_reader_failed(&b->slot);
 	bench_ask(b, true, false);
 	EXPECT_NEXT(100, "");
 	bench_ask(b, false, true);
@@ -69,7 +69,7 @@ static bool fails_and_lasts(struct kunit *test, unsigned int ms)
 	struct bench *b = test->priv;
 
 	fail_reader(b);
-	unu_job_reader_works(&b->slot);
+	unu_outcome_reader_works(&b->slot);
 	bench_run(test, ms);
 	return counts_as_down(b);
 }

@@ -189,12 +189,12 @@ static void a_check_that_fails_holds_the_on_up_for_under_half_a_second(struct ku
 static struct bench *checked(struct kunit *test)
 {
 	struct bench *b = bench_running(test);
-	struct unu_job job;
+	struct unu_reader_op op;
 
 	EXPECT_NEXT(9400, "9000:CLOSED");
-	unu_job_next(&b->slot, true, &job);
-	KUNIT_EXPECT_EQ(test, UNU_JOB_CHECK, job.kind);
-	unu_job_checked(&b->slot, 0, UNU_BATTERY_STATE_ACTIVE);
+	unu_reader_op_next(&b->slot, true, &op);
+	KUNIT_EXPECT_EQ(test, UNU_OP_CHECK, op.kind);
+	unu_outcome_checked(&b->slot, 0, UNU_BATTERY_STATE_ACTIVE);
 	return b;
 }
 

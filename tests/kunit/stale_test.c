@@ -156,12 +156,12 @@ static void a_beat_that_is_given_up_still_ends_with_a_read(struct kunit *test)
 	EXPECT_NEVER_STALE();
 }
 
-/* The worker never finishes @job, and the watchdog runs until @end. */
-static void hang(struct bench *b, struct unu_job *job, ktime_t end)
+/* The worker never finishes @operation, and the watchdog runs until @end. */
+static void hang(struct bench *b, struct unu_reader_op *op, ktime_t end)
 {
-	while (job->late_at <= end) {
-		b->now = job->late_at;
-		job->late_at = unu_slot_worker_is_late(&b->slot);
+	while (op->late_at <= end) {
+		b->now = op->late_at;
+		op->late_at = unu_slot_worker_is_late(&b->slot);
 	}
 	b->now = end;
 }
@@ -170,22 +170,22 @@ static void a_worker_that_hangs_is_a_reader_that_is_down(struct kunit *test)
 {
 	struct bench *b = bench_running(test);
 	const struct unu_status *status = &b->slot.status;
-	struct unu_job job;
+	struct unu_reader_op op;
 
-	unu_job_next(&b->slot, false, &job);
-	hang(b, &job, job.deadline + MS(9999));
+	unu_reader_op_next(&b->slot, false, &op);
+	hang(b, &op, op.deadline + MS(9999));
 	KUNIT_EXPECT_EQ(test, 0, status->conditions);
-	hang(b, &job, job.deadline + MS(10000));
+	hang(b, &op, op.deadline + MS(10000));
 	KUNIT_EXPECT_EQ(test, UNU_BATTERY_COND_READER_DOWN, status->conditions);
 
-	hang(b, &job, after_read(b, 74999));
+	hang(b, &op, after_read(b, 74999));
 	KUNIT_EXPECT_TRUE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
-	hang(b, &job, after_read(b, 75000));
+	hang(b, &op, after_read(b, 75000));
 	EXPECT_STALE_AT(b->now);
 	KUNIT_EXPECT_FALSE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
 	KUNIT_EXPECT_EQ(test, UNU_BATTERY_DROP_OFF, status->dropped);
 
-	unu_job_next(&b->slot, false, &job);
+	unu_reader_op_next(&b->slot, false, &op);
 	KUNIT_EXPECT_EQ(test, 0, status->conditions);
 }
 
@@ -193,25 +193,25 @@ static void an_on_that_hangs_may_still_arrive(struct kunit *test)
 {
 	struct bench *b = test->priv;
 	const struct unu_status *status = &b->slot.status;
-	struct unu_job job;
+	struct unu_reader_op op;
 	u64 generation;
 
 	bench_ask(b, true, false);
 	EXPECT_NEXT(400, "0:CLOSED");
-	unu_job_next(&b->slot, true, &job);
-	KUNIT_ASSERT_EQ(test, UNU_COMMAND_ON, job.command);
+	unu_reader_op_next(&b->slot, true, &op);
+	KUNIT_ASSERT_EQ(test, UNU_COMMAND_ON, op.command);
 	unu_slot_release(&b->slot, false, 0);
 
-	hang(b, &job, b->now + MS(HOUR_MS));
+	hang(b, &op, b->now + MS(HOUR_MS));
 	generation = status->generation;
-	hang(b, &job, job.late_at);
+	hang(b, &op, op.late_at);
 	KUNIT_EXPECT_TRUE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
 	KUNIT_EXPECT_EQ(test, b->now, status->on_at);
 	KUNIT_EXPECT_GT(test, status->generation, generation);
 
 	/* It arrives, and the bus hangs again as the field is switched off. */
-	unu_job_wrote(&b->slot, UNU_COMMAND_ON, 0);
-	hang(b, &job, b->now + MS(75000));
+	unu_outcome_wrote(&b->slot, UNU_COMMAND_ON, 0);
+	hang(b, &op, b->now + MS(75000));
 	KUNIT_EXPECT_FALSE(test, status->flags & UNU_BATTERY_F_MAY_BE_LIVE);
 }
 

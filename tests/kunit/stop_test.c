@@ -4,14 +4,14 @@
 #include "bench.h"
 
 /* The transcript of the 10 s after a stop is asked for, and how much of them it took. */
-static void expect_stop(struct kunit *test, enum unu_stop stop, const char *jobs, int ms)
+static void expect_stop(struct kunit *test, enum unu_stop stop, const char *ops, int ms)
 {
 	struct bench *b = test->priv;
 	ktime_t began = b->now;
 
 	b->stopped_at = 0;
 	unu_stop_set(&b->slot, stop);
-	EXPECT_NEXT(10000, jobs);
+	EXPECT_NEXT(10000, ops);
 	KUNIT_EXPECT_EQ(test, ms, ktime_ms_delta(b->stopped_at, began));
 }
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* A job takes the time that it takes on the wire, and has its effect when that is over. */
+/* An operation takes the time that it takes on the wire, and has its effect when that is over. */
 #include "radio.h"
 
 #include <errno.h>
@@ -40,7 +40,7 @@ static struct radio *radio_of(const struct unu_link *link)
 
 static bool is_searching(const struct radio *radio)
 {
-	return radio->activity == LOOKING && radio->job.kind == UNU_JOB_SEARCH && !radio->hangs;
+	return radio->activity == LOOKING && radio->op.kind == UNU_OP_SEARCH && !radio->hangs;
 }
 
 void unu_link_kick(struct unu_link *link)
@@ -91,7 +91,7 @@ static void recover(int slot)
 {
 	narrate("reader %d is switched off to recover", slot);
 	power_off(slot);
-	unu_job_reader_failed(&radios[slot].slot);
+	unu_outcome_reader_failed(&radios[slot].slot);
 }
 
 static void start_up(int slot)
@@ -140,7 +140,7 @@ static struct unu_reading read_record(int slot)
 		return (struct unu_reading){ .err = -ENODATA };
 
 	shown = pack_read(slot);
-	if (radios[slot].job.kind != UNU_JOB_CHECK)
+	if (radios[slot].op.kind != UNU_OP_CHECK)
 		judge_read(slot);
 	reading = (struct unu_reading){ .frame = {
 						.state = shown.active ? UNU_BATTERY_STATE_ACTIVE :
@@ -186,48 +186,48 @@ static void look_for_tag(int slot)
 	struct radio *radio = &radios[slot];
 
 	radio->at_pack = false;
-	if (radio->job.poll_pause_ms)
-		radio->poll_pause_ms = radio->job.poll_pause_ms;
+	if (radio->op.poll_pause_ms)
+		radio->poll_pause_ms = radio->op.poll_pause_ms;
 	if (!radio->has_polled)
-		unu_job_reader_works(&radio->slot);
+		unu_outcome_reader_works(&radio->slot);
 	radio->has_polled = true;
 
 	radio->poll_began = world->now + DISCOVER_MS;
-	if (radio->job.kind == UNU_JOB_POLL)
-		radio->job.deadline = ms_to_ktime(radio->poll_began + radio->job.listen_ms);
+	if (radio->op.kind == UNU_OP_POLL)
+		radio->op.deadline = ms_to_ktime(radio->poll_began + radio->op.listen_ms);
 
 	/* A resting tag that the first poll misses stays unseen, and so does one that is too slow. */
 	if (in_earshot(slot) && ms_to_ktime(radio->poll_began + activation_ms(slot) -
-					    DISCOVER_MS) <= radio->job.deadline)
+					    DISCOVER_MS) <= radio->op.deadline)
 		spend(radio, FINDING, DISCOVER_MS + activation_ms(slot));
 	else
-		spend_until(radio, LOOKING, radio->job.deadline);
+		spend_until(radio, LOOKING, radio->op.deadline);
 }
 
 static void choose(int slot)
 {
 	struct radio *radio = &radios[slot];
-	const struct unu_job *job = &radio->job;
+	const struct unu_reader_op *op = &radio->op;
 
-	unu_job_next(&radio->slot, radio->at_pack, &radio->job);
-	if (job->kind == UNU_JOB_POWER_OFF) {
+	unu_reader_op_next(&radio->slot, radio->at_pack, &radio->op);
+	if (op->kind == UNU_OP_POWER_OFF) {
 		power_off(slot);
-		spend_until(radio, SLEEPING, job->last ? KTIME_MAX : job->deadline);
+		spend_until(radio, SLEEPING, op->last ? KTIME_MAX : op->deadline);
 	} else if (!radio->powered) {
 		start_up(slot);
-	} else if (job->kind == UNU_JOB_RESTART) {
+	} else if (op->kind == UNU_OP_RESTART) {
 		narrate("reader %d is power-cycled", slot);
 		power_off(slot);
 		spend(radio, CHOOSING, 0);
-	} else if (job->kind == UNU_JOB_WAIT || job->kind == UNU_JOB_HOLD) {
-		radio->at_pack &= job->kind == UNU_JOB_HOLD;
-		spend_until(radio, SLEEPING, job->deadline);
+	} else if (op->kind == UNU_OP_WAIT || op->kind == UNU_OP_HOLD) {
+		radio->at_pack &= op->kind == UNU_OP_HOLD;
+		spend_until(radio, SLEEPING, op->deadline);
 	} else if (world->troubles[slot] == DEAD) {
 		spend(radio, STARTING, NO_ACK_MS);
-	} else if (job->kind == UNU_JOB_SEARCH || job->kind == UNU_JOB_POLL) {
+	} else if (op->kind == UNU_OP_SEARCH || op->kind == UNU_OP_POLL) {
 		look_for_tag(slot);
 	} else {
-		spend(radio, WORKING, time_at_tag(slot, job->kind == UNU_JOB_WRITE));
+		spend(radio, WORKING, time_at_tag(slot, op->kind == UNU_OP_WRITE));
 	}
 }
 
@@ -237,18 +237,18 @@ static void found(int slot)
 	struct unu_tag_id id = tag_of(world->packs[slot].serial);
 
 	if (!in_earshot(slot)) {
-		spend_until(radio, LOOKING, radio->job.deadline);
+		spend_until(radio, LOOKING, radio->op.deadline);
 		return;
 	}
 	radio->serial = world->packs[slot].serial;
 	radio->busy_until = world->now + world->paces[slot].busy_ms;
-	if (radio->job.kind == UNU_JOB_POLL)
+	if (radio->op.kind == UNU_OP_POLL)
 		waited(slot, UNU_BATTERY_WAIT_ACTIVATION, world->now - radio->poll_began);
 	pack_found(slot);
 	judge_answered(slot);
-	if (radio->job.has_pack && unu_tag_id_equal(&id, &radio->job.id)) {
+	if (radio->op.has_pack && unu_tag_id_equal(&id, &radio->op.id)) {
 		radio->at_pack = true;
-		unu_job_polled(&radio->slot, UNU_POLL_ACTIVE);
+		unu_outcome_polled(&radio->slot, UNU_POLL_ACTIVE);
 	} else {
 		spend(radio, MEETING, time_at_tag(slot, false));
 	}
@@ -261,14 +261,14 @@ static void met(int slot)
 	struct unu_reading reading = read_record(slot);
 	struct unu_tag_id id = tag_of(radio->serial);
 
-	if (reading.err && radio->job.has_pack) {
-		spend_until(radio, LOOKING, radio->job.deadline);
+	if (reading.err && radio->op.has_pack) {
+		spend_until(radio, LOOKING, radio->op.deadline);
 	} else if (!was_read(&reading) && radio->last_unread != radio->serial) {
 		radio->last_unread = radio->serial;
 	} else {
 		radio->last_unread = 0;
 		radio->at_pack = was_read(&reading);
-		unu_job_read(&radio->slot, &id, &reading);
+		unu_outcome_read(&radio->slot, &id, &reading);
 	}
 }
 
@@ -283,44 +283,44 @@ static bool worked(int slot)
 	struct radio *radio = &radios[slot];
 	struct unu_reading reading;
 
-	if (radio->job.kind == UNU_JOB_WRITE && radio->job.command == UNU_COMMAND_OFF)
+	if (radio->op.kind == UNU_OP_WRITE && radio->op.command == UNU_COMMAND_OFF)
 		judge_tried_off(slot);
-	if (radio->job.kind == UNU_JOB_WRITE && radio->job.command == UNU_COMMAND_ON)
+	if (radio->op.kind == UNU_OP_WRITE && radio->op.command == UNU_COMMAND_ON)
 		judge_tried_on(slot);
 	/* A write can only be called off before a try. */
-	if (radio->slot.cancel && (radio->job.kind != UNU_JOB_WRITE || radio->was_refused))
+	if (radio->slot.cancel && (radio->op.kind != UNU_OP_WRITE || radio->was_refused))
 		return false;
 
-	if (radio->job.kind == UNU_JOB_WRITE) {
+	if (radio->op.kind == UNU_OP_WRITE) {
 		bool arrives = takes_commands(slot);
 
 		if (arrives)
-			pack_tell(slot, orders[radio->job.command]);
+			pack_tell(slot, orders[radio->op.command]);
 		radio->at_pack = false;
-		unu_job_wrote(&radio->slot, radio->job.command, arrives ? 0 : -ETIME);
+		unu_outcome_wrote(&radio->slot, radio->op.command, arrives ? 0 : -ETIME);
 		return false;
 	}
 
 	reading = read_record(slot);
-	if (radio->job.kind == UNU_JOB_CHECK) {
+	if (radio->op.kind == UNU_OP_CHECK) {
 		radio->at_pack = was_read(&reading);
-		unu_job_checked(&radio->slot, radio->at_pack ? 0 : reading.err,
-				reading.frame.state);
+		unu_outcome_checked(&radio->slot, radio->at_pack ? 0 : reading.err,
+				    reading.frame.state);
 		return world->troubles[slot] == UPSETTING;
 	}
-	if (!reading.err && unu_job_wants_second_look(&radio->slot, &reading.frame))
+	if (!reading.err && unu_outcome_wants_second_look(&radio->slot, &reading.frame))
 		reading = read_record(slot);
 	radio->at_pack = was_read(&reading);
-	unu_job_read(&radio->slot, NULL, &reading);
+	unu_outcome_read(&radio->slot, NULL, &reading);
 	return world->troubles[slot] == UPSETTING;
 }
 
 static void hang(struct radio *radio)
 {
-	ktime_t late_at = radio->hangs ? unu_slot_worker_is_late(&radio->slot) : radio->job.late_at;
+	ktime_t late_at = radio->hangs ? unu_slot_worker_is_late(&radio->slot) : radio->op.late_at;
 
-	if (radio->activity == WORKING && radio->job.kind == UNU_JOB_WRITE &&
-	    radio->job.command == UNU_COMMAND_ON)
+	if (radio->activity == WORKING && radio->op.kind == UNU_OP_WRITE &&
+	    radio->op.command == UNU_COMMAND_ON)
 		judge_on_hangs((int)radio->slot.index);
 	radio->hangs = true;
 	spend_until(radio, radio->activity, late_at);
@@ -347,8 +347,8 @@ void radio_step(int slot)
 	if ((finished > SLEEPING && world->troubles[slot] == DEAD) ||
 	    (finished == WORKING && worked(slot)))
 		recover(slot);
-	else if (finished == LOOKING && radio->job.kind == UNU_JOB_POLL)
-		unu_job_polled(&radio->slot, UNU_POLL_SILENT);
+	else if (finished == LOOKING && radio->op.kind == UNU_OP_POLL)
+		unu_outcome_polled(&radio->slot, UNU_POLL_SILENT);
 	else if (finished == FINDING)
 		found(slot);
 	else if (finished == MEETING)
@@ -403,7 +403,7 @@ void radio_rebind(int slot)
 	bind(slot, &memory);
 }
 
-/* The worker goes on into the first moments of the sleep, until its last job. */
+/* The worker goes on into the first moments of the sleep, until its last operation. */
 void radio_suspend(int slot)
 {
 	unu_stop_set(&radios[slot].slot, UNU_STOP_SLEEP);

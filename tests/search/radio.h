@@ -3,7 +3,7 @@
 #ifndef SEARCH_RADIO_H
 #define SEARCH_RADIO_H
 
-#include "job.h"
+#include "reader_op.h"
 #include "world.h"
 
 enum activity {
@@ -20,10 +20,10 @@ struct radio {
 	struct unu_slot slot;
 	struct unu_link link;
 	struct unu_diag diag;
-	struct unu_job job;
+	struct unu_reader_op op;
 	enum activity activity;
 	int64_t due;
-	bool hangs; /* in the job in hand; @due is then its watchdog's */
+	bool hangs; /* in the operation in hand; @due is then its watchdog's */
 
 	bool powered;
 	bool has_polled;
@@ -33,7 +33,7 @@ struct radio {
 	int64_t stay_off_until;
 	int64_t poll_began;
 	int64_t busy_until;
-	bool was_refused; /* in the job in hand */
+	bool was_refused; /* in the operation in hand */
 	unsigned int poll_pause_ms;
 };
 
