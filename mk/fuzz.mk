@@ -11,7 +11,7 @@ FUZZ_CFLAGS ?= -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=
 
 FUZZERS += netlink nci tag pack
 
-FUZZ_SRC_netlink = daemon/driver/decode.c daemon/util/text.c
+FUZZ_SRC_netlink = daemon/driver/slot_state.c daemon/util/text.c
 FUZZ_LIBS_netlink = libnl-genl-3.0
 
 # The driver's parsers are compiled as they are, against stand-ins for a few kernel headers.

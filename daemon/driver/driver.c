@@ -5,7 +5,6 @@
 #include <netlink/genl/genl.h>
 #include <string.h>
 
-#include "driver/decode.h"
 #include "util/loop.h"
 
 #define DATAGRAM_MAX 8192	  /* The kernel fits each part of a dump into this. */
@@ -15,6 +14,7 @@
 #define RETRY_MS     1000
 #define NOT_LOADED   "the unu_battery driver is not loaded"
 
+#define FAIL(driver, error, ...) (snprintf((driver)->cause, DRIVER_CAUSE_SIZE, __VA_ARGS__), error)
 #define NOTIFY(driver, name, value) \
 	((driver)->handlers.name ? (driver)->handlers.name(value, (driver)->userdata) : (void)0)
 
@@ -35,7 +35,7 @@ struct driver {
 	struct nl_sock *requests, *events;
 	struct driver_message answer;
 	int error;
-	char cause[CAUSE_SIZE];
+	char cause[DRIVER_CAUSE_SIZE];
 	sd_event_source *event_source, *retry_timer;
 	unsigned int following; /* DRIVER_FOLLOW_* */
 	bool out_of_step;
@@ -43,12 +43,12 @@ struct driver {
 
 static int libnl_failed(struct driver *driver, const char *action, int error)
 {
-	return FAIL(driver->cause, error == -NLE_PERM ? -EPERM : -EIO, "cannot %s: %s", action,
+	return FAIL(driver, error == -NLE_PERM ? -EPERM : -EIO, "cannot %s: %s", action,
 		    nl_geterror(error));
 }
 
-/* Returns whether the handlers have yet to hear of this. What is too old is not entered. */
-static bool enter(struct last_seen *last, uint64_t generation, bool exists)
+/* Records a state or a GONE unless it is too old, and returns whether it is news. */
+static bool record(struct last_seen *last, uint64_t generation, bool exists)
 {
 	bool existed = last->exists;
 
@@ -85,9 +85,9 @@ static void deliver(struct driver *driver, const struct driver_message *message)
 	const struct slot_state *state = &message->state;
 	struct last_seen *last = &driver->slots[state->slot];
 
-	if (message->command == UNU_BATTERY_CMD_STATE && enter(last, state->generation, true))
+	if (message->command == UNU_BATTERY_CMD_STATE && record(last, state->generation, true))
 		NOTIFY(driver, state, state);
-	if (message->command == UNU_BATTERY_CMD_GONE && enter(last, state->generation, false))
+	if (message->command == UNU_BATTERY_CMD_GONE && record(last, state->generation, false))
 		NOTIFY(driver, gone, state->slot);
 }
 
@@ -99,7 +99,7 @@ static int on_event(struct nl_msg *msg, void *userdata)
 
 	if (nlmsg_get_src(msg)->nl_pid || (type != GENL_ID_CTRL && type != driver->family.id))
 		return NL_SKIP;
-	if (decode_message(nlmsg_hdr(msg), clock_now_ms(), &message, driver->cause) < 0)
+	if (driver_decode(nlmsg_hdr(msg), clock_now_ms(), &message, driver->cause) < 0)
 		NOTIFY(driver, warning, driver->cause);
 	else if (message.family.id)
 		driver->out_of_step = true;
@@ -117,7 +117,7 @@ static int on_answer(struct nl_msg *msg, void *userdata)
 	struct driver *driver = userdata;
 	struct driver_message message;
 
-	driver->error = decode_message(nlmsg_hdr(msg), clock_now_ms(), &message, driver->cause);
+	driver->error = driver_decode(nlmsg_hdr(msg), clock_now_ms(), &message, driver->cause);
 	if (driver->error)
 		return NL_STOP;
 	if (message.command == UNU_BATTERY_CMD_PACKET)
@@ -194,7 +194,7 @@ static int receive_answer(struct driver *driver, int sent)
 	       recv(nl_socket_get_fd(driver->requests), NULL, 0, MSG_TRUNC) > 0)
 		;
 	if (driver->error == -ENOENT)
-		return FAIL(driver->cause, -ENOENT, NOT_LOADED);
+		return FAIL(driver, -ENOENT, NOT_LOADED);
 	return r < 0 ? libnl_failed(driver, "ask the kernel", r) : driver->error;
 }
 
@@ -242,8 +242,8 @@ static int require_driver(struct driver *driver)
 
 	if (r < 0 || presence(driver) == DRIVER_LOADED)
 		return r;
-	return driver->family.id ? FAIL(driver->cause, -EPROTONOSUPPORT, DRIVER_TOO_OLD_CAUSE) :
-				   FAIL(driver->cause, -ENOENT, NOT_LOADED);
+	return driver->family.id ? FAIL(driver, -EPROTONOSUPPORT, DRIVER_TOO_OLD_CAUSE) :
+				   FAIL(driver, -ENOENT, NOT_LOADED);
 }
 
 static bool put_request(struct nl_msg *msg, const struct slot_request *request)
@@ -273,15 +273,15 @@ int driver_send(struct driver *driver, uint8_t command, unsigned int slot,
 	    !nla_put_u32(msg, UNU_BATTERY_A_NOTE, note) && (!request || put_request(msg, request)))
 		r = receive_answer(driver, nl_send_auto(driver->requests, msg));
 	else
-		r = FAIL(driver->cause, -ENOMEM, "out of memory");
+		r = FAIL(driver, -ENOMEM, "out of memory");
 	nlmsg_free(msg);
 
 	if (!r &&
 	    (driver->answer.command != UNU_BATTERY_CMD_STATE || driver->answer.state.slot != slot))
-		return FAIL(driver->cause, -EBADMSG, "the answer is not slot %u's state", slot);
+		return FAIL(driver, -EBADMSG, "the answer is not slot %u's state", slot);
 	if (!r && result) {
 		*result = driver->answer.state;
-		enter(&driver->slots[slot], result->generation, true);
+		record(&driver->slots[slot], result->generation, true);
 	}
 	return r;
 }
@@ -369,8 +369,9 @@ int driver_follow(struct driver *driver, sd_event *event, unsigned int what)
 	int r = sd_event_add_io(event, &driver->event_source, nl_socket_get_fd(driver->events),
 				EPOLLIN, on_readable, driver);
 
-	if (r < 0 || (r = timer_new(event, &driver->retry_timer, on_retry, driver)) < 0)
-		return FAIL(driver->cause, r, "cannot watch netlink: %s", strerror(-r));
+	r = r < 0 ? r : timer_new(event, &driver->retry_timer, on_retry, driver);
+	if (r < 0)
+		return FAIL(driver, r, "cannot watch netlink: %s", strerror(-r));
 
 	/* Whatever was asked before, the handlers have yet to hear of it. */
 	set_family(driver, (struct driver_family){ 0 });

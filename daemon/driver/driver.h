@@ -23,7 +23,7 @@ enum driver_presence {
 	"Install the driver of the same release. Then reboot, or while parked run " \
 	"'rmmod unu_battery; modprobe unu_battery'."
 
-/* Any of these may be NULL. They may call driver_send(), but not free the connection. */
+/* Any of these may be NULL. All but @packet may call driver_send(), and none driver_free(). */
 struct driver_handlers {
 	/* The state is newer than any that was handed out for this slot, here or as a result. */
 	void (*state)(const struct slot_state *state, void *userdata);

@@ -1,17 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * What the driver says about a slot, as plain data. unu_battery.h explains each value.
- * Enumerated values are kept as numbers, since a newer driver may add to them.
- */
+/* The driver's messages as plain data. unu_battery.h explains each value. */
 #ifndef DRIVER_SLOT_STATE_H
 #define DRIVER_SLOT_STATE_H
 
+#include <linux/netlink.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 #include "unu_battery.h"
 
-#define SLOT_COUNT 2
+#define SLOT_COUNT	  2
+#define DRIVER_CAUSE_SIZE 160
 
 struct slot_request {
 	bool power;
@@ -56,7 +55,7 @@ struct slot_wait {
 	uint32_t greatest_us;
 };
 
-/* Whatever the message left out is zero. Ages and the lease count from when it was received. */
+/* What the message left out is zero. Ages and the lease count from when it was received. */
 struct slot_state {
 	uint32_t slot; /* below SLOT_COUNT */
 	uint64_t generation;
@@ -101,5 +100,23 @@ struct slot_packet {
 	uint8_t len; /* of what was kept; the header has the length on the wire */
 	uint8_t data[UNU_BATTERY_TRACE_BYTES];
 };
+
+struct driver_family {
+	uint16_t id;
+	uint32_t version;
+	uint32_t events_group;
+	uint32_t trace_group;
+};
+
+struct driver_message {
+	uint8_t command;	     /* UNU_BATTERY_CMD_*, or 0 if the driver did not send it */
+	struct slot_state state;     /* of STATE; GONE has only the slot and the generation */
+	struct slot_packet packet;   /* of PACKET */
+	struct driver_family family; /* if nlctrl tells of the driver */
+};
+
+/* Returns 0, the error of a refusal, or -EBADMSG; an error has a @cause. It does no I/O. */
+int driver_decode(struct nlmsghdr *header, uint64_t now_ms, struct driver_message *message,
+		  char *cause);
 
 #endif

@@ -10,18 +10,18 @@
 #include <netlink/genl/genl.h>
 #include <string.h>
 
-#include "driver/decode.h"
+#include "driver/slot_state.h"
 #include "support/messages.h"
 #include "util/macro.h"
 
 #define FAMILY 40
 
 static struct driver_message decoded;
-static char cause[CAUSE_SIZE];
+static char cause[DRIVER_CAUSE_SIZE];
 
 static int decode_at(struct nl_msg *msg, uint64_t now_ms)
 {
-	int r = decode_message(nlmsg_hdr(msg), now_ms, &decoded, cause);
+	int r = driver_decode(nlmsg_hdr(msg), now_ms, &decoded, cause);
 
 	nlmsg_free(msg);
 	return r;
@@ -34,7 +34,7 @@ static int decode(struct nl_msg *msg)
 
 static void assert_refused(struct nl_msg *msg, const char *flaw)
 {
-	char expected[CAUSE_SIZE];
+	char expected[DRIVER_CAUSE_SIZE];
 
 	snprintf(expected, sizeof(expected), "bad netlink message: %s", flaw);
 	assert_int_equal(decode(msg), -EBADMSG);

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The decoder of the kernel's netlink messages. */
 #include <errno.h>
+#include <linux/genetlink.h>
 
-#include "driver/decode.h"
+#include "driver/slot_state.h"
 #include "fuzz.h"
 
 #define NOW_MS 100000
@@ -28,13 +29,13 @@ static void check_unknown_attribute(const struct nlmsghdr *header, const struct 
 	size_t len = NLMSG_ALIGN(header->nlmsg_len);
 	struct nlmsghdr *longer = calloc(1, len + sizeof(extra));
 	struct driver_message message;
-	char cause[CAUSE_SIZE];
+	char cause[DRIVER_CAUSE_SIZE];
 
 	fuzz_assert(longer);
 	memcpy(longer, header, header->nlmsg_len);
 	memcpy((char *)longer + len, &extra, sizeof(extra));
 	longer->nlmsg_len = len + sizeof(extra);
-	fuzz_assert(!decode_message(longer, NOW_MS, &message, cause));
+	fuzz_assert(!driver_decode(longer, NOW_MS, &message, cause));
 	fuzz_assert(!memcmp((const void *)&message, (const void *)was, sizeof(message)));
 	free(longer);
 }
@@ -43,8 +44,8 @@ static void check_message(struct nlmsghdr *header)
 {
 	bool may_refuse = header->nlmsg_type == NLMSG_ERROR || header->nlmsg_type == NLMSG_DONE;
 	struct driver_message message;
-	char cause[CAUSE_SIZE];
-	int result = decode_message(header, NOW_MS, &message, cause);
+	char cause[DRIVER_CAUSE_SIZE];
+	int result = driver_decode(header, NOW_MS, &message, cause);
 
 	fuzz_assert(result <= 0 && !result == !cause[0] && fuzz_is_text(cause, sizeof(cause)));
 	if (result == -EBADMSG)

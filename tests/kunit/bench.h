@@ -34,8 +34,8 @@ struct bench {
 int bench_init(struct kunit *test);
 
 /*
- * Works the slot for @ms. The transcript has the operations at the tag, and the restarts for a silent
- * one, with times in ms from its start.
+ * Works the slot for @ms. The transcript has the operations at the tag, and the restarts for a
+ * silent one, with times in ms from its start.
  */
 const char *bench_run(struct kunit *test, unsigned int ms);
 

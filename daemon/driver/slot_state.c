@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "driver/decode.h"
+#include "driver/slot_state.h"
 
 #include <errno.h>
 #include <netlink/genl/genl.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "util/text.h"
@@ -16,16 +17,17 @@ struct attrs {
 	char *cause;
 };
 
-/* Each copies an attribute that fits its member, and gives its length or 0. */
+/* Each copies an attribute and gives its length. Unlike a policy, it can name one that is bad. */
 #define NUMBER(attrs, type, member, required) \
 	take(&(attrs), type, &(member), sizeof(member), sizeof(member), required, #member)
 #define BYTES(attrs, type, member, required) \
 	take(&(attrs), type, member, 0, sizeof(member), required, #member)
 
-static void refuse(char *cause, const char *name, const char *flaw)
+static int refuse(char *cause, const char *name, const char *flaw)
 {
 	if (!cause[0])
-		snprintf(cause, CAUSE_SIZE, "bad netlink message: %s %s", name, flaw);
+		snprintf(cause, DRIVER_CAUSE_SIZE, "bad netlink message: %s %s", name, flaw);
+	return -EBADMSG;
 }
 
 static struct attrs parse(struct nlattr *head, int len, char *cause)
@@ -185,17 +187,18 @@ static int decode_refusal(struct nlmsghdr *header, char *cause)
 	struct nlattr *text = error < 0 ? nlmsg_find_attr(header, start, NLMSGERR_ATTR_MSG) : NULL;
 
 	if (error > 0 || error < -MAX_ERRNO)
-		return FAIL(cause, -EBADMSG, "bad netlink message: it has no error number");
+		return refuse(cause, "it", "has no error number");
 	if (text && nla_len(text) > 1)
-		copy_printable(cause, CAUSE_SIZE, nla_data(text), nla_len(text) - 1);
+		copy_printable(cause, DRIVER_CAUSE_SIZE, nla_data(text), nla_len(text) - 1);
 	else if (error)
-		snprintf(cause, CAUSE_SIZE, "%s",
-			 error == -EPERM ? NO_PRIVILEGE : strerror(-error));
+		snprintf(cause, DRIVER_CAUSE_SIZE, "%s",
+			 error == -EPERM ? "no privilege: this needs CAP_NET_ADMIN" :
+					   strerror(-error));
 	return error;
 }
 
-int decode_message(struct nlmsghdr *header, uint64_t now_ms, struct driver_message *message,
-		   char *cause)
+int driver_decode(struct nlmsghdr *header, uint64_t now_ms, struct driver_message *message,
+		  char *cause)
 {
 	struct attrs attrs;
 
@@ -204,7 +207,7 @@ int decode_message(struct nlmsghdr *header, uint64_t now_ms, struct driver_messa
 	if (header->nlmsg_type == NLMSG_ERROR || header->nlmsg_type == NLMSG_DONE)
 		return decode_refusal(header, cause);
 	if (!nlmsg_valid_hdr(header, GENL_HDRLEN))
-		return FAIL(cause, -EBADMSG, "bad netlink message: the header is cut short");
+		return refuse(cause, "the header", "is cut short");
 
 	attrs = parse(nlmsg_attrdata(header, GENL_HDRLEN), nlmsg_attrlen(header, GENL_HDRLEN),
 		      cause);
