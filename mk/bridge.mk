@@ -3,8 +3,7 @@
 
 BRIDGE_PACKAGES := libcbor hiredis libsystemd
 BRIDGE_LIBS = $(shell $(PKG_CONFIG) --libs $(BRIDGE_PACKAGES))
-BRIDGE_SOURCES := $(sort $(wildcard daemon/bridge/*.c daemon/util/*.c)) \
-	daemon/redis/link.c daemon/redis/password.c daemon/redis/resolver.c
+BRIDGE_SOURCES := $(sort $(wildcard daemon/bridge/*.c daemon/util/*.c daemon/redis/*.c))
 
 .PHONY: bridge install-bridge uninstall-bridge
 ## bridge: the optional $(BUILD)/battery-bridge

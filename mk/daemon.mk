@@ -95,8 +95,8 @@ $(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/cmocka/%.o $(BUILD
 		$(shell $(PKG_CONFIG) --libs cmocka)
 
 FUZZERS += settings
-FUZZ_SRC_settings = daemon/store/input_fields.c daemon/util/text.c
-FUZZ_LIBS_settings =
+FUZZ_SRC_settings = daemon/core/inputs.c daemon/util/log.c daemon/util/text.c
+FUZZ_LIBS_settings = libsystemd
 
 FUZZERS += mask
 FUZZ_SRC_mask = $(addprefix daemon/ctl/,mask_text.c mask_trace.c nci_text.c) daemon/util/text.c

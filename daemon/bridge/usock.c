@@ -10,7 +10,6 @@
 #include "bridge/serial.h"
 #include "bridge/usock_queue.h"
 #include "bridge/usock_store.h"
-#include "redis/password.h"
 #include "util/timer.h"
 
 #define FRAME_GAP_MS 50

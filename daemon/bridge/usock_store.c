@@ -8,7 +8,7 @@
 
 #include "bridge/usock_store.h"
 #include "util/log.h"
-#include "util/timer.h"
+#include "util/loop.h"
 
 #define REFUSED_RETRY_MS 1000
 
@@ -46,19 +46,19 @@ static void on_written(const redisReply *reply, void *userdata)
 static void write_entry(struct usock_entry *entry)
 {
 	const struct usock_field *field = field_of(entry);
-	struct redis_link *link = entry->store->link;
+	struct redis *redis = entry->store->redis;
 
-	if (!entry->unwritten || entry->last_write != WRITE_DONE || !redis_link_is_up(link))
+	if (!entry->unwritten || entry->last_write != WRITE_DONE || !redis_is_up(redis))
 		return;
-	REDIS_SEND(link, NULL, NULL, "MULTI");
+	REDIS_SEND(redis, NULL, NULL, "MULTI");
 	if (entry->withdrawn)
-		REDIS_SEND(link, NULL, NULL, "HDEL", field->hash, field->name);
+		REDIS_SEND(redis, NULL, NULL, "HDEL", field->hash, field->name);
 	else
-		REDIS_SEND(link, NULL, NULL, "HSET", field->hash, field->name, entry->text);
+		REDIS_SEND(redis, NULL, NULL, "HSET", field->hash, field->name, entry->text);
 	if (entry->unannounced)
-		REDIS_SEND(link, NULL, NULL, "PUBLISH", field->hash, field->name);
-	REDIS_SEND(link, on_written, entry, "EXEC");
-	redis_link_flush(link);
+		REDIS_SEND(redis, NULL, NULL, "PUBLISH", field->hash, field->name);
+	REDIS_SEND(redis, on_written, entry, "EXEC");
+	redis_flush(redis);
 	entry->unwritten = false;
 	entry->unannounced = false;
 	entry->last_write = WRITE_UNANSWERED;
@@ -98,15 +98,15 @@ static void on_up(void *userdata)
 }
 
 /* Redis's own answer is news even in an outage: it may start late, and then want a password. */
-static void on_down(const char *why, void *userdata)
+static void on_down(const char *cause, bool refused, void *userdata)
 {
 	struct usock_store *store = userdata;
 
-	if (redis_link_was_refused(store->link) && strcmp(why, store->refusal) != 0) {
-		log_warning("Redis refuses the connection: %s", why);
-		snprintf(store->refusal, sizeof(store->refusal), "%s", why);
+	if (refused && strcmp(cause, store->refusal) != 0) {
+		log_warning("Redis refuses the connection: %s", cause);
+		snprintf(store->refusal, sizeof(store->refusal), "%s", cause);
 	} else if (!store->unreachable) {
-		log_warning("cannot reach Redis: %s", why);
+		log_warning("cannot reach Redis: %s", cause);
 	}
 	store->unreachable = true;
 }
@@ -141,18 +141,15 @@ void usock_store_withdraw(struct usock_store *store)
 int usock_store_start(struct usock_store *store, sd_event *event, const char *host, uint16_t port,
 		      const char *password)
 {
-	static const struct redis_link_handlers handlers = { .up = on_up, .down = on_down };
+	static const struct redis_handlers handlers = { .up = on_up, .down = on_down };
+	const struct redis_server server = { host, port, password };
 	int ret = timer_new(event, &store->retry, on_retry, store);
 
-	if (ret >= 0)
-		ret = redis_link_new(event, host, port, &handlers, store, &store->link);
-	if (ret >= 0)
-		redis_link_set_password(store->link, password);
-	return ret;
+	return ret < 0 ? ret : redis_new(event, &server, &handlers, store, &store->redis);
 }
 
 void usock_store_stop(struct usock_store *store)
 {
-	redis_link_free(store->link);
+	redis_free(store->redis);
 	sd_event_source_unref(store->retry);
 }

@@ -3,7 +3,7 @@
 #define BRIDGE_USOCK_STORE_H
 
 #include "bridge/usock_codec.h"
-#include "redis/link.h"
+#include "redis/redis.h"
 
 struct usock_entry {
 	struct usock_store *store; /* NULL while there is nothing to keep in Redis */
@@ -20,7 +20,7 @@ struct usock_entry {
 };
 
 struct usock_store {
-	struct redis_link *link;
+	struct redis *redis;
 	sd_event_source *retry;
 	bool unreachable;
 	char refusal[128]; /* the last one logged in this outage */

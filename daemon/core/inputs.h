@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the decisions depend on, apart from the driver: the command line and Redis. */
+/* Apart from the driver, the decisions depend on these inputs: the command line and Redis. */
 #ifndef CORE_INPUTS_H
 #define CORE_INPUTS_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "util/macro.h"
 
 /* The values in force: from Redis, or else the flag or the default. */
 struct settings {
@@ -61,5 +60,54 @@ struct inputs {
 	uint32_t aux_voltage_mv;
 	struct settings settings;
 };
+
+#define INPUT_MV_MAX	100000
+#define INPUT_VALUE_MAX 256 /* bytes */
+
+/* The daemon reads these fields. A set of them is an unsigned int of BIT()s. */
+enum input {
+	INPUT_DUAL_BATTERY,
+	INPUT_KEEP_ACTIVE,
+	INPUT_MAX_VOLTAGE_DELTA,
+	INPUT_AUX_LOW_ENTER,
+	INPUT_AUX_LOW_EXIT,
+	INPUT_AUX_VOLTAGE,
+	INPUT_STATE,
+	INPUT_SEATBOX_LOCK,
+	INPUT_DRIVE_START,
+	INPUT_MAIN_POWER,
+	INPUT_ENGINE_POWER,
+	INPUT_MOTOR, /* the first of the motor's three, which are not announced */
+	INPUT_COUNT = INPUT_MOTOR + 3
+};
+
+extern const struct input_field {
+	const char *hash, *name;
+	size_t offset, size; /* in struct inputs */
+} input_fields[INPUT_COUNT];
+
+struct input_value {
+	const char *bytes; /* NULL if the field is missing, or its value was too long to fetch */
+	size_t len;
+	const char *error; /* if its hash cannot be read */
+};
+
+/* Both sets of settings start as @defaults, and the rest as zeros. */
+struct input_memory {
+	struct settings defaults;
+	struct inputs wanted;	       /* as Redis has them, even if the thresholds cross */
+	struct inputs inputs;	       /* in force */
+	uint32_t digests[INPUT_COUNT]; /* of the values last read, or 0 */
+	unsigned int announced;	       /* before the read in hand; for the caller to set */
+	unsigned int old; /* came back from disk, and has not changed or been announced since */
+	unsigned int missing, bad, unreadable; /* at the last read */
+	unsigned int held;		       /* Redis has had it since it was last emptied */
+	uint64_t aux_expires_at;	       /* NEVER while reads bring an auxiliary voltage */
+	uint64_t crossed_thresholds;	       /* as they were logged */
+};
+
+/* The values of one read come into force together. @emptied is a flush or a restart before it. */
+void inputs_take_value(struct input_memory *memory, enum input input, struct input_value value);
+void inputs_finish_read(struct input_memory *memory, bool emptied, uint64_t now);
 
 #endif

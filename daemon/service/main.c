@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <systemd/sd-daemon.h>
 
-#include "redis/password.h"
+#include "redis/redis.h"
 #include "service/manager.h"
 #include "util/log.h"
 #include "util/loop.h"

@@ -20,6 +20,8 @@ struct battery {
 	struct slot_request request;
 	bool pending;	/* the pack has yet to follow the request */
 	int last_error; /* of an order; logged only when it changes */
+	struct report published;
+	enum hash_rule rule;
 };
 
 struct manager {
@@ -41,7 +43,7 @@ struct manager {
 
 static bool is_disabled(const struct manager *m, unsigned int battery)
 {
-	return battery == 1 && m->options->disable_battery1;
+	return battery == 1 && m->options->config.disable_battery1;
 }
 
 /* NO_SLOT if no battery is mapped to the slot. */
@@ -117,25 +119,28 @@ static void update_sleep_locks(struct manager *m)
 	m->request_changed = false;
 }
 
-static void log_fault(int battery, const struct fault_event *event)
+static void log_fault(int battery, int code)
 {
-	if (event->code < 0)
-		log_slot(battery, LEVEL_INFO, "fault %d cleared", -event->code);
+	if (code < 0)
+		log_slot(battery, LEVEL_INFO, "fault %d cleared", -code);
 	else
-		log_slot(battery,
-			 FAULTS_CRITICAL & FAULT_BIT(event->code) ? LEVEL_ERROR : LEVEL_WARNING,
-			 "fault %d: %s", event->code, event->description);
+		log_slot(battery, FAULTS_CRITICAL & FAULT_BIT(code) ? LEVEL_ERROR : LEVEL_WARNING,
+			 "fault %d: %s", code, fault_description(code));
 }
 
 static void publish(struct manager *m, unsigned int battery, uint64_t now)
 {
+	struct battery *own = &m->batteries[battery];
+	char lines[STORE_FIELDS_SIZE];
+	struct text text = text_start(lines, sizeof(lines));
 	const struct report *report;
-	struct fault_event event;
 	enum hash_rule rule;
+	int code;
 
-	while (core_next_fault_event(&m->core, battery, &event)) {
-		log_fault((int)battery, &event);
-		publisher_add_event(&m->store.publisher, battery, &event);
+	while ((code = core_next_fault_entry(&m->core, battery, &text))) {
+		log_fault((int)battery, code);
+		store_add_entry(&m->store, lines);
+		text = text_start(lines, sizeof(lines));
 	}
 
 	report = core_report(&m->core, battery);
@@ -145,14 +150,20 @@ static void publish(struct manager *m, unsigned int battery, uint64_t now)
 		rule = HASH_ALWAYS;
 	else
 		rule = now < m->grace_end_ms ? HASH_LEAVE : HASH_IF_EMPTY;
-	publisher_set_report(&m->store.publisher, battery, report, rule);
+	/* Most rounds change nothing, and the text would be most of their cost. */
+	if (rule == own->rule && !memcmp(report, &own->published, sizeof(*report)))
+		return;
+	memcpy(&own->published, report, sizeof(*report));
+	own->rule = rule;
+	report_fields(report, &text);
+	store_set_battery(&m->store, battery, lines, report->faults, rule);
 }
 
 static void update_status(struct manager *m)
 {
 	struct status status = { .driver = m->driver_presence,
 				 .redis_online = m->store.online,
-				 .redis_refuses_writes = m->store.publisher.failing };
+				 .redis_refuses_writes = m->store.unwritable };
 	char text[STATUS_SIZE];
 
 	for (unsigned int battery = 0; battery < SLOT_COUNT; battery++)
@@ -175,9 +186,8 @@ static void act(struct manager *m)
 		return;
 
 	send_orders(m, now);
-	m->store.reader.reads_motor = core_watches_motor(&m->core);
-	if (core_wants_inputs(&m->core))
-		store_check(&m->store);
+	m->store.reads_motor = core_watches_motor(&m->core);
+	m->store.read_due |= core_wants_inputs(&m->core);
 	update_sleep_locks(m);
 	while (core_next_note(&m->core, &note))
 		log_slot(note.battery, note.level, "%s", note.text);
@@ -199,15 +209,9 @@ static void on_inputs(const struct inputs *inputs, void *userdata)
 {
 	struct manager *m = userdata;
 
-	core_set_inputs(&m->core, inputs, clock_now_ms());
-	act(m);
-}
-
-static void on_online(void *userdata)
-{
-	struct manager *m = userdata;
-
-	if (!m->store.online)
+	if (inputs)
+		core_set_inputs(&m->core, inputs, clock_now_ms());
+	else
 		core_lose_redis(&m->core);
 	act(m);
 }
@@ -287,26 +291,16 @@ static const struct driver_handlers driver_handlers = {
 static const struct store_handlers store_handlers = {
 	.inputs = on_inputs,
 	.found_faults = on_found_faults,
-	.online = on_online,
 };
 
 static int start(struct manager *m, sd_event *event, const char *password)
 {
 	const struct options *options = m->options;
-	struct config config = {
-		.disable_battery1 = options->disable_battery1,
-		.ignore_seatbox = options->ignore_seatbox,
-		.standby_interval_ms = options->heartbeat_timeout_s * MSEC_PER_SEC,
-		.inactive_interval_ms = options->off_update_time_s * MSEC_PER_SEC,
-		.settings = SETTINGS_DEFAULT,
-	};
-	const struct store_server server = { options->redis_server, options->redis_port, password };
+	const struct redis_server server = { options->redis_server, options->redis_port, password };
 	int err;
 
-	config.settings.dual_battery = options->battery1_active;
-	config.settings.keep_active = options->keep_active;
 	m->grace_end_ms = clock_now_ms() + START_GRACE_MS;
-	core_init(&m->core, &config, clock_now_ms());
+	core_init(&m->core, &options->config, clock_now_ms());
 
 	err = timer_new(event, &m->timer, on_timer, m);
 	if (err < 0)
@@ -316,7 +310,7 @@ static int start(struct manager *m, sd_event *event, const char *password)
 	err = sleep_locks_init(&m->sleep_locks, event, SUSPEND_INHIBITOR_PATH);
 	if (err < 0)
 		return err;
-	err = store_init(&m->store, event, &server, &config.settings, &store_handlers, m);
+	err = store_init(&m->store, event, &server, &options->config.settings, &store_handlers, m);
 	if (err < 0)
 		return err;
 	err = driver_new(&driver_handlers, m, &m->driver);
@@ -358,6 +352,9 @@ void manager_free(struct manager *m)
 	if (!m)
 		return;
 	driver_free(m->driver);
+	/* In a ride the pack runs on, and the dashboard and the motor go on trusting its fields. */
+	if (!m->core.policy.facts.may_be_riding)
+		store_withdraw_samples(&m->store);
 	store_done(&m->store);
 	sleep_locks_done(&m->sleep_locks);
 	sd_event_source_disable_unref(m->timer);

@@ -170,12 +170,5 @@ int options_parse(struct options *options, int argc, char *const *argv)
 	for (size_t i = 0; i < SLOT_COUNT; i++)
 		if (options->battery_log[i] == SAME_AS_LOG)
 			options->battery_log[i] = options->log;
-
-	options->battery1_active = options->config.settings.dual_battery;
-	options->keep_active = options->config.settings.keep_active;
-	options->disable_battery1 = options->config.disable_battery1;
-	options->ignore_seatbox = options->config.ignore_seatbox;
-	options->heartbeat_timeout_s = options->config.standby_interval_ms / MSEC_PER_SEC;
-	options->off_update_time_s = options->config.inactive_interval_ms / MSEC_PER_SEC;
 	return 0;
 }

@@ -18,10 +18,6 @@ struct options {
 	uint32_t battery_log[SLOT_COUNT];
 	bool debug, test_main_power, version, help;
 	char error[200];
-
-	/* These repeat @config, until the manager takes that. */
-	bool battery1_active, disable_battery1, keep_active, ignore_seatbox;
-	uint32_t heartbeat_timeout_s, off_update_time_s;
 };
 
 extern const char options_usage[];

@@ -1,279 +1,244 @@
 // SPDX-License-Identifier: GPL-2.0
+/* This keeps the two connections, and decides when to read and to write. */
 #include <stdio.h>
+#include <systemd/sd-id128.h>
 
-#include "redis/reply.h"
 #include "store/store.h"
-#include "util/log.h"
-#include "util/timer.h"
+#include "util/text.h"
 
-/* The longest time between two checks: with no announcements, and with nothing at stake. */
-#define DEAF_CHECK_MS 1000
-#define IDLE_CHECK_MS 300000
+/* The inputs are read this often without announcements, and with nothing at stake. */
+#define DEAF_READ_MS 1000
+#define IDLE_READ_MS 300000
+#define QUIET_MS     40000 /* A subscription is tested with each write, or else after this. */
 
-static void schedule_check(struct store *store)
+/* With client tracking, Redis says here that it was flushed or that a battery's key changed. */
+#define INVALIDATIONS "__redis__:invalidate"
+#define CHANNELS      "vehicle", "settings", "aux-battery", INVALIDATIONS
+#define CHANNEL_COUNT 4
+
+/* @cause is NULL if there is no trouble. */
+void store_log_trouble(bool *logged, const char *cause, const char *begins, const char *ends)
 {
-	uint64_t pause_ms = MIN(store->check_within_ms,
-				store->subscriber.listening ? IDLE_CHECK_MS : DEAF_CHECK_MS);
-
-	timer_at(store->check_timer,
-		 redis_link_is_up(store->commands) ? store->checked_at + pause_ms : NEVER);
+	if (cause && !*logged)
+		log_warning("%s: %s", begins, cause);
+	else if (!cause && *logged)
+		log_info("%s", ends);
+	*logged = cause;
 }
 
-void store_check(struct store *store)
+static void set_listening(struct store *store, const char *problem)
 {
-	if (!redis_link_is_up(store->commands))
+	store_log_trouble(&store->deaf, problem,
+			  "cannot subscribe, and will read the inputs every second",
+			  "announcements arrive again");
+	store->listening = !problem;
+}
+
+static void take_announcement(struct store *store, const char *channel, const redisReply *name)
+{
+	store->heard = true;
+	store->repair_due |= !strcmp(channel, INVALIDATIONS);
+	for (enum input i = 0; name->str && strlen(name->str) == name->len && i < INPUT_MOTOR;
+	     i++) {
+		if (!strcmp(channel, input_fields[i].hash) &&
+		    !strcmp(name->str, input_fields[i].name)) {
+			store->announced |= BIT(i);
+			store->drive_starts += i == INPUT_DRIVE_START;
+		}
+	}
+}
+
+/* Replies come here too, because a message can arrive between a command and its reply. */
+static void on_message(const redisReply *reply, void *userdata)
+{
+	struct store *store = userdata;
+
+	if (reply->type == REDIS_REPLY_ERROR && !store->listening)
+		set_listening(store, reply->str);
+	if (reply->elements != 3 || !reply->element[1]->str)
 		return;
-
-	input_reader_read_all(&store->reader);
-	/* Without tracking, only a survey finds that Redis was flushed. */
-	if (!store->tracked || !store->subscriber.listening)
-		publisher_survey(&store->publisher);
-	publisher_flush(&store->publisher);
-	redis_link_flush(store->commands);
-	subscriber_probe(&store->subscriber);
-
-	store->checked_at = clock_now_ms();
-	schedule_check(store);
+	if (reply->element[2]->type != REDIS_REPLY_INTEGER) {
+		take_announcement(store, reply->element[1]->str, reply->element[2]);
+	} else if (reply->element[2]->integer == CHANNEL_COUNT) {
+		/* Whatever changed before now was not heard. */
+		set_listening(store, NULL);
+		store->failed_subscriptions = 0;
+		store->heard = store->repair_due = true;
+		store->next_repair_ms = 0;
+	}
+	store_exchange(store);
 }
 
-void store_flush(struct store *store, uint64_t check_within_ms)
+static void on_subscriber_id(const redisReply *reply, void *userdata)
 {
-	store->check_within_ms = check_within_ms;
-	if (publisher_is_due(&store->publisher))
-		store_check(store);
-	publisher_flush(&store->publisher);
-	schedule_check(store);
+	struct store *store = userdata;
+
+	snprintf(store->subscriber_id, sizeof(store->subscriber_id), "%lld", reply->integer);
 }
 
-static int on_check(sd_event_source *source, uint64_t usec, void *userdata)
+static void on_subscription_up(void *userdata)
 {
-	store_check(userdata);
+	struct store *store = userdata;
+
+	store->listening = false;
+	REDIS_SEND(store->subscription, on_subscriber_id, store, "CLIENT", "ID");
+	REDIS_SEND(store->subscription, on_message, store, "SUBSCRIBE", CHANNELS);
+}
+
+/* A first failure may be the start of an outage, which the other connection is about to see. */
+static void on_subscription_down(const char *cause, bool refused, void *userdata)
+{
+	struct store *store = userdata;
+
+	store->listening = false;
+	if (store->failed_subscriptions++)
+		set_listening(store, cause);
+	store_exchange(store);
+}
+
+/* The subscription exists only while the store is online, so that it never takes the last place. */
+void store_take_inputs(struct store *store, const struct inputs *inputs)
+{
+	static const struct redis_handlers handlers = { on_subscription_up, on_subscription_down,
+							on_message };
+	const struct redis_server server = { redis_address(store->commands), store->server.port,
+					     store->server.password };
+
+	if (!inputs && !store->online)
+		return;
+	store->online = inputs;
+	if (!inputs) {
+		store->subscription = redis_free(store->subscription);
+		store->listening = false;
+		store->failed_subscriptions = store->announced = store->memory.announced = 0;
+	} else if (!store->subscription) {
+		redis_new(sd_event_source_get_event(store->timer), &server, &handlers, store,
+			  &store->subscription);
+	}
+	store->handlers->inputs(inputs, store->userdata);
+}
+
+/* Announcements show that a subscription is alive, so only a quiet one costs a PING. */
+static void test_subscription(struct store *store, uint64_t now)
+{
+	if (!redis_is_up(store->subscription))
+		return;
+	if (!store->listening && store->deaf)
+		REDIS_SEND(store->subscription, on_message, store, "SUBSCRIBE", CHANNELS);
+	else if (store->listening && !store->heard)
+		REDIS_SEND(store->subscription, on_message, store, "PING");
+	redis_flush(store->subscription);
+	store->heard = false;
+	store->tested_at = now;
+}
+
+/* A read goes with each write, so that one wake-up takes both replies. */
+void store_exchange(struct store *store)
+{
+	uint64_t now = clock_now_ms();
+	uint64_t read_by = store->read_at + MIN(store->read_within_ms,
+						store->listening ? IDLE_READ_MS : DEAF_READ_MS);
+	uint64_t repair_at = store->repair_due ? store->next_repair_ms : NEVER;
+	bool news = store->oldest < store->next || store->batteries[0].unwritten ||
+		    store->batteries[1].unwritten;
+	bool can_write = store->online && store->introduced;
+	bool writes = news && can_write && !store->unwritable;
+	bool unasked = writes || store->read_due || now >= MIN(read_by, repair_at);
+
+	if (!redis_is_up(store->commands) || store->reading || store->writing)
+		return;
+	timer_at(store->timer, unasked || store->announced ? NEVER : MIN(read_by, repair_at));
+	if (!unasked && !store->announced)
+		return;
+	/* Without tracking, only a write finds that a key was changed. */
+	if (now >= repair_at || (unasked && (store->untracked || store->deaf))) {
+		store->batteries[0].unwritten = store->batteries[1].unwritten = writes = true;
+		store->repair_due = !can_write;
+		/* The pause keeps a refusal, or a contest with another writer, from spinning. */
+		store->next_repair_ms = now + REDIS_RETRY_MS;
+	}
+	if (writes || now >= store->tested_at + QUIET_MS)
+		test_subscription(store, now);
+	store_send_read(store, !unasked && !(store->announced & (BIT(INPUT_STATE) - 1)));
+	if (writes && can_write)
+		store_send_write(store);
+	redis_flush(store->commands);
+}
+
+void store_flush(struct store *store, uint64_t read_within_ms)
+{
+	store->read_within_ms = read_within_ms;
+	store_exchange(store);
+}
+
+static int on_timer(sd_event_source *source, uint64_t usec, void *userdata)
+{
+	store_exchange(userdata);
 	return 0;
 }
 
-static void go_without_tracking(struct store *store, const char *why)
-{
-	if (!store->untracked_logged)
-		log_warning("Redis refuses client tracking, so a flush will be noticed late: %s",
-			    why);
-	store->untracked_logged = true;
-}
-
-static void on_tracking(const redisReply *reply, void *userdata)
+static void on_up(void *userdata)
 {
 	struct store *store = userdata;
 
-	store->tracked = reply_has_type(reply, REDIS_REPLY_STATUS);
-	if (store->tracked) {
-		if (store->untracked_logged)
-			log_info("client tracking works again");
-		store->untracked_logged = false;
-	} else if (reply_has_type(reply, REDIS_REPLY_ERROR) && !reply_is_error(reply, "LOADING") &&
-		   !reply_is_error(reply, "BUSY")) {
-		go_without_tracking(store, reply->str);
-	} else {
-		redis_link_drop(store->commands, reply_problem(reply));
-	}
-}
-
-static void start_tracking(struct store *store)
-{
-	if (!store->subscriber.id[0]) {
-		go_without_tracking(store, store->subscriber.id_problem);
-		return;
-	}
-	REDIS_SEND(store->commands, NULL, NULL, "CLIENT", "TRACKING", "off");
-	REDIS_SEND(store->commands, on_tracking, store, "CLIENT", "TRACKING", "on", "REDIRECT",
-		   store->subscriber.id, "BCAST", "PREFIX", BATTERY_KEY_PREFIX, "NOLOOP");
-}
-
-/* Subscribe first, then read: no change can fall between the two. */
-static void start_afresh(void *userdata)
-{
-	struct store *store = userdata;
-
-	store->tracked = false;
-	if (store->subscriber.listening)
-		start_tracking(store);
-	store_check(store);
-}
-
-static void set_online(struct store *store, bool online)
-{
-	if (store->online == online)
-		return;
-	store->online = online;
-	store->handlers->online(store->userdata);
-}
-
-/* The subscriber's problem is one of its own only if it lasts, and Redis has just answered. */
-static void log_subscription(struct store *store)
-{
-	const struct subscriber *subscriber = &store->subscriber;
-
-	if (!store->deaf_logged && subscriber->failures > 1) {
-		log_warning("cannot subscribe, and will read the inputs every second: %s",
-			    subscriber->problem);
-		store->deaf_logged = true;
-	} else if (store->deaf_logged && subscriber->listening) {
-		log_info("announcements arrive again");
-		store->deaf_logged = false;
-	}
-}
-
-static void on_round(const struct inputs *inputs, void *userdata)
-{
-	struct store *store = userdata;
-
-	if (inputs) {
-		log_subscription(store);
-		store->handlers->inputs(inputs, store->userdata);
-	}
-	set_online(store, inputs);
-}
-
-static void on_read_only_changed(struct publisher *publisher)
-{
-	struct store *store = container_of(publisher, struct store, publisher);
-
-	input_reader_set_read_only(&store->reader, publisher->read_only);
-	redis_link_flush(store->commands);
-}
-
-/* A server whose writes are paused answers the reads on each new connection, and then hangs. */
-static void on_commands_drained(void *userdata)
-{
-	struct store *store = userdata;
-
-	if (!store->outage_logged || !store->online || store->publisher.state == PUBLISHER_BUSY)
-		return;
-	log_info("connected to Redis");
-	store->outage_logged = false;
-	store->refusal_logged[0] = '\0';
-}
-
-/* A subscriber that is still connecting gets the time until the next check. */
-static void on_commands_up(void *userdata)
-{
-	struct store *store = userdata;
-	struct subscriber *subscriber = &store->subscriber;
-
-	/* What failed during an outage says nothing about now. */
-	if (!store->online && subscriber->failures) {
-		subscriber->failures = 0;
-		subscriber_probe(subscriber);
-	}
-	store->checked_at = clock_now_ms();
-	if (subscriber->listening || subscriber->failures)
-		start_afresh(store);
-	else
-		schedule_check(store);
-}
-
-static void on_commands_closed(void *userdata)
-{
-	struct store *store = userdata;
-
-	/* While the subscription stands, the server has not restarted. */
-	if (!store->subscriber.listening)
-		input_reader_doubt(&store->reader);
-	input_reader_stop(&store->reader);
-	/* A server whose writes are paused answers all else, so it must take one to be believed. */
-	if (store->publisher.state == PUBLISHER_BUSY)
-		store->reader.inputs.read_only = store->publisher.read_only = true;
-	publisher_stop(&store->publisher);
+	store->reading = store->writing = store->introduced = false;
+	store->repair_due = true;
+	store->next_repair_ms = 0;
+	store_exchange(store);
 }
 
 /* Redis's own answer is news even in an outage: it may start late, and then want a password. */
-static void on_commands_down(const char *why, void *userdata)
+static void on_down(const char *cause, bool refused, void *userdata)
 {
 	struct store *store = userdata;
-	const struct store_server *server = &store->server;
+	const struct redis_server *server = &store->server;
 
-	if (redis_link_was_refused(store->commands) && strcmp(why, store->refusal_logged) != 0) {
+	if (refused && strcmp(cause, store->refusal) != 0) {
 		log_warning(
 			"Redis at %s port %u refuses the connection, which will be tried again: %s",
-			server->host, server->port, why);
-		snprintf(store->refusal_logged, sizeof(store->refusal_logged), "%s", why);
-	} else if (!store->outage_logged) {
+			server->host, server->port, cause);
+		snprintf(store->refusal, sizeof(store->refusal), "%s", cause);
+	} else if (!store->unreachable) {
 		log_warning("no Redis at %s port %u, and will keep trying: %s", server->host,
-			    server->port, why);
+			    server->port, cause);
 	}
-	store->outage_logged = true;
-	set_online(store, false);
+	store->unreachable = true;
+	/* A server whose writes are paused answers all else, so it must take one to be believed. */
+	store->memory.wanted.read_only |= store->writing;
+	store_take_inputs(store, NULL);
 }
 
-static int on_repair(sd_event_source *source, uint64_t usec, void *userdata)
-{
-	struct store *store = userdata;
-
-	/* The pause keeps a contest with another writer from spinning. */
-	store->next_repair_ms = clock_now_ms() + REDIS_RETRY_MS;
-	if (redis_link_is_up(store->commands))
-		publisher_survey(&store->publisher);
-	return 0;
-}
-
-static void on_invalidated(void *userdata)
-{
-	struct store *store = userdata;
-
-	timer_at(store->repair_timer, store->next_repair_ms);
-}
-
-static const struct subscriber_handlers subscriber_handlers = {
-	.changed = start_afresh,
-	.invalidated = on_invalidated,
-};
-
-static const struct redis_link_handlers commands_handlers = {
-	.up = on_commands_up,
-	.closed = on_commands_closed,
-	.down = on_commands_down,
-	.drained = on_commands_drained,
-};
-
-int store_init(struct store *store, sd_event *event, const struct store_server *server,
+int store_init(struct store *store, sd_event *event, const struct redis_server *server,
 	       const struct settings *defaults, const struct store_handlers *handlers,
 	       void *userdata)
 {
-	int err;
+	static const struct redis_handlers redis_handlers = { .up = on_up, .down = on_down };
+	sd_id128_t random = { 0 };
+	int err = timer_new(event, &store->timer, on_timer, store);
 
 	store->server = *server;
 	store->handlers = handlers;
 	store->userdata = userdata;
-	store->check_within_ms = NEVER;
-
-	err = timer_new(event, &store->check_timer, on_check, store);
-	if (err < 0)
-		return err;
-	err = timer_new(event, &store->repair_timer, on_repair, store);
-	if (err < 0)
-		return err;
-	err = subscriber_init(&store->subscriber, event, server->host, server->port, &store->reader,
-			      &subscriber_handlers, store);
-	if (err < 0)
-		return err;
-	err = redis_link_new(event, server->host, server->port, &commands_handlers, store,
-			     &store->commands);
-	if (err < 0)
-		return err;
-	redis_link_set_password(store->subscriber.link, server->password);
-	redis_link_set_password(store->commands, server->password);
-
-	err = input_reader_init(&store->reader, event, store->commands, defaults, on_round, store);
-	if (err < 0)
-		return err;
-	return publisher_init(&store->publisher, event, store->commands, handlers->found_faults,
-			      on_read_only_changed, userdata);
+	store->read_within_ms = NEVER;
+	store->memory.defaults = store->memory.inputs.settings = store->memory.wanted.settings =
+		*defaults;
+	/* No entry may be taken for one that an earlier run wrote. */
+	sd_id128_randomize(&random);
+	store->oldest = store->next = store->written_until = random.qwords[0] & 0xffffffffff;
+	return err < 0 ? err : redis_new(event, server, &redis_handlers, store, &store->commands);
 }
 
 void store_done(struct store *store)
 {
-	publisher_done(&store->publisher);
-	input_reader_done(&store->reader);
-	redis_link_free(store->commands);
-	subscriber_done(&store->subscriber);
-	sd_event_source_disable_unref(store->repair_timer);
-	sd_event_source_disable_unref(store->check_timer);
+	uint64_t unsent = store->next - (redis_is_up(store->commands) && store->writing ?
+						 MAX(store->sent_until, store->oldest) :
+						 store->oldest);
+
+	if (unsent)
+		log_warning("%u fault events never reached Redis", (unsigned int)unsent);
+	for (; store->oldest < store->next; store->oldest++)
+		free(store->entries[store->oldest % STORE_ENTRIES_MAX]);
+	redis_free(store->subscription);
+	redis_free(store->commands);
+	sd_event_source_disable_unref(store->timer);
 }

@@ -1,69 +1,102 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * The daemon's whole use of Redis: the subscriber's connection, and one that the input reader and
- * the publisher share. Announcements can be left out or lost, so the store also makes checks: it
- * reads every input, and probes the subscription.
+ * The store is the daemon's whole use of Redis. A read fetches all inputs, and a write makes the
+ * batteries' keys right. Either may run twice without harm, so the cure for any trouble is to run
+ * both again. One exchange is in flight at most, and a second connection hears announcements.
  */
 #ifndef STORE_STORE_H
 #define STORE_STORE_H
 
-#include "store/publisher.h"
-#include "store/subscriber.h"
+#include "core/inputs.h"
+#include "driver/names.h"
+#include "redis/redis.h"
 
-/* The strings must outlive the store. */
-struct store_server {
-	const char *host;
-	uint16_t port;
-	const char *password; /* NULL or empty for none */
+#define STORE_FIELDS_SIZE 640
+#define STORE_ENTRIES_MAX 1000
+
+/* This says when a battery's hash is written. The script knows the numbers. */
+enum hash_rule {
+	HASH_LEAVE,
+	HASH_IF_EMPTY,	/* what an earlier run wrote may still be true */
+	HASH_IF_EXISTS, /* the battery must not be created, nor be left looking present */
+	HASH_ALWAYS,
 };
 
 struct store_handlers {
+	/* This follows each read. NULL says that the store is no longer online. */
 	void (*inputs)(const struct inputs *inputs, void *userdata);
+	/* This comes once, with the codes in each battery's set. Until then no set is corrected. */
 	void (*found_faults)(const uint64_t codes[SLOT_COUNT], void *userdata);
-	/* store->online has changed. */
-	void (*online)(void *userdata);
 };
 
 struct store {
-	struct store_server server;
+	struct redis_server server;
 	const struct store_handlers *handlers;
 	void *userdata;
+	struct redis *commands, *subscription;
+	sd_event_source *timer;
+	bool online;	       /* the inputs have been read since the last trouble */
+	bool reading, writing; /* in the exchange that is in flight */
+	bool read_due;	       /* the owner may set it too, before store_flush() */
+	bool repair_due;       /* Redis may hold anything */
+	uint64_t read_at, read_within_ms, next_repair_ms;
 
-	struct redis_link *commands;
-	struct subscriber subscriber;
-	struct input_reader reader;
-	struct publisher publisher;
+	/* These troubles have been logged, and their end has not. */
+	bool unreachable, unwritable, untracked, deaf;
+	char refusal[128];
 
-	bool online;  /* the inputs have been read since the last trouble */
-	bool tracked; /* Redis tells of changes to the batteries' keys */
+	bool reads_motor; /* for the owner to set */
+	struct input_memory memory;
+	unsigned int announced; /* since the last read was sent */
+	unsigned int drive_starts,
+		drive_starts_read;	  /* that field's announcements: new, and read */
+	unsigned int too_long, measuring; /* the inputs, and those whose length is awaited */
+	enum input next_input;		  /* in the read that is in flight */
+	bool refused;			  /* Redis does not let the vehicle be read */
+	bool introduced;		  /* this connection has had its first read */
+	bool restarted, loaded;		  /* Redis has, since the last connection; and from disk */
+	char run_id[41], digests[160];
 
-	/* The troubles that have been logged, and whose end has not. */
-	bool outage_logged;
-	char refusal_logged[128];
-	bool deaf_logged;
-	bool untracked_logged;
+	bool listening, heard; /* the second, since the subscription was last tested */
+	uint64_t tested_at;
+	unsigned int failed_subscriptions;
+	char subscriber_id[24];
 
-	sd_event_source *check_timer;
-	uint64_t checked_at;
-	uint64_t check_within_ms;
-
-	sd_event_source *repair_timer;
-	uint64_t next_repair_ms;
+	struct store_battery {
+		char fields[STORE_FIELDS_SIZE];
+		uint64_t faults;
+		enum hash_rule rule;
+		bool unwritten;
+	} batteries[SLOT_COUNT];
+	bool found_faults;
+	/* Entries are numbered, and those from @oldest until @next wait in this ring. */
+	char *entries[STORE_ENTRIES_MAX];
+	uint64_t oldest, next, sent_from, sent_until, written_until;
 };
 
 /* @store must start as zeros. Call store_done() even after a failure. */
-int store_init(struct store *store, sd_event *event, const struct store_server *server,
+int store_init(struct store *store, sd_event *event, const struct redis_server *server,
 	       const struct settings *defaults, const struct store_handlers *handlers,
 	       void *userdata);
 void store_done(struct store *store);
 
-/* Reads every input now. The handler is called even if nothing has changed. */
-void store_check(struct store *store);
+/* @fields and @entry are lines of "name=value". An entry begins with its group and its code. */
+void store_set_battery(struct store *store, unsigned int battery, const char *fields,
+		       uint64_t faults, enum hash_rule rule);
+void store_add_entry(struct store *store, const char *entry);
 
-/*
- * Sends what the publisher has been given. A check goes with each write, so that one wake-up takes
- * the replies to both. With nothing to write, one comes @check_within_ms (or NEVER) after the last.
- */
-void store_flush(struct store *store, uint64_t check_within_ms);
+/* This sends what is new. The inputs are read within @read_within_ms of the last read. */
+void store_flush(struct store *store, uint64_t read_within_ms);
+
+/* This marks the samples as not valid, and waits briefly for Redis. Only store_done() may follow. */
+void store_withdraw_samples(struct store *store);
+
+/* The rest is for the store's own files. */
+void store_exchange(struct store *store);
+#define DIGESTS_KEY "battery:service:inputs"
+void store_send_read(struct store *store, bool from_vehicle);
+void store_send_write(struct store *store);
+void store_take_inputs(struct store *store, const struct inputs *inputs);
+void store_log_trouble(bool *logged, const char *cause, const char *begins, const char *ends);
 
 #endif

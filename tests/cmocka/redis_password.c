@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "redis/password.h"
+#include "redis/redis.h"
 #include "support/service_test.h"
 #include "util/macro.h"
 
@@ -32,9 +32,10 @@ static void assert_refused(int err, const char *cause)
 	assert_string_equal(password.text, "");
 }
 
-static void only_the_end_of_the_line_is_cut(void **state)
+static void only_line_ends_and_empty_lines_are_cut(void **state)
 {
-	static const char *const texts[] = { " open %s ", " open %s \n", " open %s \r\n" };
+	static const char *const texts[] = { " open %s ", " open %s \n", " open %s \r\n",
+					     " open %s \n\n", " open %s \r\n\r\n" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(texts); i++) {
 		assert_int_equal(load(texts[i]), 0);
@@ -49,7 +50,8 @@ static void bad_file_names_itself_and_the_cause(void **state)
 	assert_refused(redis_password_load(&password, scratch_path("none")), "No such file");
 	assert_refused(redis_password_load(&password, scratch_path("")), "Is a directory");
 	assert_refused(load(""), "empty");
-	assert_refused(load("\n"), "empty");
+	assert_refused(load("\n\n"), "empty");
+	assert_refused(load("sesame\n\nsesame"), "one line");
 	assert_refused(load("sesame\nsesame\n"), "one line");
 	assert_refused(redis_password_load(&password, write_file("file", "sesame\0x", 8)),
 		       "one line");
@@ -86,7 +88,7 @@ static void credential_serves_when_no_file_is_named(void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		PASSWORD_TEST(only_the_end_of_the_line_is_cut),
+		PASSWORD_TEST(only_line_ends_and_empty_lines_are_cut),
 		PASSWORD_TEST(bad_file_names_itself_and_the_cause),
 		PASSWORD_TEST(credential_serves_when_no_file_is_named),
 	};

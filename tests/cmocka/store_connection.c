@@ -26,7 +26,7 @@ static void missing_password_is_logged_in_the_words_of_redis(void **state)
 {
 	redis("CONFIG SET requirepass sesame");
 	start_store(HOST);
-	await_connections(6);
+	await_connections(3);
 	assert_int_equal(times_logged("NOAUTH Authentication required"), 1);
 	assert_int_equal(times_logged(""), 1);
 
@@ -51,7 +51,7 @@ static void password_opens_both_connections(void **state)
 	redis("CONFIG SET requirepass %s", "open %s sesame");
 	start_store_with(HOST, "open %s sesame");
 	settle();
-	assert_true(store.subscriber.listening);
+	assert_true(store.listening);
 	assert_int_equal(times_logged(""), 0);
 }
 
@@ -59,7 +59,7 @@ static void wrong_password_is_logged_but_not_shown(void **state)
 {
 	redis("CONFIG SET requirepass other");
 	start_store_with(HOST, "sesame");
-	await_connections(6);
+	await_connections(3);
 	assert_int_equal(times_logged("WRONGPASS"), 1);
 	assert_int_equal(times_logged(""), 1);
 	assert_int_equal(times_logged("sesame"), 0);
@@ -85,9 +85,9 @@ static void server_that_forbids_ping_is_used(void **state)
 	redis("ACL SETUSER default -ping");
 	start_store(HOST);
 	settle();
-	store_check(&store);
+	read_now();
 	settle();
-	assert_true(store.subscriber.listening);
+	assert_true(store.listening);
 	assert_int_equal(times_logged(""), 0);
 }
 
@@ -143,13 +143,10 @@ static void channels_are_refused(void **state)
 
 static void paused_writes_are_one_outage(void **state)
 {
-	struct report report = { 0 };
-
 	start_store(HOST);
 	settle();
 	redis("CLIENT PAUSE 60000 WRITE");
-	fields_from_sample(&report.fields, NULL);
-	publisher_set_report(&store.publisher, 0, &report, HASH_ALWAYS);
+	store_set_battery(&store, 0, "present=false\n", 0, HASH_ALWAYS);
 	store_flush(&store, NEVER);
 	RUN_UNTIL(seen.outages == 2);
 	assert_int_equal(times_logged("not answered"), 1);
@@ -164,12 +161,38 @@ static void paused_writes_are_one_outage(void **state)
 	assert_int_equal(times_logged(""), 2);
 }
 
-/* A link to something that is no Redis. */
+static void last_place_goes_to_the_commands(void **state)
+{
+	redis("CONFIG SET maxclients 2");
+	start_store(HOST);
+	settle();
+	assert_int_equal(times_logged("cannot subscribe"), 1);
+	redis("HSET vehicle seatbox:lock open");
+	RUN_UNTIL(!strcmp(seen.inputs.seatbox_lock, "open"));
+
+	/* This time the subscription has the place when the other connection needs it. */
+	redis("CONFIG SET maxclients 3");
+	RUN_UNTIL(store.listening);
+	settle();
+	redis("CONFIG SET maxclients 2");
+	redis("CLIENT KILL TYPE normal");
+	redis("HSET vehicle seatbox:lock closed");
+	RUN_UNTIL(!strcmp(seen.inputs.seatbox_lock, "closed"));
+}
+
+static void unknown_name_is_logged(void **state)
+{
+	/* This is no name that a resolver would ask anybody about. */
+	start_store("no..name");
+	RUN_UNTIL(times_logged("no Redis at no..name port"));
+}
+
+/* A connection to something that is no Redis. */
 static struct impostor {
 	sd_event_io_handler_t serve;
 	int connection;
 	unsigned int callers;
-	struct redis_link *link;
+	struct redis *redis;
 	unsigned int ups, downs;
 } impostor;
 
@@ -190,18 +213,18 @@ static int on_caller(sd_event_source *source, int fd, uint32_t events, void *use
 static void on_up(void *userdata)
 {
 	impostor.ups++;
-	REDIS_SEND(impostor.link, NULL, NULL, "HGET", "vehicle", "state");
-	redis_link_flush(impostor.link);
+	REDIS_SEND(impostor.redis, NULL, NULL, "HGET", "vehicle", "state");
+	redis_flush(impostor.redis);
 }
 
-static void on_down(const char *why, void *userdata)
+static void on_down(const char *cause, bool refused, void *userdata)
 {
 	impostor.downs++;
 }
 
 static void call_impostor(sd_event_io_handler_t serve)
 {
-	static const struct redis_link_handlers handlers = { .up = on_up, .down = on_down };
+	static const struct redis_handlers handlers = { .up = on_up, .down = on_down };
 	struct sockaddr_in address = { AF_INET, 0, { htonl(INADDR_LOOPBACK) }, { 0 } };
 	int fd = socket(AF_INET, SOCK_STREAM, 0);
 	socklen_t size = sizeof(address);
@@ -215,8 +238,9 @@ static void call_impostor(sd_event_io_handler_t serve)
 	sd_event_source_set_io_fd_own(listener, 1);
 	sd_event_source_set_floating(listener, 1);
 	sd_event_source_unref(listener);
-	assert_int_equal(redis_link_new(test_event, HOST, ntohs(address.sin_port), &handlers, NULL,
-					&impostor.link),
+	assert_int_equal(redis_new(test_event,
+				   &(struct redis_server){ HOST, ntohs(address.sin_port), NULL },
+				   &handlers, NULL, &impostor.redis),
 			 0);
 }
 
@@ -233,7 +257,7 @@ static void echo_is_no_server(void **state)
 {
 	call_impostor(serve_echo);
 	RUN_UNTIL(impostor.callers == 2);
-	redis_link_free(impostor.link);
+	redis_free(impostor.redis);
 	assert_int_equal(impostor.ups, 0);
 }
 
@@ -257,7 +281,7 @@ static void hanging_up_on_a_command_is_no_idle_time_out(void **state)
 	RUN_UNTIL(clock_now_ms() >= hang_up_at && !sd_event_run(test_event, 0));
 	shutdown(impostor.connection, SHUT_WR);
 	RUN_UNTIL(impostor.callers == 2);
-	redis_link_free(impostor.link);
+	redis_free(impostor.redis);
 	assert_int_equal(impostor.downs, 1);
 }
 
@@ -279,6 +303,8 @@ int main(void)
 						service_test_setup, service_test_teardown),
 		cmocka_unit_test_setup_teardown(echo_is_no_server, service_test_setup,
 						service_test_teardown),
+		STORE_TEST(last_place_goes_to_the_commands),
+		STORE_TEST(unknown_name_is_logged),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -10,12 +10,6 @@
 #define ENTER "scooter.battery-aux-low-keep-active-enter-mv"
 #define LEAVE "scooter.battery-aux-low-keep-active-exit-mv"
 
-static void change(const char *hash, const char *field, const char *value)
-{
-	redis("HSET %s %s %s", hash, field, value);
-	redis("PUBLISH %s %s", hash, field);
-}
-
 static void start(void)
 {
 	start_store("127.0.0.1");
@@ -27,7 +21,8 @@ static void first_round_has_every_hash(void **state)
 	redis("HSET vehicle state parked seatbox:lock closed");
 	redis("HSET settings scooter.dual-battery true");
 	redis("HSET aux-battery voltage 12345");
-	start();
+	start_store("127.0.0.1");
+	RUN_UNTIL(seen.rounds);
 
 	assert_int_equal(seen.rounds, 1);
 	assert_true(seen.inputs.redis_reached);
@@ -59,20 +54,18 @@ static void seatbox_is_read_with_the_state(void **state)
 
 static void motor_is_read_only_when_asked_and_is_not_remembered(void **state)
 {
-	long reads;
-
 	redis("HSET engine-ecu rpm 480 raw-speed 40 throttle on");
 	start();
-	reads = calls_of("hmget");
+	redis("CONFIG RESETSTAT");
 	change("engine-ecu", "throttle", "off");
 	change("vehicle", "engine-power", "on");
-	settle();
-	assert_int_equal(calls_of("hmget"), reads + 1);
+	RUN_UNTIL(seen.inputs.engine_power[0]);
+	assert_int_equal(calls_of("hmget"), 1);
 	assert_string_equal(seen.inputs.engine_power, "on");
 	assert_false(seen.inputs.has_motor_report);
 
-	store.reader.reads_motor = true;
-	store_check(&store);
+	store.reads_motor = true;
+	read_now();
 	settle();
 	assert_true(seen.inputs.has_motor_report);
 	assert_string_equal(seen.inputs.motor_report.rpm, "480");
@@ -113,7 +106,7 @@ static void other_fields_cost_no_read(void **state)
 	settle();
 	assert_int_equal(calls_of("hmget"), reads);
 
-	change("vehicle", "state", "parked");
+	redis("PUBLISH vehicle state");
 	settle();
 	assert_int_equal(calls_of("hmget"), reads + 1);
 }
@@ -248,7 +241,7 @@ static void delete_setting(const char *field)
 
 static void check(void)
 {
-	store_check(&store);
+	read_now();
 	settle();
 }
 
@@ -346,20 +339,20 @@ static void every_round_reads_the_seatbox(void **state)
 
 static void every_write_reads_the_inputs(void **state)
 {
-	struct report report = { 0 };
+	unsigned int rounds;
 
 	start_with_settings("parked");
+	rounds = seen.rounds;
 	redis("HSET vehicle seatbox:lock open");
 	redis("HSET settings " LIMIT " 600");
 	store_flush(&store, NEVER);
 	settle();
-	assert_int_equal(seen.rounds, 1);
+	assert_int_equal(seen.rounds, rounds);
 
-	fields_from_sample(&report.fields, NULL);
-	publisher_set_report(&store.publisher, 0, &report, HASH_ALWAYS);
+	store_set_battery(&store, 0, "present=false\n", 0, HASH_ALWAYS);
 	store_flush(&store, NEVER);
-	settle();
-	assert_int_equal(seen.rounds, 2);
+	RUN_UNTIL(!store.writing);
+	assert_int_equal(seen.rounds, rounds + 1);
 	assert_string_equal(seen.inputs.seatbox_lock, "open");
 	assert_settings(true, 600);
 }
@@ -388,7 +381,7 @@ static void forbidden_vehicle_is_an_outage(void **state)
 {
 	start();
 	redis("ACL SETUSER default -hmget");
-	store_check(&store);
+	read_now();
 	RUN_UNTIL(!store.online);
 	redis("ACL SETUSER default +hmget");
 	settle();
@@ -428,14 +421,12 @@ static void announcement_from_before_a_flush_deletes_nothing_in_a_ride(void **st
 	assert_refilling_deletes_nothing();
 }
 
-/* The two connections keep no order between them. */
 static void reply_from_before_a_flush_deletes_no_setting(void **state)
 {
 	redis("ACL SETUSER default -client");
 	start_with_settings("ready-to-drive");
-	store_check(&store);
-	input_reader_doubt(&store.reader);
-	settle();
+	read_now();
+	redis("PING");
 	redis("FLUSHALL");
 	assert_refilling_deletes_nothing();
 }
@@ -496,7 +487,7 @@ static void deletion_is_followed_where_no_vehicle_ever_wrote(void **state)
 
 static void check_after(uint64_t duration_ms)
 {
-	store.reader.aux_expires_at -= MIN(duration_ms, store.reader.aux_expires_at - 1);
+	store.memory.aux_expires_at -= MIN(duration_ms, store.memory.aux_expires_at - 1);
 	check();
 }
 
@@ -522,6 +513,73 @@ static void aux_voltage_that_stays_away_is_forgotten_in_the_end(void **state)
 		settle();
 		assert_false(seen.inputs.has_aux_voltage);
 	}
+}
+
+static void set_huge(const char *hash, const char *field)
+{
+	redis("EVAL %s 1 %s %s", "redis.call('HSET', KEYS[1], ARGV[1], string.rep('1', 2 ^ 23))",
+	      hash, field);
+}
+
+static long bytes_sent(void)
+{
+	return strtol(strchr(strstr(redis("INFO stats"), "total_net_output_bytes"), ':') + 1, NULL,
+		      10);
+}
+
+static void huge_value_is_logged_and_not_fetched(void **state)
+{
+	set_huge("settings", LIMIT);
+	set_huge("battery:0", "present");
+	redis("SETRANGE battery:service:inputs 8000000 x");
+	redis("SETRANGE battery:service:entry 8000000 x");
+	start();
+	change("settings", DUAL, "true");
+	change("vehicle", "seatbox:lock", "open");
+	store_set_battery(&store, 0, "present=false\n", 0, HASH_ALWAYS);
+	check();
+	assert_settings(true, 1000);
+	assert_string_equal(seen.inputs.seatbox_lock, "open");
+	assert_string_equal(redis("HGET battery:0 present"), "false");
+	assert_int_equal(times_logged(LIMIT " in settings: it is over 256 bytes long"), 1);
+	assert_int_equal(times_logged(""), 1);
+	assert_in_range(bytes_sent(), 0, 50000);
+
+	change("settings", LIMIT, "700");
+	settle();
+	assert_settings(true, 700);
+	assert_int_equal(times_logged("is gone"), 1);
+}
+
+static void value_that_turns_huge_is_no_outage(void **state)
+{
+	uint64_t served_at;
+
+	start_with_settings("parked");
+	served_at = clock_now_ms() + 1100;
+	RUN_UNTIL(clock_now_ms() > served_at);
+	set_huge("vehicle", "seatbox:lock");
+	redis("PUBLISH vehicle seatbox:lock");
+	RUN_UNTIL(strcmp(seen.inputs.seatbox_lock, "closed") != 0);
+	check();
+	assert_int_equal(times_logged("seatbox:lock in vehicle: it is over 256 bytes long"), 1);
+	assert_int_equal(times_logged(""), 1);
+	assert_int_equal(seen.outages, 0);
+}
+
+static void value_may_have_256_bytes(void **state)
+{
+	char value[INPUT_VALUE_MAX + 2];
+
+	start();
+	snprintf(value, sizeof(value), "%256d", 700);
+	change("settings", LIMIT, value);
+	settle();
+	snprintf(value, sizeof(value), "%257d", 800);
+	change("settings", LIMIT, value);
+	settle();
+	assert_settings(false, 700);
+	assert_int_equal(times_logged("over 256 bytes"), 1);
 }
 
 int main(void)
@@ -561,6 +619,9 @@ int main(void)
 		STORE_TEST(aux_voltage_that_comes_back_in_the_ride_is_kept),
 		STORE_TEST(deletion_is_followed_where_no_vehicle_ever_wrote),
 		STORE_TEST(aux_voltage_that_stays_away_is_forgotten_in_the_end),
+		STORE_TEST(huge_value_is_logged_and_not_fetched),
+		STORE_TEST(value_that_turns_huge_is_no_outage),
+		STORE_TEST(value_may_have_256_bytes),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -3,30 +3,30 @@
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/socket.h>
 
 #include "support/store_test.h"
 
-static struct publisher *const publisher = &store.publisher;
+#define FIELD_COUNT 3
 
 static void report_charge(unsigned int battery, uint32_t charge, enum hash_rule rule)
 {
-	struct report report = publisher->reports[battery];
+	char fields[STORE_FIELDS_SIZE];
 
-	fields_from_sample(&report.fields, &(struct slot_sample){ .charge = charge });
-	publisher_set_report(publisher, battery, &report, rule);
-	publisher_flush(publisher);
+	snprintf(fields, sizeof(fields), "charge=%u\nserial-number=\nsample:valid=true\n", charge);
+	store_set_battery(&store, battery, fields, store.batteries[battery].faults, rule);
+	store_flush(&store, NEVER);
 }
 
 static void toggle_fault(int code)
 {
-	struct fault_event event = { .code = -code };
+	uint64_t faults = store.batteries[0].faults ^= FAULT_BIT(code);
+	char entry[64];
 
-	publisher->reports[0].faults ^= FAULT_BIT(code);
-	if (publisher->reports[0].faults & FAULT_BIT(code))
-		event = (struct fault_event){ .code = code,
-					      .description = fault_description(code) };
-	publisher_add_event(publisher, 0, &event);
-	publisher_flush(publisher);
+	snprintf(entry, sizeof(entry), "group=battery:0\ncode=%d\n",
+		 faults & FAULT_BIT(code) ? code : -code);
+	store_add_entry(&store, entry);
+	store_flush(&store, NEVER);
 }
 
 /* The codes that battery 0 has in the stream. */
@@ -49,7 +49,7 @@ static void start(void)
 static void assert_true_again(const char *charge, const char *faults, const char *codes)
 {
 	settle();
-	assert_string_equal(redis("HLEN battery:0"), "21");
+	assert_string_equal(redis("HLEN battery:0"), "3");
 	assert_string_equal(redis("HGET battery:0 charge"), charge);
 	assert_string_equal(redis("SORT battery:0:fault"), faults);
 	assert_string_equal(stream_codes(), codes);
@@ -59,17 +59,19 @@ static void only_changes_are_announced(void **state)
 {
 	start();
 	assert_int_equal(calls_of("publish"), FIELD_COUNT);
-	assert_int_equal(calls_of("exec"), 1);
+	assert_int_equal(calls_of("hset"), 1);
+	redis("CONFIG RESETSTAT");
 
 	report_charge(0, 50, HASH_ALWAYS);
 	settle();
-	assert_int_equal(calls_of("exec"), 1);
+	assert_int_equal(calls_of("eval"), 0);
 
 	report_charge(0, 49, HASH_ALWAYS);
+	settle();
+	assert_int_equal(calls_of("publish"), 1);
+	/* Its own writes cause no repair. */
+	assert_int_equal(calls_of("eval"), 1);
 	assert_true_again("49", "", "");
-	assert_int_equal(calls_of("publish"), FIELD_COUNT + 1);
-	/* Its own writes cause no survey. */
-	assert_int_equal(calls_of("smembers"), SLOT_COUNT);
 }
 
 static void restart_writes_nothing(void **state)
@@ -83,7 +85,9 @@ static void restart_writes_nothing(void **state)
 
 	start();
 	assert_int_equal(seen.found[0], FAULT_BIT(7));
-	assert_int_equal(calls_of("multi"), 0);
+	assert_int_equal(calls_of("hset") + calls_of("sadd") + calls_of("srem") + calls_of("xadd") +
+				 calls_of("publish"),
+			 0);
 }
 
 static void rules_say_when_a_hash_is_written(void **state)
@@ -103,14 +107,14 @@ static void rules_say_when_a_hash_is_written(void **state)
 
 static void entries_have_their_fields(void **state)
 {
-	struct fault_event event = { 36, "Off", 2, { { "state", "idle" }, { "serial", "%s a" } } };
-
 	start();
-	publisher_add_event(publisher, 1, &event);
-	publisher_flush(publisher);
+	store.batteries[1].faults = FAULT_BIT(36);
+	store_add_entry(&store,
+			"group=battery:1\ncode=36\ndescription=Off\nstate=idle\nserial=%s a=b\n");
+	store_flush(&store, NEVER);
 	settle();
 	assert_string_equal(strchr(redis("XREVRANGE events:faults + - COUNT 1"), ' '),
-			    " group battery:1 code 36 description Off state idle serial %s a");
+			    " group battery:1 code 36 description Off state idle serial %s a=b");
 
 	toggle_fault(1);
 	toggle_fault(1);
@@ -127,7 +131,7 @@ static void keys_of_the_wrong_type_are_repaired(void **state)
 	toggle_fault(3);
 	assert_true_again("50", "3", "3");
 
-	/* This time the transaction is on its way before the store hears of it. */
+	/* This time the write is on its way before the store hears of it. */
 	redis("MSET battery:0 x battery:0:fault x events:faults x");
 	toggle_fault(4);
 	assert_true_again("50", "3 4", "4");
@@ -171,13 +175,26 @@ static void standing_fault_is_not_repeated_to_a_late_redis(void **state)
 	toggle_fault(4);
 	toggle_fault(6);
 	assert_true_again("50", "3 5 6", "-4 6");
-	assert_int_equal(seen.found[0], FAULT_BIT(5));
+	assert_int_equal(seen.found[0], FAULT_BIT(3) | FAULT_BIT(5) | FAULT_BIT(6));
 }
 
 static void add_foreign_entries(void)
 {
 	for (int i = 0; i < 70; i++)
 		redis("XADD events:faults * group engine-ecu code %d", i);
+}
+
+/* Reads from the store's sockets behind its back, and has the server hang up. */
+static void cut_off_the_reply(void)
+{
+	char bytes[4096];
+
+	redis("PING");
+	for (int fd = 0; fd < 64; fd++)
+		while (recv(fd, bytes, sizeof(bytes), MSG_DONTWAIT) > 0)
+			;
+	redis("CLIENT KILL TYPE normal");
+	assert_true(store.writing);
 }
 
 static void event_whose_reply_is_lost_comes_once(void **state)
@@ -187,13 +204,16 @@ static void event_whose_reply_is_lost_comes_once(void **state)
 	settle();
 	add_foreign_entries();
 
+	/* Each of these would change the set again. */
+	store_add_entry(&store, "group=battery:0\ncode=4\n");
+	store_add_entry(&store, "group=battery:0\ncode=-4\n");
 	toggle_fault(2);
-	for (int i = 0; i < PATIENCE_MS && calls_of("xadd") < 72; i++)
+	for (int i = 0; i < PATIENCE_MS && calls_of("xadd") < 74; i++)
 		usleep(1000);
-	redis_link_drop(store.commands, "cut by the test");
+	cut_off_the_reply();
 	add_foreign_entries();
 	toggle_fault(3);
-	assert_true_again("50", "1 2 3", "1 2 3");
+	assert_true_again("50", "1 2 3", "1 4 -4 2 3");
 }
 
 static void event_that_never_ran_comes_once(void **state)
@@ -205,7 +225,7 @@ static void event_that_never_ran_comes_once(void **state)
 
 	redis("CLIENT KILL TYPE normal");
 	toggle_fault(2);
-	assert_int_equal(publisher->stream.queue.sent, 1);
+	assert_true(store.writing);
 	assert_true_again("50", "1 2", "1 2");
 }
 
@@ -213,9 +233,10 @@ static void full_redis_is_tried_again(void **state)
 {
 	start();
 	redis("CONFIG SET maxmemory 1");
+	redis("CONFIG RESETSTAT");
 	toggle_fault(1);
 	report_charge(0, 40, HASH_ALWAYS);
-	RUN_UNTIL(calls_of("exec") >= 4);
+	RUN_UNTIL(calls_of("eval") >= 4);
 	redis("CONFIG SET maxmemory 0");
 	assert_true_again("40", "1", "1");
 	assert_int_equal(times_logged("OOM"), 1);
@@ -246,7 +267,7 @@ static void inputs_tell_of_a_redis_that_awaits_replicas(void **state)
 
 static void frozen_redis_gets_the_last_thousand_events(void **state)
 {
-	char expected[4 * FAULT_QUEUE_MAX] = "9", *end = expected + 1;
+	char expected[4 * STORE_ENTRIES_MAX] = "9", *end = expected + 1;
 
 	start();
 	signal_server(SIGSTOP);
@@ -255,25 +276,25 @@ static void frozen_redis_gets_the_last_thousand_events(void **state)
 		toggle_fault(1 + i % 3);
 		report_charge(0, i % 100, HASH_ALWAYS);
 		sd_event_run(test_event, 0);
-		if (i > 200)
+		if (i >= 200)
 			end += sprintf(end, " %d", (1 + i % 3) * (i / 3 % 2 ? -1 : 1));
 	}
-	assert_int_equal(publisher->stream.queue.count, FAULT_QUEUE_MAX);
+	assert_int_equal(store.next - store.oldest, STORE_ENTRIES_MAX);
 	signal_server(SIGCONT);
 
 	assert_true_again("99", "9", expected);
 	assert_int_equal(calls_of("hset"), 2);
 	assert_int_equal(times_logged("dropping the oldest"), 1);
-	assert_int_equal(times_logged("201 fault events were lost"), 1);
+	assert_int_equal(times_logged("200 fault events were lost"), 1);
 }
 
-static void largest_transaction_fits(void **state)
+static void long_queue_meets_keys_of_the_wrong_type(void **state)
 {
 	redis("MSET battery:0 x battery:1 x battery:0:fault x battery:1:fault x events:faults x");
 	start_store("127.0.0.1");
 	report_charge(0, 50, HASH_ALWAYS);
 	report_charge(1, 50, HASH_ALWAYS);
-	publisher->reports[1].faults = FAULT_BIT(1);
+	store.batteries[1].faults = FAULT_BIT(1);
 	for (int i = 0; i < 101; i++)
 		toggle_fault(1);
 	settle();
@@ -289,8 +310,48 @@ static void works_without_the_client_command(void **state)
 	assert_int_equal(times_logged("refuses client tracking"), 1);
 
 	redis("FLUSHALL");
-	store_check(&store);
+	read_now();
 	assert_true_again("50", "", "");
+}
+
+static void inputs_tell_of_a_replica(void **state)
+{
+	char command[48];
+
+	/* It follows itself, so that it calls nobody else. */
+	snprintf(command, sizeof(command), "REPLICAOF 127.0.0.1 %s",
+		 strchr(redis("CONFIG GET port"), ' ') + 1);
+	assert_read_only_between(command, "REPLICAOF NO ONE");
+}
+
+static void forbidden_eval_is_named(void **state)
+{
+	redis("ACL SETUSER default -eval");
+	redis("HSET vehicle seatbox:lock open");
+	start_store("127.0.0.1");
+	report_charge(0, 50, HASH_ALWAYS);
+	RUN_UNTIL(times_logged("cannot publish with EVAL, and will keep trying: NOPERM"));
+	assert_string_equal(seen.inputs.seatbox_lock, "open");
+	redis("ACL SETUSER default +eval");
+	assert_true_again("50", "", "");
+	assert_int_equal(times_logged("cannot publish"), 1);
+}
+
+static void withdrawn_samples_are_not_valid_until_the_next_run(void **state)
+{
+	start();
+	toggle_fault(3);
+	settle();
+	redis("CONFIG RESETSTAT");
+	store_withdraw_samples(&store);
+	assert_string_equal(redis("HMGET battery:0 sample:valid charge"), "false 50");
+	assert_int_equal(calls_of("publish"), 1);
+	assert_string_equal(redis("EXISTS battery:1"), "0");
+
+	restart_store();
+	report_charge(0, 50, HASH_ALWAYS);
+	assert_true_again("50", "3", "3");
+	assert_string_equal(redis("HGET battery:0 sample:valid"), "true");
 }
 
 int main(void)
@@ -310,8 +371,11 @@ int main(void)
 		STORE_TEST(inputs_tell_of_a_full_redis),
 		STORE_TEST(inputs_tell_of_a_redis_that_awaits_replicas),
 		STORE_TEST(frozen_redis_gets_the_last_thousand_events),
-		STORE_TEST(largest_transaction_fits),
+		STORE_TEST(long_queue_meets_keys_of_the_wrong_type),
 		STORE_TEST(works_without_the_client_command),
+		STORE_TEST(inputs_tell_of_a_replica),
+		STORE_TEST(forbidden_eval_is_named),
+		STORE_TEST(withdrawn_samples_are_not_valid_until_the_next_run),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

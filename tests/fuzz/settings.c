@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Values from Redis: each input is tried as every field. */
 #include "fuzz.h"
-#include "store/input_fields.h"
+#include "core/inputs.h"
+#include "util/log.h"
 
 static void check_text(const char text[VEHICLE_TEXT_SIZE])
 {
@@ -14,16 +15,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	static const struct inputs before = { .settings = SETTINGS_DEFAULT };
 
-	for (enum input_field field = 0; field < INPUT_COUNT; field++) {
+	log_set_level(NO_SLOT, LEVEL_NONE);
+	for (enum input input = 0; input < INPUT_COUNT; input++) {
+		struct input_memory memory = { .inputs = before };
 		struct inputs inputs;
 
 		/* Byte for byte, so that the padding compares too. */
-		memcpy(&inputs, &before, sizeof(inputs));
-		if (input_field_set(&inputs, field, (const char *)data, size))
-			fuzz_assert(
-				!memcmp((char *)&inputs, (const char *)&before, sizeof(inputs)));
+		memcpy(&memory.wanted, &before, sizeof(before));
+		inputs_take_value(&memory, input,
+				  (struct input_value){ (const char *)data, size, NULL });
+		if (memory.bad && input <= INPUT_AUX_VOLTAGE)
+			fuzz_assert(!memcmp((char *)&memory.wanted, (const char *)&before,
+					    sizeof(before)));
 
-		input_check_thresholds(&inputs.settings, &before.settings);
+		inputs_finish_read(&memory, false, 0);
+		inputs = memory.inputs;
 		fuzz_assert(inputs.settings.aux_low_enter_mv <= inputs.settings.aux_low_exit_mv);
 		fuzz_assert(inputs.settings.aux_low_exit_mv <= INPUT_MV_MAX);
 		fuzz_assert(inputs.settings.max_voltage_delta_mv <= INPUT_MV_MAX);

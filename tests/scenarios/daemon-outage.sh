@@ -73,6 +73,31 @@ a_seatbox_opened_meanwhile_is_obeyed() {
 	await 2 idle field 0 state
 }
 
+a_daemon_that_stops_outside_a_ride_withdraws_its_samples() {
+	start_riding
+	stir 0
+	await 12 true field 0 sample:valid
+	stop_daemon
+	expect true field 0 sample:valid
+
+	vehicle parked
+	start_daemon
+	pass 2
+	record_redis
+	stop_daemon
+	expect false field 0 sample:valid
+	await 1 1 output grep -c '"PUBLISH" "battery:0" "sample:valid"' "$MONITOR"
+	start_daemon
+	await 2 true field 0 sample:valid
+
+	signal_redis STOP
+	mark
+	stop_daemon
+	now_ms
+	expect_between 0 1000 $((REPLY - MARK)) 'ms to stop beside a frozen Redis'
+	signal_redis CONT
+}
+
 expect_only_watched() {
 	mark
 	pass 61
@@ -258,6 +283,7 @@ run_case a_ride_outlasts_the_daemon closed
 run_slow_case a_ride_outlasts_the_daemon open
 run_slow_case two_packs_outlast_the_daemon
 run_case a_seatbox_opened_meanwhile_is_obeyed
+run_case a_daemon_that_stops_outside_a_ride_withdraws_its_samples
 run_case the_long_lease_runs_out ready-to-drive 10 false STOP
 run_slow_case the_long_lease_runs_out stand-by 40 true KILL
 run_case the_short_lease_ends_with_off

@@ -86,6 +86,73 @@ restarted_empty() {
 	expect_obeys_again
 }
 
+# The snapshot has the opening of the seatbox that came before the ride.
+an_old_snapshot_does_not_end_a_ride() {
+	start_with_pack parked open
+	pass 2
+	redis SAVE
+	seatbox closed
+	await 5 active field 0 state
+	vehicle ready-to-drive
+	sim 0 load_ma 20000
+	pass 2
+	mark
+	stop_redis
+	start_redis
+	pass 12
+	expect 'parked open' redis HMGET vehicle state seatbox:lock
+	kill_daemon
+	start_daemon
+	pass 25
+	sim 0 load_ma 0
+	expect_obeys_again
+}
+
+an_old_snapshot_does_not_close_the_seatbox() {
+	start_parked
+	redis SAVE
+	seatbox open
+	await 2 idle field 0 state
+	mark
+	stop_redis
+	start_redis
+	pass 12
+	expect closed redis HGET vehicle seatbox:lock
+	expect_kept_off 0
+	expect idle field 0 state
+	seatbox closed
+	await 3 active field 0 state
+}
+
+# With one ephemeral port, and that one Redis's, each attempt connects to itself.
+a_connection_to_itself_leaves_the_port_free() {
+	local ports=/proc/sys/net/ipv4/ip_local_port_range before
+
+	scooter parked closed
+	insert 0
+	output cat $ports
+	before=$REPLY
+	echo 40000 40000 >$ports
+	start_daemon -redis-port 40000
+	pass 3
+	echo "$before" >$ports
+	expect 1 logged 'no Redis*refused'
+	expect_status 1 grep -i ':9c40 .* 06 ' /proc/net/tcp
+	move_redis 127.0.0.1 40000
+	await 3 active field 0 state
+}
+
+localhost_is_found_behind_its_ipv6_address() {
+	output cat /etc/hosts
+	set -- "$REPLY"
+	printf '%s localhost\n' ::1 127.0.0.1 >/etc/hosts
+	start_with_pack parked closed -redis-server localhost
+	pass 3
+	echo "$1" >/etc/hosts
+	expect active field 0 state
+	expect 0 logged Redis
+}
+
 frozen() {
 	set_off
 	signal_redis STOP
@@ -210,6 +277,10 @@ the_last_1000_fault_events_are_kept() {
 run_case absent_at_start_it_starts_no_pack
 run_slow_case absent_at_start_it_keeps_a_running_pack
 run_case frozen
+run_case an_old_snapshot_does_not_end_a_ride
+run_case an_old_snapshot_does_not_close_the_seatbox
+run_case a_connection_to_itself_leaves_the_port_free
+run_case localhost_is_found_behind_its_ipv6_address
 run_slow_case out_of_memory
 run_slow_case the_last_1000_fault_events_are_kept
 run_case restarted_empty

@@ -3,24 +3,25 @@
 # How updates reach Redis, and the inputs that come from it.
 # shellcheck source=tests/scenario-lib/lib.sh
 . /tmp/lib.sh
+# shellcheck source=tests/scenario-lib/lib-outage.sh
+. /tmp/lib-outage.sh
 
 # Prints each breach of the rules for an update in the record, and then the number of updates.
 audit() {
 	# shellcheck disable=SC2016 # awk's own variables
 	output awk -F '" "|"\r$' '
-		{ command = $1; sub(/.*"/, "", command) }
-		command == "MULTI" { inside = 1; stage = 0 }
-		command == "EXEC" {
+		{ command = $1; sub(/.*"/, "", command); inside = $1 ~ / lua\] / }
+		!inside {
 			for (name in due)
 				print "not announced:", name
 			split("", due)
-			inside = 0
+			written = 0
 		}
 		$2 !~ /^(battery|events):/ || command !~ /^(HSET|SADD|SREM|XADD|PUBLISH)$/ { next }
-		!inside { print "outside a transaction:", $0 }
+		!inside { print "outside a script:", $0 }
 		command == "HSET" {
 			updates++
-			stage = 1
+			written = 1
 			if (NF != 2 + 2 * 21 + 1)
 				print "not 21 fields:", $0
 			for (i = 3; i < NF; i += 2) {
@@ -30,9 +31,8 @@ audit() {
 				last[name] = "=" $(i + 1)
 			}
 		}
-		command ~ /^S/ && stage != 1 { print "the set is not between fields and news:", $0 }
+		command ~ /^S/ && !written { print "the set changes without the fields:", $0 }
 		command == "PUBLISH" && $3 != "fault" {
-			stage = 2
 			if (!(($2 " " $3) in due))
 				print "announced, but not changed:", $2, $3
 			delete due[$2 " " $3]
@@ -40,7 +40,7 @@ audit() {
 		END { print updates, "updates" }' $MONITOR
 }
 
-an_update_is_one_transaction_that_announces_what_changed_and_nothing_else() {
+an_update_is_one_script_that_announces_what_changed_and_nothing_else() {
 	stop_redis
 	start_redis --rename-command CONFIG ''
 	expect_status 1 redis-cli -e CONFIG GET hz
@@ -253,11 +253,11 @@ unannounced_opening() {
 	after_a_moment live 0
 }
 
-an_unannounced_opening_is_found_within_a_beat() {
+an_unannounced_opening_is_found_within_13_s() {
 	start_parked
 	unannounced_opening 12
 	vehicle stand-by
-	unannounced_opening 42
+	unannounced_opening 12
 }
 
 # Nothing is written for a pack that is shown as absent, so no read can go with a write.
@@ -270,6 +270,27 @@ an_unannounced_opening_is_found_with_nothing_to_publish() {
 	redis HSET vehicle state parked seatbox:lock open
 	pass 13
 	expect dead contacts 0
+}
+
+nothing_huge_makes_the_daemon_grow() {
+	local before script
+
+	start_parked
+	pass 12
+	daemon_memory
+	before=$REPLY
+	for script in "'HSET', 'vehicle', 'engine-power', huge) redis.call('PUBLISH', 'vehicle', 'engine-power'" \
+		"'PUBLISH', 'settings', huge" "'HSET', 'battery:0', 'serial-number', huge"; do
+		redis EVAL "local huge = string.rep(string.rep('x', 1024), 8192) redis.call($script)" 0
+		pass 3
+	done
+	daemon_memory
+	expect_between 0 $((before + 64)) "$REPLY" 'kB of memory'
+	expect 1 logged 'engine-power*over 256 bytes'
+	expect 1 logged warning
+	expect 'T-UNU*' field 0 serial-number
+	seatbox open
+	await 1 dead contacts 0
 }
 
 under_an_open_seatbox() {
@@ -285,9 +306,10 @@ run_case dual_battery_applies_live_in_any_case_and_with_blanks
 run_case a_flag_is_only_the_default_of_its_setting
 run_case a_deleted_setting_leaves_its_flag_or_default
 run_case a_flush_changes_no_setting
-run_case an_unannounced_opening_is_found_within_a_beat
+run_case nothing_huge_makes_the_daemon_grow
+run_case an_unannounced_opening_is_found_within_13_s
 run_case an_unannounced_opening_is_found_with_nothing_to_publish
 run_case a_bad_switch_is_logged_once_and_the_old_value_stands
 run_case a_bad_number_is_logged_once_and_the_old_value_stands
 run_case a_key_of_the_wrong_type_is_logged_once_and_changes_nothing
-run_case an_update_is_one_transaction_that_announces_what_changed_and_nothing_else
+run_case an_update_is_one_script_that_announces_what_changed_and_nothing_else

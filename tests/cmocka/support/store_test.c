@@ -2,10 +2,10 @@
 #include <arpa/inet.h>
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
-#include "redis/reply.h"
 #include "store_test.h"
 
 struct store store;
@@ -79,7 +79,7 @@ static void print_reply(FILE *out, const redisReply *top)
 	for (int depth = 0; depth >= 0;) {
 		const redisReply *reply = path[depth];
 
-		if (next[depth] < reply_count(reply)) {
+		if (next[depth] < reply->elements) {
 			path[depth + 1] = reply->element[next[depth]++];
 			next[++depth] = 0;
 			continue;
@@ -124,6 +124,10 @@ long calls_of(const char *command)
 
 static void on_inputs(const struct inputs *inputs, void *userdata)
 {
+	if (!inputs) {
+		seen.outages++;
+		return;
+	}
 	seen.rounds++;
 	seen.drive_starts += !strcmp(inputs->drive_start_status, "waiting-battery") &&
 			     strcmp(seen.inputs.drive_start_status, "waiting-battery") != 0;
@@ -137,22 +141,37 @@ static void on_found_faults(const uint64_t codes[SLOT_COUNT], void *userdata)
 {
 	for (unsigned int battery = 0; battery < SLOT_COUNT; battery++) {
 		seen.found[battery] = codes[battery];
-		store.publisher.reports[battery].faults |= codes[battery];
+		store.batteries[battery].faults |= codes[battery];
 	}
-}
-
-static void on_online(void *userdata)
-{
-	seen.outages += !store.online;
 }
 
 void start_store_with(const char *host, const char *password)
 {
-	static const struct store_handlers handlers = { on_inputs, on_found_faults, on_online };
+	static const struct store_handlers handlers = { on_inputs, on_found_faults };
 	static const struct settings defaults = SETTINGS_DEFAULT;
-	const struct store_server where = { host, port, password };
+	const struct redis_server where = { host, port, password };
 
 	assert_true(store_init(&store, test_event, &where, &defaults, &handlers, NULL) >= 0);
+}
+
+void restart_store(void)
+{
+	store_done(&store);
+	store = (struct store){ 0 };
+	seen = (struct store_record){ 0 };
+	start_store("127.0.0.1");
+}
+
+void read_now(void)
+{
+	store.read_due = true;
+	store_flush(&store, NEVER);
+}
+
+void change(const char *hash, const char *field, const char *value)
+{
+	redis("HSET %s %s %s", hash, field, value);
+	redis("PUBLISH %s %s", hash, field);
 }
 
 void start_store(const char *host)
@@ -162,11 +181,8 @@ void start_store(const char *host)
 
 static bool is_idle(void)
 {
-	return store.online && redis_link_is_up(store.commands) &&
-	       (store.subscriber.listening ||
-		(store.deaf_logged && redis_link_is_up(store.subscriber.link))) &&
-	       store.publisher.state == PUBLISHER_IDLE && !store.reader.awaited &&
-	       !sd_event_source_get_enabled(store.repair_timer, NULL);
+	return store.online && redis_is_up(store.commands) && (store.listening || store.deaf) &&
+	       !store.reading && !store.writing && !store.repair_due;
 }
 
 void settle(void)

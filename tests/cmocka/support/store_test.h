@@ -27,6 +27,12 @@ int store_test_teardown(void **state);
 void start_store(const char *host);
 void start_store_with(const char *host, const char *password);
 
+void restart_store(void);
+void read_now(void);
+
+/* Sets an input and announces it. */
+void change(const char *hash, const char *field, const char *value);
+
 /* The server loads what SAVE left, if anything: slowly, at a millisecond a key. */
 void start_server(void);
 void kill_server(void);

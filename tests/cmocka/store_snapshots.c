@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Redis is killed, and comes back with a snapshot. */
+#include <string.h>
+
+#include "support/store_test.h"
+
+static void start(void)
+{
+	start_store("127.0.0.1");
+	settle();
+}
+
+static void set_vehicle(const char *state, const char *lock)
+{
+	change("vehicle", "state", state);
+	change("vehicle", "seatbox:lock", lock);
+	settle();
+}
+
+static void assert_vehicle(const char *state, const char *lock)
+{
+	read_now();
+	settle();
+	assert_string_equal(seen.inputs.vehicle_state, state);
+	assert_string_equal(seen.inputs.seatbox_lock, lock);
+}
+
+/* The store has not yet connected again when this returns. */
+static void crash(void)
+{
+	kill_server();
+	RUN_UNTIL(!store.online);
+	seen.open_while_parked = false;
+	start_server();
+	while (strcmp(redis("PING"), "PONG") != 0)
+		usleep(1000);
+}
+
+static void crash_in_a_ride(void)
+{
+	start();
+	set_vehicle("parked", "open");
+	redis("SAVE");
+	set_vehicle("ready-to-drive", "closed");
+	crash();
+}
+
+static void ride_is_not_ended(void **state)
+{
+	crash_in_a_ride();
+	assert_vehicle("ready-to-drive", "closed");
+	assert_true(seen.inputs.lock_is_missing);
+	assert_false(seen.open_while_parked);
+	assert_int_equal(times_logged("restarted from disk"), 1);
+}
+
+static void seatbox_is_not_closed(void **state)
+{
+	start();
+	set_vehicle("parked", "closed");
+	change("settings", "scooter.battery-keep-active-on-seatbox-open", "true");
+	change("aux-battery", "voltage", "11000");
+	settle();
+	redis("SAVE");
+	change("settings", "scooter.battery-keep-active-on-seatbox-open", "false");
+	change("aux-battery", "voltage", "12600");
+	set_vehicle("parked", "open");
+	crash();
+	assert_vehicle("parked", "open");
+	assert_false(seen.inputs.settings.keep_active);
+	assert_int_equal(seen.inputs.aux_voltage_mv, 12600);
+}
+
+static void snapshot_from_before_the_first_run_is_not_believed(void **state)
+{
+	redis("HSET vehicle state parked seatbox:lock open");
+	redis("SAVE");
+	redis("HSET vehicle state ready-to-drive seatbox:lock closed");
+	start();
+	crash();
+	assert_vehicle("ready-to-drive", "closed");
+}
+
+static void announcement_or_change_is_followed(void **state)
+{
+	crash_in_a_ride();
+	settle();
+	change("vehicle", "state", "parked");
+	assert_vehicle("parked", "closed");
+
+	redis("HSET vehicle seatbox:lock closed");
+	assert_vehicle("parked", "closed");
+	assert_false(seen.inputs.lock_is_missing);
+	redis("HSET vehicle seatbox:lock open");
+	assert_vehicle("parked", "open");
+}
+
+static void opening_before_the_first_read_is_not_lost(void **state)
+{
+	start();
+	set_vehicle("stand-by", "closed");
+	redis("SAVE");
+	set_vehicle("parked", "closed");
+	crash();
+	change("vehicle", "seatbox:lock", "open");
+	assert_vehicle("parked", "open");
+}
+
+static void opening_in_an_empty_redis_is_not_lost(void **state)
+{
+	start();
+	set_vehicle("parked", "closed");
+	crash();
+	change("vehicle", "seatbox:lock", "open");
+	assert_vehicle("parked", "open");
+	assert_int_equal(times_logged("restarted from disk"), 0);
+}
+
+static void next_run_does_not_believe_it_either(void **state)
+{
+	crash_in_a_ride();
+	settle();
+	change("vehicle", "seatbox:lock", "open");
+	settle();
+	restart_store();
+	assert_vehicle("", "open");
+	change("vehicle", "state", "parked");
+	assert_vehicle("parked", "open");
+}
+
+static void second_crash_changes_nothing(void **state)
+{
+	crash_in_a_ride();
+	settle();
+	redis("SAVE");
+	crash();
+	assert_vehicle("ready-to-drive", "closed");
+}
+
+static void full_server_is_not_believed_either(void **state)
+{
+	crash_in_a_ride();
+	redis("CONFIG SET maxmemory 1");
+	store_set_battery(&store, 0, "present=true\n", 0, HASH_ALWAYS);
+	RUN_UNTIL(seen.inputs.read_only);
+	redis("CLIENT KILL TYPE normal");
+	RUN_UNTIL(!store.introduced);
+	redis("CONFIG SET maxmemory 0");
+	assert_vehicle("ready-to-drive", "closed");
+	assert_false(seen.open_while_parked);
+}
+
+static void boot_believes_what_it_reads(void **state)
+{
+	crash_in_a_ride();
+	restart_store();
+	assert_vehicle("parked", "open");
+}
+
+static void standstill_from_disk_is_no_report(void **state)
+{
+	redis("HSET engine-ecu rpm 0 raw-speed 0 throttle off");
+	crash_in_a_ride();
+	settle();
+	redis("HSET engine-ecu rpm 480");
+	assert_vehicle("ready-to-drive", "closed");
+	redis("HSET engine-ecu rpm 0");
+	store.reads_motor = true;
+	assert_vehicle("ready-to-drive", "closed");
+	assert_string_equal(seen.inputs.motor_report.rpm, "0");
+	assert_string_equal(seen.inputs.motor_report.raw_speed, "");
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		STORE_TEST(ride_is_not_ended),
+		STORE_TEST(seatbox_is_not_closed),
+		STORE_TEST(snapshot_from_before_the_first_run_is_not_believed),
+		STORE_TEST(announcement_or_change_is_followed),
+		STORE_TEST(opening_before_the_first_read_is_not_lost),
+		STORE_TEST(opening_in_an_empty_redis_is_not_lost),
+		STORE_TEST(next_run_does_not_believe_it_either),
+		STORE_TEST(second_crash_changes_nothing),
+		STORE_TEST(full_server_is_not_believed_either),
+		STORE_TEST(boot_believes_what_it_reads),
+		STORE_TEST(standstill_from_disk_is_no_report),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}
