@@ -58,12 +58,12 @@ int nl_socket_set_buffer_size(struct nl_sock *sock, int rxbuf, int txbuf)
 	return 0;
 }
 
-int connect(int fd, __CONST_SOCKADDR_ARG address, socklen_t len)
+int connect(int fd, __CONST_SOCKADDR_ARG addr, socklen_t len)
 {
 	return 0;
 }
 
-int setsockopt(int fd, int level, int name, const void *value, socklen_t len)
+int setsockopt(int fd, int level, int optname, const void *optval, socklen_t optlen)
 {
 	return 0;
 }
@@ -174,7 +174,7 @@ static int on_receive(struct nl_sock *sock, struct sockaddr_nl *sender, unsigned
 }
 
 /* The client calls this only to throw answers away. */
-ssize_t recv(int fd, void *data, size_t len, int flags)
+ssize_t recv(int fd, void *buf, size_t n, int flags)
 {
 	if (kernel.answers.taken == kernel.answers.queued)
 		return -1;
