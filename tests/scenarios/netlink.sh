@@ -44,6 +44,16 @@ only_root_may_trace() {
 	accepted 'slot=0 number=0 *slot=1 number=0 *' trace
 }
 
+the_kept_packets_of_both_slots_come_in_order_of_time() {
+	insert 1
+	insert_pack
+	pass 4
+	batteryctl trace --backlog >/run/backlog
+	expect '*0*1*0*1*' output cut -d ' ' -f 2 /run/backlog
+	cut -d ' ' -f 1 /run/backlog >/run/times
+	expect_status 0 sort -c /run/times
+}
+
 anyone_may_read() {
 	insert_pack
 	accepted 'slot=0 *sample_voltage=51104 *' '--nobody get slot=0'
@@ -167,6 +177,7 @@ a_note_stands_until_the_next_order() {
 
 run_case only_root_may_drive
 run_case only_root_may_trace
+run_case the_kept_packets_of_both_slots_come_in_order_of_time
 run_case anyone_may_read
 run_case unknown_slots_are_refused
 run_case missing_attributes_are_named
