@@ -42,9 +42,11 @@ static struct attrs parse(struct nlattr *head, int len, char *cause)
 	return attrs;
 }
 
-static struct attrs parse_nest(struct nlattr *nest, char *cause)
+static struct attrs nest(const struct attrs *outer, int type)
 {
-	return parse(nest ? nla_data(nest) : NULL, nest ? nla_len(nest) : 0, cause);
+	struct nlattr *attr = outer->of[type];
+
+	return parse(attr ? nla_data(attr) : NULL, attr ? nla_len(attr) : 0, outer->cause);
 }
 
 static int take(const struct attrs *attrs, int type, void *member, int least, int most,
@@ -103,7 +105,7 @@ static void decode_stats(struct attrs stats, struct attrs waits, struct slot_sta
 	for (int i = 1; i <= UNU_BATTERY_STAT_MAX; i++)
 		NUMBER(stats, i, state->stats[i], false);
 	for (int i = 1; i <= UNU_BATTERY_WAIT_MAX; i++) {
-		struct attrs wait = parse_nest(waits.of[i], waits.cause);
+		struct attrs wait = nest(&waits, i);
 
 		NUMBER(wait, UNU_BATTERY_WAIT_A_COUNT, state->waits[i].count, waits.of[i]);
 		NUMBER(wait, UNU_BATTERY_WAIT_A_LEAST_US, state->waits[i].least_us, waits.of[i]);
@@ -134,13 +136,11 @@ static void decode_state(struct attrs attrs, uint64_t now_ms, struct slot_state 
 	if (state->has_sample && !state->pack)
 		refuse(attrs.cause, "a sample", "has no pack");
 	if (state->has_sample)
-		decode_sample(parse_nest(attrs.of[UNU_BATTERY_A_SAMPLE], attrs.cause),
-			      &state->sample);
+		decode_sample(nest(&attrs, UNU_BATTERY_A_SAMPLE), &state->sample);
 	if (state->has_request)
-		decode_request(parse_nest(attrs.of[UNU_BATTERY_A_REQUEST], attrs.cause),
-			       &state->request, &state->lease_ms);
-	decode_stats(parse_nest(attrs.of[UNU_BATTERY_A_STATS], attrs.cause),
-		     parse_nest(attrs.of[UNU_BATTERY_A_WAITS], attrs.cause), state);
+		decode_request(nest(&attrs, UNU_BATTERY_A_REQUEST), &state->request,
+			       &state->lease_ms);
+	decode_stats(nest(&attrs, UNU_BATTERY_A_STATS), nest(&attrs, UNU_BATTERY_A_WAITS), state);
 
 	/* An event waits in its socket for as long as the program is stopped or the system sleeps. */
 	waited_ms = now_ms - MIN(sent_at_ms, now_ms);
@@ -165,12 +165,12 @@ static bool is_named(const struct nlattr *name, const char *text)
 
 static void decode_family(struct attrs attrs, struct driver_family *family)
 {
-	struct attrs groups = parse_nest(attrs.of[CTRL_ATTR_MCAST_GROUPS], attrs.cause);
+	struct attrs groups = nest(&attrs, CTRL_ATTR_MCAST_GROUPS);
 
 	NUMBER(attrs, CTRL_ATTR_FAMILY_ID, family->id, true);
 	NUMBER(attrs, CTRL_ATTR_VERSION, family->version, true);
 	for (int i = 1; i <= ATTR_MAX; i++) {
-		struct attrs group = parse_nest(groups.of[i], attrs.cause);
+		struct attrs group = nest(&groups, i);
 
 		if (is_named(group.of[CTRL_ATTR_MCAST_GRP_NAME], UNU_BATTERY_MCGRP_EVENTS))
 			NUMBER(group, CTRL_ATTR_MCAST_GRP_ID, family->events_group, true);
@@ -218,7 +218,7 @@ int driver_decode(struct nlmsghdr *header, uint64_t now_ms, struct driver_messag
 
 	if (message->command == UNU_BATTERY_CMD_PACKET) {
 		NUMBER(attrs, UNU_BATTERY_A_SLOT, message->packet.slot, true);
-		decode_packet(parse_nest(attrs.of[UNU_BATTERY_A_PACKET], cause), &message->packet);
+		decode_packet(nest(&attrs, UNU_BATTERY_A_PACKET), &message->packet);
 	} else if (message->command == UNU_BATTERY_CMD_STATE ||
 		   message->command == UNU_BATTERY_CMD_GONE) {
 		NUMBER(attrs, UNU_BATTERY_A_SLOT, message->state.slot, true);
