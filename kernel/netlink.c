@@ -285,7 +285,7 @@ static int trace_dumpit(struct sk_buff *skb, struct netlink_callback *cb)
 	return skb->len;
 }
 
-static const struct genl_ops ops[] = {
+static const struct genl_small_ops ops[] = {
 	{ .cmd = UNU_BATTERY_CMD_GET, .doit = slot_doit, .dumpit = state_dumpit },
 	{ .cmd = UNU_BATTERY_CMD_REQUEST, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
 	{ .cmd = UNU_BATTERY_CMD_RELEASE, .flags = GENL_ADMIN_PERM, .doit = slot_doit },
@@ -307,8 +307,8 @@ static struct genl_family family __ro_after_init = {
 	.parallel_ops = true,
 	.maxattr = ARRAY_SIZE(policy) - 1,
 	.policy = policy,
-	.ops = ops,
-	.n_ops = ARRAY_SIZE(ops),
+	.small_ops = ops,
+	.n_small_ops = ARRAY_SIZE(ops),
 	.mcgrps = groups,
 	.n_mcgrps = ARRAY_SIZE(groups),
 };
