@@ -16,21 +16,12 @@
 #define NEVER	      UINT64_MAX /* a deadline that does not come */
 #define EXIT_USAGE    2		 /* the exit status for a wrong command line */
 
-#define ARRAY_SIZE(array)		    (sizeof(array) / sizeof((array)[0]))
-#define BIT(n)				    (1U << (n))
-#define container_of(pointer, type, member) ((type *)((char *)(pointer)-offsetof(type, member)))
-#define PRINTF_LIKE(string, first)	    __attribute__((__format__(printf, string, first)))
+#define ARRAY_SIZE(array)	   (sizeof(array) / sizeof((array)[0]))
+#define BIT(n)			   (1U << (n))
+#define PRINTF_LIKE(string, first) __attribute__((__format__(printf, string, first)))
 
 /* Calls function(&variable) when the variable leaves its scope. */
 #define CLEANUP(function) __attribute__((__cleanup__(function)))
-
-/* Defines functionp(), for CLEANUP(functionp), from a function that frees a pointer. */
-#define DEFINE_CLEANUP(type, function)                \
-	static inline void function##p(type *pointer) \
-	{                                             \
-		if (*pointer)                         \
-			function(*pointer);           \
-	}
 
 static inline void closep(int *fd)
 {

@@ -1,1 +1,1 @@
-#include "util/clock.h"
+#include "util/loop.h"
