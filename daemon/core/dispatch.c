@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core/dispatch.h"
+/* Chooses the next order: only what changes something, with renewals, retries and reads. */
+#include "core/policy.h"
 
 #include <errno.h>
 
@@ -9,22 +10,21 @@
 /* An order that is accepted but does not show in the state must not be sent in a tight loop. */
 #define REPEAT_MS 1000
 
-/* Longer than the usual beats. A pack that cannot be read brings no events. */
+/* This is longer than the usual beats. A pack that cannot be read brings no events. */
 #define NO_EVENT_MS 42000
 
 #define FEW_READS     3
 #define READ_PAUSE_MS 3000
 
-static bool same_request(const struct slot_request *a, const struct slot_request *b)
+static bool asks_the_same(const struct order *order, const struct slot_request *request,
+			  uint32_t note)
 {
-	return a->power == b->power && a->seatbox_open == b->seatbox_open &&
-	       a->interval_ms == b->interval_ms && (!a->power || a->pack == b->pack);
-}
+	const struct slot_request *own = &order->request;
 
-static bool same_terms(const struct plan *plan, const struct slot_request *request, uint32_t note)
-{
-	return plan->request.intent == request->intent && plan->request.lease == request->lease &&
-	       plan->note == note;
+	return own->power == request->power && own->seatbox_open == request->seatbox_open &&
+	       own->interval_ms == request->interval_ms &&
+	       (!own->power || own->pack == request->pack) && own->intent == request->intent &&
+	       own->lease == request->lease && order->note == note;
 }
 
 /*
@@ -32,27 +32,26 @@ static bool same_terms(const struct plan *plan, const struct slot_request *reque
  * a daemon that dies. The timer fires when a third is left, or when no beat's event has come.
  * A new daemon renews at once.
  */
-static bool renewal_due(const struct slot_view *view, struct moment *moment)
+static bool renewal_due(const struct slot_view *view, struct clock *clock)
 {
 	uint64_t lease = view->lease_ms;
 
-	if (!lease || moment->now + lease - lease / 8 >= view->lease_end)
+	if (!lease || clock->now + lease - lease / 8 >= view->lease_end)
 		return true;
-	return elapsed(moment, view->lease_end - lease, MIN(lease - lease / 3, NO_EVENT_MS));
+	return elapsed(clock, view->lease_end - lease, MIN(lease - lease / 3, NO_EVENT_MS));
 }
 
-static bool needs_sending(const struct plan *plan, const struct slot_view *view,
-			  struct moment *moment)
+static bool needs_sending(const struct order *order, const struct slot_view *view,
+			  struct clock *clock)
 {
 	const struct slot_state *state = &view->state;
 	bool disabled = state->reader == UNU_BATTERY_READER_DISABLED;
-	bool differs = view->in_doubt || !same_terms(plan, &state->request, state->note);
+	bool differs = view->in_doubt || !asks_the_same(order, &state->request, state->note);
 
-	switch (plan->command) {
+	switch (order->command) {
 	case UNU_BATTERY_CMD_REQUEST:
 		return differs || !state->has_request ||
-		       !same_request(&plan->request, &state->request) ||
-		       (plan->request.power && renewal_due(view, moment));
+		       (order->request.power && renewal_due(view, clock));
 	case UNU_BATTERY_CMD_RELEASE:
 		/* A lease that has run out may still owe its pack an OFF. */
 		return differs || state->has_request || state->dropped || disabled;
@@ -63,16 +62,14 @@ static bool needs_sending(const struct plan *plan, const struct slot_view *view,
 	}
 }
 
-static bool may_send(const struct dispatch *dispatch, const struct plan *plan,
-		     struct moment *moment)
+static bool may_send(const struct dispatch *dispatch, struct clock *clock)
 {
 	const struct order *last = &dispatch->last;
-	bool repeat = plan->command == last->command &&
-		      same_request(&plan->request, &last->request) &&
-		      same_terms(plan, &last->request, last->note);
+	bool repeat = dispatch->wanted.command == last->command &&
+		      asks_the_same(&dispatch->wanted, &last->request, last->note);
 
-	return elapsed(moment, dispatch->retry_at, 0) &&
-	       (!repeat || elapsed(moment, dispatch->repeat_at, 0));
+	return elapsed(clock, dispatch->retry_at, 0) &&
+	       (!repeat || elapsed(clock, dispatch->repeat_at, 0));
 }
 
 static bool reader_works(const struct slot_view *view)
@@ -81,9 +78,9 @@ static bool reader_works(const struct slot_view *view)
 	       !(view->state.conditions & UNU_BATTERY_COND_READER_DOWN);
 }
 
-static bool given_up(const struct dispatch *dispatch, const struct plan *plan)
+static bool given_up(const struct dispatch *dispatch)
 {
-	return plan->reads == READS_FEW && dispatch->reads_asked >= FEW_READS;
+	return dispatch->reads == READS_FEW && dispatch->reads_asked >= FEW_READS;
 }
 
 /* The driver is about to read the pack of its own accord. */
@@ -94,59 +91,48 @@ static bool read_is_coming(const struct slot_view *view)
 		(view->state.has_request && (view->state.flags & UNU_BATTERY_F_PENDING)));
 }
 
-static uint8_t next_read(struct dispatch dispatch[SLOT_COUNT], const struct slot_view *view,
-			 const struct plan plans[SLOT_COUNT], unsigned int battery,
-			 struct moment *moment)
+/* Returns the command for a read that is due, or 0. */
+static uint8_t take_read(struct dispatch *own, const struct dispatch *other,
+			 const struct slot_view *view, struct clock *clock)
 {
-	const struct plan *plan = &plans[battery];
-	struct dispatch *own = &dispatch[battery];
 	uint8_t owed = own->owed;
 
-	own->owed = UNU_BATTERY_CMD_UNSPEC;
+	own->owed = 0;
 	if (!reader_works(view))
-		return UNU_BATTERY_CMD_UNSPEC;
+		return 0;
 	if (owed == UNU_BATTERY_CMD_REFRESH || (owed && !read_is_coming(view)))
 		return owed;
 
 	/* One fresh voltage is of no use while the other cannot be had. */
-	if (!plan->reads || given_up(own, plan) || read_is_coming(view) ||
-	    (plan->reads == READS_FEW && given_up(&dispatch[!battery], &plans[!battery])) ||
-	    !elapsed(moment, own->read_at, 0))
-		return UNU_BATTERY_CMD_UNSPEC;
+	if (!own->reads || given_up(own) || read_is_coming(view) ||
+	    (own->reads == READS_FEW && given_up(other)) || !elapsed(clock, own->read_at, 0))
+		return 0;
 
-	own->reads_asked += plan->reads == READS_FEW;
-	own->read_at = moment->now + READ_PAUSE_MS;
+	own->reads_asked += own->reads == READS_FEW;
+	own->read_at = clock->now + READ_PAUSE_MS;
 	return UNU_BATTERY_CMD_READ;
 }
 
-bool dispatch_next(struct dispatch dispatch[SLOT_COUNT], const struct slot_view views[SLOT_COUNT],
-		   const struct plan plans[SLOT_COUNT], struct moment *moment, struct order *order)
+bool dispatch_next(struct policy *policy, struct clock *clock, struct order *order)
 {
+	const struct slot_view *views = policy->evidence.views;
+	struct dispatch *dispatch = policy->dispatch;
+
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		if (needs_sending(&plans[i], &views[i], moment) &&
-		    may_send(&dispatch[i], &plans[i], moment)) {
-			*order = (struct order){
-				.command = plans[i].command,
-				.battery = i,
-				.request = plans[i].request,
-				.start = plans[i].start,
-				.note = plans[i].note,
-			};
+		*order = dispatch[i].wanted;
+		if (needs_sending(order, &views[i], clock) && may_send(&dispatch[i], clock))
 			return true;
-		}
 	}
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++)
-		if (plans[i].reads != READS_FEW)
+		if (dispatch[i].reads != READS_FEW)
 			dispatch[i].reads_asked = 0;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		uint8_t command = next_read(dispatch, &views[i], plans, i, moment);
-
-		if (command) {
-			*order = (struct order){ .command = command, .battery = i };
+		*order = (struct order){ .battery = i };
+		order->command = take_read(&dispatch[i], &dispatch[!i], &views[i], clock);
+		if (order->command)
 			return true;
-		}
 	}
 	return false;
 }
@@ -158,9 +144,11 @@ static bool refused(int error)
 	       error == -EINVAL || error == -ERANGE;
 }
 
-void dispatch_done(struct dispatch *dispatch, struct slot_view *view, const struct order *order,
-		   int error, uint64_t now)
+void dispatch_done(struct policy *policy, const struct order *order, int error, uint64_t now)
 {
+	struct slot_view *view = &policy->evidence.views[order->battery];
+	struct dispatch *dispatch = &policy->dispatch[order->battery];
+
 	if (error) {
 		dispatch->retry_at = now + ((uint64_t)RETRY_MS << dispatch->failures);
 		dispatch->failures = MIN(dispatch->failures + 1, RETRY_DOUBLINGS);

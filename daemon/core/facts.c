@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core/facts.h"
+/* Works out the facts from the evidence, and changes nothing else. */
+#include "core/rules.h"
 
-#include "core/fault_codes.h"
+#include <string.h>
 
 /* A pack with one of these is to be taken out of use. */
 #define FAULTS_HARMFUL (FAULT_BIT(FAULT_SIGNAL_WIRE) | FAULT_BIT(FAULT_SHORT_CIRCUIT))
@@ -11,6 +12,7 @@
 	(FAULT_BIT(3) | FAULT_BIT(4) | FAULT_BIT(8) | FAULT_BIT(10) | FAULT_BIT(11) | \
 	 FAULT_BIT(FAULT_OVERCURRENT))
 
+#define INFORMED_MS   5000
 #define JUST_READ_MS  1000
 #define FRESH_MS      10000
 #define UNREADABLE_MS 30000
@@ -22,11 +24,11 @@
 
 /* A ride may have begun unannounced, so each pack that could show it is read once more. */
 static void work_out_abandonment(struct facts *facts, const struct evidence *evidence,
-				 struct moment *moment)
+				 struct clock *clock)
 {
-	uint64_t since = MAX(evidence->situation.silent_since, evidence->motion.loaded_at);
+	uint64_t since = MAX(evidence->vehicle.silent_since, evidence->motion.loaded_at);
 
-	if (facts->riding || facts->keep_active || !elapsed(moment, since, ABANDONED_MS))
+	if (facts->riding || facts->keep_active || !elapsed(clock, since, ABANDONED_MS))
 		return;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
@@ -42,28 +44,29 @@ static void work_out_abandonment(struct facts *facts, const struct evidence *evi
 }
 
 static void work_out_vehicle(struct facts *facts, const struct evidence *evidence,
-			     struct moment *moment)
+			     struct clock *clock)
 {
-	const struct situation *situation = &evidence->situation;
-	bool cut_off = situation_cut_off(situation, moment);
+	const struct vehicle *vehicle = &evidence->vehicle;
+	bool cut_off = vehicle_cut_off(vehicle, clock);
 
-	facts->word_is_old = !cut_off && !situation_informed(situation, moment->now);
-	if (situation->silent_since != NEVER)
+	facts->word_is_old = !cut_off && !within(clock->now, vehicle->heard_at, INFORMED_MS);
+	if (vehicle->silent_since != NEVER)
 		facts->no_word = cut_off ? REASON_NO_REDIS : REASON_NO_VEHICLE;
-	facts->riding = situation->riding;
-	facts->setting_off = situation_setting_off(situation);
-	facts->latch_closed = situation->latch == SEAT_CLOSED;
-	facts->keep_active = situation->keep_active;
-	work_out_abandonment(facts, evidence, moment);
+	facts->riding = vehicle->riding;
+	facts->setting_off =
+		!strncmp(vehicle->inputs.drive_start_status, "waiting-", strlen("waiting-"));
+	facts->latch_closed = vehicle->latch == SEAT_CLOSED;
+	facts->keep_active =
+		vehicle->inputs.settings.keep_active || vehicle->aux_low_since != NEVER;
+	work_out_abandonment(facts, evidence, clock);
 
 	facts->may_be_riding =
-		facts->riding || (facts->no_word && !*situation->inputs.vehicle_state &&
-				  situation->seat != SEAT_OPEN && !facts->abandoned);
+		facts->riding || (facts->no_word && !*vehicle->inputs.vehicle_state &&
+				  vehicle->seat != SEAT_OPEN && !facts->abandoned);
 	facts->motor_frozen =
-		facts->rail != RAIL_ON && motion_report_is_frozen(&evidence->motion, moment->now);
-	facts->rested =
-		elapsed(moment, motion_rested_at(&evidence->motion, situation, moment->now), 0);
-	facts->stands = motion_stands(&evidence->motion, situation, evidence->views, moment);
+		facts->rail != RAIL_ON && motor_is_frozen(&evidence->motion, clock->now);
+	facts->rested = elapsed(clock, motion_rested_at(evidence, clock->now), 0);
+	facts->stands = motion_stands(evidence, clock);
 }
 
 static enum reason why_unfit(const struct slot_view *view, uint64_t faults)
@@ -80,15 +83,15 @@ static enum reason why_unfit(const struct slot_view *view, uint64_t faults)
 }
 
 static void work_out_health(struct pack_facts *pack, const struct slot_view *view,
-			    struct moment *moment)
+			    struct clock *clock)
 {
 	uint64_t faults = fault_conditions(&view->state);
 
 	pack->present = view->state.pack;
-	pack->being_looked_into = view_being_looked_into(view, moment);
+	pack->being_looked_into = view_being_looked_into(view, clock);
 	pack->readable = view_readable(view) && !(view->lost && view_driver_says_live(view));
-	pack->long_unreadable = elapsed(moment, view->troubled_since, UNREADABLE_MS);
-	pack->just_read = !pack->readable || within(moment->now, view->sample_at, JUST_READ_MS);
+	pack->long_unreadable = elapsed(clock, view->troubled_since, UNREADABLE_MS);
+	pack->just_read = !pack->readable || within(clock->now, view->sample_at, JUST_READ_MS);
 	pack->unfit = why_unfit(view, faults);
 	pack->has_fault = view->state.sample.fault_mask;
 	pack->ailing = faults & FAULTS_IN_DISCHARGE;
@@ -119,7 +122,7 @@ static bool runs(const struct facts *facts, const struct slot_view *view,
 }
 
 static void work_out_life(struct facts *facts, const struct evidence *evidence,
-			  unsigned int battery, struct moment *moment)
+			  unsigned int battery, struct clock *clock)
 {
 	const struct history *history = &evidence->histories[battery];
 	const struct slot_view *view = &evidence->views[battery];
@@ -130,8 +133,8 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 	pack->runs = runs(facts, view, history);
 	pack->active = view_reads_active(view) && !settling;
 	pack->starting = pack->asked && history->started_at != NEVER && !pack->active;
-	pack->joining = history->start == START_BESIDE && pack->readable &&
-			within(moment->now, history->started_at, 2 * START_MS);
+	pack->joining = history->started_beside && pack->readable &&
+			within(clock->now, history->started_at, START_HOLDS_MS);
 	pack->loaded = view_may_show_load(view);
 	pack->found = view->found;
 	pack->being_found =
@@ -142,11 +145,11 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 	pack->may_be_driving = may_serve_a_ride(facts, view) &&
 			       (!view->state.has_sample || view_driver_says_live(view) ||
 				view->rail_stays_on || view->in_doubt || settling);
-	pack->may_be_live = view_may_be_live(view, pack->has_role, moment);
+	pack->may_be_live = view_may_be_live(view, pack->has_role, clock);
 	pack->dropped_out = view->rail_fell && !pack->readable;
 	pack->off_undelivered = view->rail_stays_on && !view->written_off &&
 				!view_reads_active(&evidence->views[!battery]) &&
-				elapsed(moment, view->off_since, UNDELIVERED_MS);
+				elapsed(clock, view->off_since, UNDELIVERED_MS);
 }
 
 /* A pack that has been taken out is silent too, but does not keep the rail up. */
@@ -157,16 +160,16 @@ static bool may_have_been_pulled(const struct slot_view *view, const struct rail
 }
 
 static void work_out_record(struct facts *facts, const struct evidence *evidence,
-			    unsigned int battery, struct moment *moment)
+			    unsigned int battery, struct clock *clock)
 {
 	const struct history *history = &evidence->histories[battery];
 	const struct failure *failure = &history->failure;
 	struct pack_facts *pack = &facts->packs[battery];
 
 	pack->failed_at = failure->at;
-	pack->waits_to_join = !elapsed(moment, failure->waits_until, 0);
+	pack->waits_to_join = !elapsed(clock, failure->waits_until, 0);
 	pack->waits = pack->waits_to_join && !(facts->riding && !pack->has_fault &&
-					       elapsed(moment, failure->rider_waits_until, 0));
+					       elapsed(clock, failure->rider_waits_until, 0));
 	pack->ran_in_ride = facts->riding && history->on_in_this_ride;
 	pack->broke_down = pack->ran_in_ride &&
 			   !may_have_been_pulled(&evidence->views[battery], &evidence->rail) &&
@@ -177,7 +180,7 @@ static void work_out_record(struct facts *facts, const struct evidence *evidence
 static void work_out_voltage(struct facts *facts, const struct evidence *evidence,
 			     unsigned int battery, uint64_t now)
 {
-	uint32_t limit_mv = evidence->situation.inputs.settings.max_voltage_delta_mv;
+	uint32_t limit_mv = evidence->vehicle.inputs.settings.max_voltage_delta_mv;
 	const struct slot_view *own = &evidence->views[battery];
 	const struct slot_view *other = &evidence->views[!battery];
 	struct pack_facts *pack = &facts->packs[battery];
@@ -188,31 +191,28 @@ static void work_out_voltage(struct facts *facts, const struct evidence *evidenc
 		      own->state.sample.voltage_mv + limit_mv < other->state.sample.voltage_mv;
 	pack->unconfirmed = !view_sample_is(own, UNU_BATTERY_SAMPLE_F_CONFIRMED |
 							 UNU_BATTERY_SAMPLE_F_SETTLING);
-	pack->weighable =
-		view_shows_rest(own) && within(now, own->sample_at, FRESH_MS) &&
-		own->sample_at >= motion_rested_at(&evidence->motion, &evidence->situation, now);
+	pack->weighable = view_shows_rest(own) && within(now, own->sample_at, FRESH_MS) &&
+			  own->sample_at >= motion_rested_at(evidence, now);
 }
 
-void facts_work_out(struct facts *facts, const struct evidence *evidence, struct moment *moment)
+void facts_work_out(struct facts *facts, const struct evidence *evidence, struct clock *clock)
 {
-	const struct situation *situation = &evidence->situation;
-
 	*facts = (struct facts){
 		.rail = evidence->rail.level,
 		.rear = evidence->rail.rear,
 		.heir = evidence->heir,
 	};
-	work_out_vehicle(facts, evidence, moment);
+	work_out_vehicle(facts, evidence, clock);
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		struct pack_facts *pack = &facts->packs[i];
 
-		pack->has_role = situation_active_role(situation, i);
+		pack->has_role = has_active_role(evidence, i);
 		pack->allowed = pack->has_role && !facts->abandoned &&
-				(situation->seat != SEAT_OPEN || facts->keep_active);
-		work_out_health(pack, &evidence->views[i], moment);
-		work_out_life(facts, evidence, i, moment);
-		work_out_record(facts, evidence, i, moment);
-		work_out_voltage(facts, evidence, i, moment->now);
+				(evidence->vehicle.seat != SEAT_OPEN || facts->keep_active);
+		work_out_health(pack, &evidence->views[i], clock);
+		work_out_life(facts, evidence, i, clock);
+		work_out_record(facts, evidence, i, clock);
+		work_out_voltage(facts, evidence, i, clock->now);
 	}
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core/faults.h"
+/* Debounces one battery's faults, and turns their changes into events. */
+#include "core/policy.h"
 
 /* Any other code follows its condition at once. */
 static const struct {
@@ -28,7 +29,7 @@ void faults_clear(struct faults *faults, uint64_t codes)
 }
 
 void faults_update(struct faults *faults, uint64_t conditions, uint64_t visible,
-		   struct moment *moment)
+		   struct clock *clock)
 {
 	uint64_t differing;
 
@@ -44,15 +45,16 @@ void faults_update(struct faults *faults, uint64_t conditions, uint64_t visible,
 		if (!(differing & FAULT_BIT(code)))
 			continue;
 		if (!(faults->changing & FAULT_BIT(code)))
-			faults->since[code] = moment->now;
+			faults->since[code] = clock->now;
 		faults->changing |= FAULT_BIT(code);
 
-		if (elapsed(moment, faults->since[code],
+		if (elapsed(clock, faults->since[code],
 			    holds ? debounce[code].set_ms : debounce[code].clear_ms))
 			toggle(faults, code);
 	}
 }
 
+/* The next update clears those that have no cause. */
 void faults_adopt(struct faults *faults, uint64_t held)
 {
 	held &= ~(faults->announced | FAULT_BIT(0));

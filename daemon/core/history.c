@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core/history.h"
+/* Notices when a pack fails to come on or stay on, and when that can be forgotten. */
+#include "core/evidence.h"
 
 #define PROVEN_MS	60000
 #define SECOND_WAIT_MS	5000U
@@ -29,21 +30,21 @@ static void fail(struct failure *failure, const struct slot_view *view, bool ran
 
 /* Only a pack that cannot be live has stopped. One that cannot be read may be driving the motor. */
 static void notice_stop(struct history *history, const struct slot_view *view,
-			const struct situation *situation, struct moment *moment)
+			const struct vehicle *vehicle, struct clock *clock)
 {
 	bool starting = history->started_at != NEVER && view_granted(view);
 	/* Time alone proves nothing to a daemon that has slept, and has yet to hear the news. */
 	bool refused =
 		!view_readable(view) || (view->state.conditions & UNU_BATTERY_COND_WRONG_STATE);
 	/* After a suspend, a ride can begin before the news that the pack timed out in it. */
-	bool timed_out_parked = within(moment->now, situation->riding_since, NEWS_MS) &&
+	bool timed_out_parked = within(clock->now, vehicle->riding_since, NEWS_MS) &&
 				view_readable(view) &&
 				!(view->state.conditions & UNU_BATTERY_COND_SWITCHED_OFF);
 	bool let_go = view->state.dropped == UNU_BATTERY_DROP_LEASE;
 	bool ran;
 
 	if (!history->asked || view_driver_says_live(view) ||
-	    (starting && !(refused && elapsed(moment, history->started_at, START_MS))))
+	    (starting && !(refused && elapsed(clock, history->started_at, START_MS))))
 		return;
 
 	ran = history->started_at == NEVER;
@@ -51,32 +52,31 @@ static void notice_stop(struct history *history, const struct slot_view *view,
 	history->started_at = NEVER;
 	if (let_go)
 		return;
-	if (starting || (ran && !timed_out_parked && situation->riding) ||
+	if (starting || (ran && !timed_out_parked && vehicle->riding) ||
 	    view->state.sample.fault_mask)
-		fail(&history->failure, view, ran, moment->now);
+		fail(&history->failure, view, ran, clock->now);
 }
 
 static void forgive(struct history *history, const struct slot_view *view,
-		    const struct situation *situation, struct moment *moment)
+		    const struct vehicle *vehicle, struct clock *clock)
 {
 	struct failure *failure = &history->failure;
 	/* Each new try would cost the other pack's power for as long as a start may take. */
 	bool stubborn = failure->ignored_on && !failure->had_fault;
 	bool proven = history->active_since != NEVER &&
-		      !within(moment->now, history->active_since, PROVEN_MS);
+		      !within(clock->now, history->active_since, PROVEN_MS);
 
 	track_since(&failure->calm_since,
-		    failure->at && !situation->riding && !view->state.sample.fault_mask &&
-			    !stubborn,
-		    moment->now);
-	if (proven || elapsed(moment, failure->calm_since, FORGIVEN_MS))
+		    failure->at && !vehicle->riding && !view->state.sample.fault_mask && !stubborn,
+		    clock->now);
+	if (proven || elapsed(clock, failure->calm_since, FORGIVEN_MS))
 		*failure = (struct failure){};
 	else if (failure->unreadable && view_readable(view) && view->sample_at > failure->at)
 		*failure = (struct failure){ .count = failure->count };
 }
 
 void history_update(struct history *history, const struct slot_view *view,
-		    const struct situation *situation, struct moment *moment)
+		    const struct vehicle *vehicle, struct clock *clock)
 {
 	bool granted = view_granted(view);
 	bool settling = view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
@@ -89,35 +89,24 @@ void history_update(struct history *history, const struct slot_view *view,
 			.pack = view->state.pack,
 			.asked = granted,
 			.newcomer = !view->found || view->replaced,
-			.started_at = is_start && !active ? moment->now : NEVER,
+			.started_at = is_start && !active ? clock->now : NEVER,
 			.active_since = NEVER,
 		};
 	if (!history->pack)
 		return;
 
-	forgive(history, view, situation, moment);
-	track_since(&history->active_since, active && view_readable(view), moment->now);
+	forgive(history, view, vehicle, clock);
+	track_since(&history->active_since, active && view_readable(view), clock->now);
 	if (active && view->sample_at > history->started_at) {
 		history->started_at = NEVER;
 		history->failure.ignored_on = false;
 	}
 
 	if (view->state.dropped && view->state.dropped != UNU_BATTERY_DROP_LEASE)
-		history->dropped_at = moment->now;
-	notice_stop(history, view, situation, moment);
-	history->newcomer &= situation->latch != SEAT_CLOSED;
+		history->dropped_at = clock->now;
+	notice_stop(history, view, vehicle, clock);
+	history->newcomer &= vehicle->latch != SEAT_CLOSED;
 	history->on_in_this_ride =
 		(granted && view_driver_says_live(view) && (view->state.on_age_ms || !settling)) ||
-		(history->on_in_this_ride && situation->riding);
-}
-
-void history_note_order(struct history *history, const struct order *order, uint64_t now)
-{
-	bool power = order->request.power;
-
-	if (power != history->asked || order->start) {
-		history->start = order->start;
-		history->started_at = power ? now : NEVER;
-	}
-	history->asked = power;
+		(history->on_in_this_ride && vehicle->riding);
 }

@@ -1,41 +1,154 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* One round of decisions: from the evidence, by the facts and the rules, to a plan for each slot. */
+/*
+ * All of the daemon's decisions, with no I/O and no clock of their own. Times are ms on
+ * CLOCK_BOOTTIME, and a battery is the N of battery:N, whichever slot is behind it.
+ *
+ * Tell the policy what has happened. Then, and again at its deadline, send each order that it has,
+ * fetch what it wants, and publish the fault events and what is shown.
+ */
 #ifndef CORE_POLICY_H
 #define CORE_POLICY_H
 
 #include "core/rules.h"
+#include "util/text.h"
 
-struct policy {
-	struct evidence evidence;
-	struct facts facts; /* of the last round */
-	uint64_t started_at;
-	bool has_decided;
-	bool watches_motor;
-};
-
-/* What should stand in a slot. */
-struct plan {
-	uint8_t command; /* a request, a release or a disabling; UNU_BATTERY_CMD_UNSPEC leaves it as it is */
+/* One message to the driver. */
+struct order {
+	unsigned int battery;
+	uint8_t command; /* UNU_BATTERY_CMD_*, of which UNSPEC leaves the slot as it is */
 	struct slot_request request;
-	enum start start;
 	uint32_t note; /* a reason, or beside a request for power the doubts */
 	enum {
+		START_NONE,
+		START_ALONE,
+		START_BESIDE
+	} start; /* with none, it may be a renewal */
+};
+
+/* What is wanted of one slot, and how far the driver has been told. */
+struct dispatch {
+	struct order wanted;
+	enum {
 		READS_NONE,
-		READS_FEW,  /* to weigh it; after a few the heartbeat must do */
-		READS_MANY, /* for as long as the plan says so */
+		READS_FEW, /* to weigh the pack; after a few the heartbeat must do */
+		READS_MANY,
 	} reads;
+	uint8_t owed; /* the command for a refresh or a read, to be sent once */
+
+	struct order last; /* that succeeded */
+	uint64_t repeat_at;
+	unsigned int failures;
+	uint64_t retry_at;
+	unsigned int reads_asked;
+	uint64_t read_at; /* no read is asked for before this */
+};
+
+#define FAULT_SET_SIZE 64
+
+/* One battery's faults. Each set is of FAULT_BIT()s. */
+struct faults {
+	uint64_t standing;
+	uint64_t adopted;  /* these stand on an earlier run's word alone */
+	uint64_t changing; /* the condition has differed from @standing since @since */
+	uint64_t since[FAULT_CODE_END];
+	uint64_t announced; /* the sum of the events so far, and of what was adopted */
+	uint8_t unannounced[FAULT_SET_SIZE]; /* changes that have had no event yet */
+};
+
+/* What Redis is to show of a battery. It stays steady across gaps in the driver's view. */
+struct shown {
+	/* Until the slot has been looked into or has fault 35, what an earlier run wrote stands. */
+	bool known;
+	bool present;
+	struct faults faults;
+
+	struct slot_state seen; /* the last state that told what the slot holds */
+	bool in_gap;		/* none has since the start, or since the slot went or was reset */
+	bool hidden;		/* a pack that is there is shown as absent */
+	bool told_stale;       /* the log says that its sample is stale, and owes the end of that */
+	uint64_t unread_since; /* it has been silent or stale, or fault 33 or 34 has stood */
+	struct slot_sample switched_off; /* as it was when fault 36 was set */
+};
+
+/* This is plain data with no pointers, so a copy is a whole policy. */
+struct policy {
+	struct evidence evidence;
+	struct facts facts; /* of the last decision */
+	struct dispatch dispatch[SLOT_COUNT];
+	enum reason told_reasons[SLOT_COUNT];
+	uint64_t started_at;
+	bool has_decided;
+	bool has_adopted;
+	bool announces_faults;
+
+	/* The rest is for the caller to read, once policy_next_order() has returned false. */
+	struct shown shown[SLOT_COUNT];
+	uint64_t deadline;
+	bool wants_inputs;	   /* to be read and set again; the caller clears this */
+	bool watches_motor;	   /* so the inputs must include the motor's */
+	uint64_t trusts_inputs_ms; /* or NEVER; after this they must be read unasked */
 };
 
 void policy_init(struct policy *policy, const struct config *config, uint64_t now);
 
-struct alerts policy_set_inputs(struct policy *policy, const struct inputs *inputs, uint64_t now,
-				struct notes *notes);
+/* Pass all that one read of Redis brought at once, so that no half of it is acted on. */
+void policy_set_inputs(struct policy *policy, const struct inputs *inputs, uint64_t now);
+/* The inputs that were set last are no longer kept up to date. */
+void policy_lose_redis(struct policy *policy);
+/* States must come in order. A NULL @state says that the slot has gone. */
+void policy_set_slot(struct policy *policy, unsigned int battery, const struct slot_state *state,
+		     uint64_t now);
 
-/* Carry out no more than one of the plans before asking again: each assumes the other is not. */
-void policy_plan(struct policy *policy, struct moment *moment, struct notes *notes,
-		 struct plan plans[SLOT_COUNT]);
+/*
+ * Takes over the codes that an earlier run left in Redis, or zeros. Those whose condition holds
+ * stand without an event, and the others get a clearing. Only the first call counts. Fault events
+ * wait for it, but for no more than 2 s from the start.
+ */
+void policy_adopt_faults(struct policy *policy, const uint64_t held[SLOT_COUNT]);
 
-/* Is the slot disabled by flag, with no pack left to see to? */
-bool policy_retired(const struct policy *policy, unsigned int battery, struct moment *moment);
+/*
+ * Decides. Orders include the renewal of leases and the repeat of what failed. Each must be
+ * answered with policy_order_done() before anything else: with 0 and the state that resulted, or
+ * with a negative errno. Returns false once all is done.
+ */
+bool policy_next_order(struct policy *policy, uint64_t now, struct order *order);
+void policy_order_done(struct policy *policy, const struct order *order, int error,
+		       const struct slot_state *result, uint64_t now);
+
+/* These two add lines of "name=value" to a text of this size. */
+#define FIELDS_SIZE 640
+/* Takes the next entry for the stream of faults. Returns its code, or 0 if there is none. */
+int policy_next_fault_event(struct policy *policy, unsigned int battery, struct text *entry);
+/* Gives all fields of the hash battery:N. */
+void shown_fields(const struct shown *shown, struct text *fields);
+const char *shown_state(const struct slot_sample *sample);
+
+/* From here on, the policy's files speak to each other. */
+
+/* Sets what is wanted of a slot, on the understanding that the other stays as it is. */
+void request_by_verdict(struct policy *policy, unsigned int battery, const struct verdict *verdict,
+			struct clock *clock);
+/* The slot is disabled by flag, and has no pack left to see to. */
+bool is_retired(const struct policy *policy, unsigned int battery, struct clock *clock);
+
+bool dispatch_next(struct policy *policy, struct clock *clock, struct order *order);
+void dispatch_done(struct policy *policy, const struct order *order, int error, uint64_t now);
+
+/* Codes outside @visible have no known condition, and stay as they are. */
+void faults_update(struct faults *faults, uint64_t conditions, uint64_t visible,
+		   struct clock *clock);
+/* Clears @codes with no debounce. */
+void faults_clear(struct faults *faults, uint64_t codes);
+void faults_adopt(struct faults *faults, uint64_t held);
+/* Takes the next change to announce: a code, its negative for a clearing, or 0. */
+int faults_next_change(struct faults *faults);
+
+void shown_update(struct policy *policy, unsigned int battery, struct clock *clock);
+
+/* Each of the first three logs a change, and must be called before the evidence has it. */
+void explain_inputs(const struct inputs *before, const struct inputs *inputs);
+void explain_state(struct policy *policy, unsigned int battery, const struct slot_state *state);
+void explain_order(const struct policy *policy, const struct order *order);
+void explain_staying_off(struct policy *policy, unsigned int battery);
 
 #endif

@@ -1,25 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core/rail.h"
+/* Follows the rail, which shows whether a lost pack is live, and whether the rear is wired. */
+#include "core/evidence.h"
 
 #include <string.h>
-
-#include "core/history.h"
-#include "core/needs.h"
 
 #define RISE_MS	     3000
 #define STAYS_OFF_MS 500
 /* After its last ON, a lost pack is off this soon if the rail fell, and this late if it did not. */
 #define SOONEST_OFF_MS 43000
 #define LATEST_OFF_MS  180000
-
-void rail_init(struct rail *rail)
-{
-	*rail = (struct rail){
-		.unfed_since = NEVER,
-		.rear_alone_since = NEVER,
-		.rear_idle_since = NEVER,
-	};
-}
 
 static enum rail_level level_from_text(const char *text)
 {
@@ -28,52 +17,52 @@ static enum rail_level level_from_text(const char *text)
 	return !strcmp(text, "off") ? RAIL_OFF : RAIL_UNKNOWN;
 }
 
-void rail_set_inputs(struct rail *rail, const struct situation *situation,
-		     const struct inputs *inputs, uint64_t now)
+void rail_set_inputs(struct rail *rail, const struct vehicle *vehicle, const struct inputs *inputs,
+		     uint64_t now)
 {
 	enum rail_level sensor = level_from_text(inputs->main_power);
 
-	if (situation->inputs.redis_reached &&
-	    inputs->settings.dual_battery != situation->inputs.settings.dual_battery)
+	if (vehicle->inputs.redis_reached &&
+	    inputs->settings.dual_battery != vehicle->inputs.settings.dual_battery)
 		rail->rear = WIRING_UNKNOWN;
 	rail->may_have_risen =
-		inputs->rail_is_missing && (rail->may_have_risen || situation->heard_at == NEVER);
+		inputs->rail_is_missing && (rail->may_have_risen || vehicle->heard_at == NEVER);
 	if (sensor == rail->sensor)
 		return;
 
 	rail->level = rail->sensor ? sensor : RAIL_UNKNOWN;
 	rail->sensor = sensor;
-	rail->changed_at = situation->heard_at == NEVER ? 0 : now;
+	rail->changed_at = vehicle->heard_at == NEVER ? 0 : now;
 	rail->rose = rail->level == RAIL_ON;
 }
 
-/* Once it is written off, a rail that the other pack brings on again says nothing of it. */
+/* Once a pack is written off, a rail that the other brings on again says nothing of it. */
 static void follow_lost_pack(const struct rail *rail, struct slot_view *view, bool other_live,
-			     bool cut_off, struct moment *moment)
+			     bool cut_off, struct clock *clock)
 {
 	bool lost = view->lost;
 
 	view->rail_stays_on =
-		lost && rail->level == RAIL_ON && !elapsed(moment, view->on_at, LATEST_OFF_MS);
+		lost && rail->level == RAIL_ON && !elapsed(clock, view->on_at, LATEST_OFF_MS);
 	view->rail_fell = lost && rail->level == RAIL_OFF && rail->changed_at >= view->live_at &&
 			  !cut_off && !rail->may_have_risen &&
-			  elapsed(moment, rail->changed_at, STAYS_OFF_MS);
+			  elapsed(clock, rail->changed_at, STAYS_OFF_MS);
 
 	if (!lost || view_granted(view) || (rail->rose && !other_live))
 		view->written_off = false;
-	else if (!view_may_be_live(view, false, moment) ||
-		 (view->rail_fell && elapsed(moment, view->on_at, SOONEST_OFF_MS)))
+	else if (!view_may_be_live(view, false, clock) ||
+		 (view->rail_fell && elapsed(clock, view->on_at, SOONEST_OFF_MS)))
 		view->written_off = true;
 }
 
 /* A rail that stays on with no pack to feed it is not believed until it changes again. */
-static unsigned int doubt_the_sensor(struct rail *rail, const struct situation *situation, bool fed,
-				     struct moment *moment)
+static unsigned int doubt_the_sensor(struct rail *rail, const struct vehicle *vehicle, bool fed,
+				     struct clock *clock)
 {
-	track_since(&rail->unfed_since, rail->level == RAIL_ON && !fed, moment->now);
-	if (!elapsed(moment, rail->unfed_since, RAIL_FALL_MS))
+	track_since(&rail->unfed_since, rail->level == RAIL_ON && !fed, clock->now);
+	if (!elapsed(clock, rail->unfed_since, RAIL_FALL_MS))
 		return 0;
-	if (!situation_heard_since(situation, rail->unfed_since + RAIL_FALL_MS))
+	if (!vehicle_heard_since(vehicle, rail->unfed_since + RAIL_FALL_MS))
 		return NEED_WORD;
 	rail->level = RAIL_UNKNOWN;
 	return 0;
@@ -86,67 +75,62 @@ static bool rear_gives_nothing(const struct rail *rail, const struct slot_view *
 	       !view_sample_is(rear, UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_DOUBTS);
 }
 
-static unsigned int test_the_rear(struct rail *rail, const struct situation *situation,
-				  const struct motion *motion, const struct slot_view *rear,
-				  struct moment *moment)
+static unsigned int test_the_rear(struct evidence *evidence, struct clock *clock)
 {
+	const struct slot_view *rear = &evidence->views[REAR];
+	const struct vehicle *vehicle = &evidence->vehicle;
+	struct rail *rail = &evidence->rail;
 	bool suspect = rail->rear != WIRING_NONE && rail->rear != WIRING_BY_LOAD &&
-		       rear_gives_nothing(rail, rear) && !situation_cut_off(situation, moment);
+		       rear_gives_nothing(rail, rear) && !vehicle_cut_off(vehicle, clock);
 	/* A sensor that has never changed may be stuck, and is not enough to cut a pack in a ride. */
-	bool doubtful = situation->riding && rail->level == RAIL_UNKNOWN;
+	bool doubtful = vehicle->riding && rail->level == RAIL_UNKNOWN;
 	unsigned int needs = suspect && doubtful ? NEED_MOTOR : 0;
 	uint64_t due;
 
 	track_since(&rail->rear_idle_since,
-		    suspect && (!doubtful || motion_motor_is_quiet(motion, moment->now)),
-		    moment->now);
-	if (!elapsed(moment, rail->rear_idle_since, RISE_MS))
+		    suspect && (!doubtful || motor_is_quiet(&evidence->motion, clock->now)),
+		    clock->now);
+	if (!elapsed(clock, rail->rear_idle_since, RISE_MS))
 		return needs;
 
 	due = rail->rear_idle_since + RISE_MS;
 	if (rear->sample_at < due)
 		return needs | NEED_FRAME(REAR);
-	if (!situation_heard_since(situation, due))
+	if (!vehicle_heard_since(vehicle, due))
 		return needs | NEED_WORD;
 	rail->rear = WIRING_NONE;
+	log_slot(REAR, LEVEL_WARNING,
+		 "The rear pack feeds nothing: the rail stays off while it runs alone");
 	return 0;
 }
 
-static void tell_of_wiring(enum wiring before, enum wiring wiring, struct notes *notes)
+static unsigned int prove_the_rear(struct evidence *evidence, struct clock *clock)
 {
-	if (wiring_is_there(wiring) && !wiring_is_there(before))
-		notes_add(notes, LEVEL_INFO, REAR, "The rear slot is wired");
-	else if (wiring == WIRING_NONE && before != WIRING_NONE)
-		notes_add(notes, LEVEL_WARNING, REAR,
-			  "The rear pack feeds nothing: the rail stays off while it runs alone");
-}
-
-static unsigned int follow_wiring(struct rail *rail, const struct situation *situation,
-				  const struct motion *motion,
-				  const struct slot_view views[SLOT_COUNT], struct moment *moment)
-{
-	const struct slot_view *rear = &views[REAR];
+	const struct slot_view *rear = &evidence->views[REAR];
+	struct rail *rail = &evidence->rail;
+	bool was_wired = rail->rear >= WIRING_BY_RAIL;
 	bool rose_for_it = rail->rose && rail->changed_at >= rail->rear_alone_since;
 	/* A turning motor could raise the rail too, so it is watched while that is awaited. */
-	bool awaited = rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF &&
-		       !wiring_is_there(rail->rear) && !situation->riding &&
-		       !elapsed(moment, rail->rear_alone_since, START_MS);
+	bool awaited = rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF && !was_wired &&
+		       !evidence->vehicle.riding &&
+		       !elapsed(clock, rail->rear_alone_since, START_MS);
 
 	if (view_reads_active(rear) && view_shows_load(rear))
 		rail->rear = WIRING_BY_LOAD;
-	else if (rose_for_it && motion_stands(motion, situation, views, moment))
+	else if (rose_for_it && motion_stands(evidence, clock))
 		rail->rear = MAX(rail->rear, WIRING_BY_RAIL);
 	else if (rose_for_it && rail->rear == WIRING_NONE)
 		rail->rear = WIRING_TRIED;
-	return test_the_rear(rail, situation, motion, rear, moment) | (awaited ? NEED_MOTOR : 0);
+	if (rail->rear >= WIRING_BY_RAIL && !was_wired)
+		log_slot(REAR, LEVEL_INFO, "The rear slot is wired");
+	return awaited ? NEED_MOTOR : 0;
 }
 
-unsigned int rail_update(struct rail *rail, const struct situation *situation,
-			 const struct motion *motion, struct slot_view views[SLOT_COUNT],
-			 struct moment *moment, struct notes *notes)
+unsigned int rail_update(struct evidence *evidence, struct clock *clock)
 {
-	bool cut_off = situation_cut_off(situation, moment);
-	enum wiring before = rail->rear;
+	bool cut_off = vehicle_cut_off(&evidence->vehicle, clock);
+	struct slot_view *views = evidence->views;
+	struct rail *rail = &evidence->rail;
 	bool live[SLOT_COUNT];
 	unsigned int needs;
 
@@ -154,15 +138,18 @@ unsigned int rail_update(struct rail *rail, const struct situation *situation,
 		bool other_live = view_granted(&views[!i]) ||
 				  (view_driver_says_live(&views[!i]) && !views[!i].lost);
 
-		follow_lost_pack(rail, &views[i], other_live, cut_off, moment);
-		live[i] = view_may_be_live(&views[i], situation_active_role(situation, i), moment);
+		follow_lost_pack(rail, &views[i], other_live, cut_off, clock);
+		live[i] = view_may_be_live(&views[i], has_active_role(evidence, i), clock);
 	}
 
-	needs = doubt_the_sensor(rail, situation, live[FRONT] || live[REAR], moment);
-
-	track_since(&rail->rear_alone_since, live[REAR] && !live[FRONT], moment->now);
-	needs |= follow_wiring(rail, situation, motion, views, moment);
-	tell_of_wiring(before, rail->rear, notes);
+	needs = doubt_the_sensor(rail, &evidence->vehicle, live[FRONT] || live[REAR], clock);
+	track_since(&rail->rear_alone_since, live[REAR] && !live[FRONT], clock->now);
+	needs |= prove_the_rear(evidence, clock);
+	needs |= test_the_rear(evidence, clock);
 	rail->rose = false;
+
+	if (evidence->heir == (int)REAR && rail->rear == WIRING_UNKNOWN &&
+	    (rail->level == RAIL_UNKNOWN || view_granted(&views[REAR])))
+		rail->rear = WIRING_TRIED;
 	return needs;
 }

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+/* The daemon's rules, under the names and in the order that docs/behaviour.md gives them. */
 #include "core/rules.h"
 
 /* What a rule can say. */
@@ -43,7 +44,7 @@ static bool feeds_nothing(const struct facts *facts, unsigned int battery)
 
 static bool known_wired(const struct facts *facts, unsigned int battery)
 {
-	return battery == FRONT || wiring_is_there(facts->rear);
+	return battery == FRONT || facts->rear >= WIRING_BY_RAIL;
 }
 
 static enum reason why_the_seat_forbids(const struct facts *facts, unsigned int battery)
@@ -135,7 +136,7 @@ static enum reason why_the_other_is_better(const struct facts *facts, unsigned i
 	return own->lower ? REASON_GIVES_WAY : REASON_NONE;
 }
 
-/* Rule 2. It interrupts the power, so it never begins in a ride or with keep-active. */
+/* Rule 2. A hand-over interrupts the power, so none begins in a ride or with keep-active. */
 static struct verdict a_pack_hands_over(const struct facts *facts, unsigned int battery)
 {
 	const struct pack_facts *own = &facts->packs[battery];
@@ -160,7 +161,7 @@ static struct verdict a_pack_hands_over(const struct facts *facts, unsigned int 
 	return once_informed(facts, battery, off_without(NEED_MOTOR, reason));
 }
 
-/* It has yet to show, and would now be refused. A Redis that goes away says nothing against it. */
+/* The start has yet to show, and would now be refused. A lost Redis says nothing against it. */
 static bool start_is_called_off(const struct facts *facts, unsigned int battery)
 {
 	const struct pack_facts *own = &facts->packs[battery];
@@ -198,7 +199,7 @@ static struct verdict a_start_needs_a_fit_pack_and_a_closed_seat(const struct fa
 	return reason ? off(reason) : no_objection;
 }
 
-/* Of two that can start. */
+/* Both packs can start. */
 static unsigned int best_of_two(const struct facts *facts)
 {
 	const struct pack_facts *front = &facts->packs[FRONT], *rear = &facts->packs[REAR];
@@ -225,7 +226,7 @@ static struct verdict the_best_pack_starts(const struct facts *facts, unsigned i
 		return no_objection;
 	if (other->being_looked_into)
 		return off(REASON_OTHER_FIRST);
-	/* It may be live already, and to wait until it is off would only cost power. */
+	/* The pack may be live already, and to wait until it is off would only cost power. */
 	if (own->driver_says_live)
 		return may_give_power || !can_start(facts, !battery) ? no_objection :
 								       off(REASON_OTHER_FIRST);

@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core/slot_view.h"
+/* Follows a slot's states: which pack it holds, whether that can be read, and when it was live. */
+#include "core/evidence.h"
 
 #include <string.h>
 
-#include "util/macro.h"
-
-/* Time enough for a reader to start and read its pack. */
+/* This is time enough for a reader to start and read its pack. */
 #define LOOK_MS 2000
-/* And for the slowest pack to obey an ON. */
+/* The slowest pack obeys an ON in this time. */
 #define ON_SHOWS_MS 2000
 
 /* A reader that keeps failing counts as down for this long after a restart, though it works. */
@@ -97,7 +96,7 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 	bool was_live = view_driver_says_live(view);
 	bool known, new_frame;
 
-	/* Nobody can say any more when it had its last ON. */
+	/* Nobody can say any more when the pack had its last ON. */
 	if (!state && view_granted(view))
 		view->on_at = view->live_at = now;
 	view->exists = state;
@@ -132,14 +131,14 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 		view->rest_mv = 0;
 }
 
-bool view_being_looked_into(const struct slot_view *view, struct moment *moment)
+bool view_being_looked_into(const struct slot_view *view, struct clock *clock)
 {
 	return view->unseen_since != NEVER && view->troubled_since == NEVER &&
 	       view->state.step != UNU_BATTERY_STEP_WAKING &&
-	       !elapsed(moment, view->unseen_since, LOOK_MS);
+	       !elapsed(clock, view->unseen_since, LOOK_MS);
 }
 
-bool view_may_be_live(const struct slot_view *view, bool active_role, struct moment *moment)
+bool view_may_be_live(const struct slot_view *view, bool active_role, struct clock *clock)
 {
 	bool was_on = view->on_at != NEVER;
 
@@ -153,5 +152,5 @@ bool view_may_be_live(const struct slot_view *view, bool active_role, struct mom
 		return false;
 	if (view->exists)
 		return view_driver_says_live(view);
-	return !elapsed(moment, was_on ? MAX(view->on_at, view->live_at) : 0, view->timeout_ms);
+	return !elapsed(clock, was_on ? MAX(view->on_at, view->live_at) : 0, view->timeout_ms);
 }

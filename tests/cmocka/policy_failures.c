@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Rule 5 over time: what counts as a failure, the wait after one, and who goes next. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 #define ON  "on closed 10"
 #define OFF "off closed 10"
@@ -358,7 +358,7 @@ static void test_pack_that_has_shown_only_glitches_waits_9_s(void **state)
 	bench_send(0);
 	bench_vehicle(NULL, "closed");
 	assert_reason(0, NEVER_READ);
-	assert_field(0, TEMPERATURE_STATE, "unknown");
+	assert_field(0, "temperature-state", "unknown");
 
 	bench.slots[0].sample.flags = UNU_BATTERY_SAMPLE_F_GLITCH;
 	bench_send(0);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which lease a request gets, and when it is renewed. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 #define ON "on closed 10"
 
@@ -99,7 +99,7 @@ static void test_steady_state_needs_no_timer_and_no_log(void **state)
 	assert_string_equal(bench.log, "");
 
 	bench_vehicle(NULL, "open");
-	assert_int_equal(core_deadline(&bench.core), NEVER);
+	assert_int_equal(bench.policy.deadline, NEVER);
 }
 
 static void test_stand_by_wakes_three_times_a_beat(void **state)

@@ -2,7 +2,7 @@
 /* When the scooter stands, what waits for that, and when the motor is read. */
 #include <stdio.h>
 
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 #define ON  "on closed 10"
 #define OFF "off closed 10"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The policy while Redis is not reached yet, lost, or slow to answer. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 #define ON  "on closed 10"
 #define OFF "off closed 10"
@@ -344,11 +344,11 @@ static void test_answer_may_say_that_the_seatbox_is_open(void **state)
 static void test_inputs_last_a_beat_while_a_pack_may_be_live(void **state)
 {
 	bench_start_dual("stand-by", EMPTY, EMPTY);
-	assert_int_equal(core_trusts_inputs_ms(&bench.core), NEVER);
+	assert_int_equal(bench.policy.trusts_inputs_ms, NEVER);
 	bench_slot(1, 0);
-	assert_int_equal(core_trusts_inputs_ms(&bench.core), 11000);
+	assert_int_equal(bench.policy.trusts_inputs_ms, 11000);
 	bench_vehicle("parked", NULL);
-	assert_int_equal(core_trusts_inputs_ms(&bench.core), 11000);
+	assert_int_equal(bench.policy.trusts_inputs_ms, 11000);
 }
 
 static void lose_redis_and_find_it_empty(uint64_t after_ms)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the rail shows: whether the rear slot is wired, and whether a lost pack is live. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 #define ON  "on closed 10"
 #define OFF "off closed 10"
@@ -461,8 +461,8 @@ static void test_frozen_frame_alone_stops_no_pack_in_a_ride(void **state)
 	bench_wait(100000);
 	assert_request(0, ON);
 	assert_request(1, OFF);
-	assert_field(0, PRESENT, "true");
-	assert_field(0, SAMPLE_VALID, "false");
+	assert_field(0, "present", "true");
+	assert_field(0, "sample:valid", "false");
 }
 
 static void test_frozen_pack_that_let_the_rail_fall_gives_way(void **state)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The policy while the driver or a slot is away, and when it comes back. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 #define ON  "on closed 10"
 #define OFF "off closed 10"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What a daemon that starts into each situation asks of the two slots. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 enum option {
 	DUAL = BIT(0),

@@ -2,7 +2,7 @@
 /* Rules 2 and 6 over time: weighing, joining and giving way. */
 #include <errno.h>
 
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 #define ON  "on closed 10"
 #define OFF "off closed 10"

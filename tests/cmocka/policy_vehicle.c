@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <stdio.h>
 
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 static void start_running(const char *state)
 {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "service/status.h"
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 static void status_tells_packs_faults_and_what_is_missing(void **state)
 {
@@ -49,7 +49,7 @@ static void running_pack_is_not_shown_an_hour_after_its_source_went(void **state
 		{ ACTIVE | STALE | TOO_WARM, "battery:0 absent; battery:1 disabled" },
 	};
 	struct status status = {
-		{ core_report(&bench.core, 0), NULL }, DRIVER_LOADED, true, false
+		{ policy_report(&bench.policy, 0), NULL }, DRIVER_LOADED, true, false
 	};
 	char text[STATUS_SIZE];
 	struct fields absent;
@@ -58,7 +58,7 @@ static void running_pack_is_not_shown_an_hour_after_its_source_went(void **state
 	for (size_t i = 0; i < 2 * ARRAY_SIZE(losses); i++) {
 		bench_setup(state);
 		bench_start_dual(i % 2 ? RIDING : "parked", KEPT_ON, EMPTY);
-		assert_field(0, STATE, "active");
+		assert_field(0, "state", "active");
 		bench_slot(0, losses[i / 2].traits);
 		bench_wait(3600000);
 		status_text(&status, text);

@@ -37,8 +37,8 @@ breaks() {
 }
 
 PACK=kernel/pack/pack.c REQUEST=kernel/pack/request.c
-CORE=daemon/core
-RULES=$CORE/rules.c
+POLICY=daemon/core
+RULES=$POLICY/rules.c
 
 without_a_pack_may_be_live() {
 	breaks $PACK 'ktime_add_ms(now, pack->timeout_ms)' 'ktime_add_ms(now, 30000)' 'promise 3'
@@ -100,7 +100,7 @@ without_one_trial_of_the_rear_slot() {
 	breaks $RULES '|| can_be_tried' '|| false' 'much the fuller pack, and stays off'
 	breaks $RULES '&& facts->rail == RAIL_ON;' ';' 'for a pack that feeds nothing'
 	breaks $RULES 'return off(REASON_RAIL)' 'return no_objection' 'a rail that cannot show'
-	breaks $CORE/policy.c 'rear = WIRING_TRIED' 'level = RAIL_ON' 'promise 4'
+	breaks $POLICY/rail.c 'evidence->heir == (int)REAR' false 'promise 4'
 }
 
 without_what_runs_stays_on() {
@@ -108,14 +108,14 @@ without_what_runs_stays_on() {
 }
 
 without_an_end_when_the_vehicle_is_silent() {
-	breaks $CORE/facts.c 'abandoned = !facts->needs' 'abandoned = false' 'without word'
-	breaks $CORE/facts.c 'evidence->motion.loaded_at' 0 'promise 1'
+	breaks $POLICY/facts.c 'abandoned = !facts->needs' 'abandoned = false' 'without word'
+	breaks $POLICY/facts.c 'evidence->motion.loaded_at' 0 'promise 1'
 }
 
 without_a_start_needs_a_fit_pack_and_a_closed_seat() {
-	breaks $CORE/facts.c 'faults & FAULTS_HARMFUL' false 'a harmful fault'
-	breaks $CORE/situation.c 'situation->seat = situation->latch;' \
-		'situation->seat = situation->latch = SEAT_CLOSED;' 'under the open seat'
+	breaks $POLICY/facts.c 'faults & FAULTS_HARMFUL' false 'a harmful fault'
+	breaks $POLICY/vehicle.c 'vehicle->seat = vehicle->latch;' \
+		'vehicle->seat = vehicle->latch = SEAT_CLOSED;' 'under the open seat'
 	breaks $RULES 'return facts->no_word;' 'return REASON_NONE;' 'started under the open seat'
 	breaks $RULES 'return REASON_LATCH_OPEN;' 'return REASON_NONE;' 'started under the open seat'
 }
@@ -125,7 +125,7 @@ without_the_best_pack_starts() {
 	breaks $RULES 'return front->lower && known_wired(facts, REAR)' 'return front->lower' \
 		'in place of the front pack'
 	breaks $RULES 'return front->lower &&' 'return false &&' 'in place of a much fuller pack'
-	breaks $CORE/history.c 'now + MIN(wait_ms, LONGEST_WAIT_MS)' now 'promise 6'
+	breaks $POLICY/history.c 'now + MIN(wait_ms, LONGEST_WAIT_MS)' now 'promise 6'
 }
 
 without_a_second_pack_joins() {
@@ -133,7 +133,7 @@ without_a_second_pack_joins() {
 	breaks $RULES 'return unless_weighed(facts);' 'return unless_standing(facts);' 'promise 3'
 	breaks $RULES 'if (facts->stands)' 'if (facts->stands && !facts->riding)' \
 		'matches the running pack'
-	breaks $CORE/motion.c 'return MOTOR_TURNS;' 'return MOTOR_STILL;' 'at speed'
+	breaks $POLICY/motion.c 'return MOTOR_TURNS;' 'return MOTOR_STILL;' 'at speed'
 }
 
 without_the_rest_is_off() {
@@ -142,19 +142,19 @@ without_the_rest_is_off() {
 }
 
 without_the_rail_settles_a_lost_pack() {
-	breaks $CORE/rail.c 'lost && rail->level == RAIL_ON' false 'promise 3'
-	breaks $CORE/rail.c 'on_at, SOONEST_OFF_MS' 'on_at, LATEST_OFF_MS' 'gives no power'
-	breaks $CORE/rail.c '&& rail->changed_at >= view->live_at' '' 'promise'
+	breaks $POLICY/rail.c 'lost && rail->level == RAIL_ON' false 'promise 3'
+	breaks $POLICY/rail.c 'on_at, SOONEST_OFF_MS' 'on_at, LATEST_OFF_MS' 'gives no power'
+	breaks $POLICY/rail.c '&& rail->changed_at >= view->live_at' '' 'promise'
 }
 
 without_a_verdict_never_keeps_out_its_correction() {
-	breaks $CORE/core.c 'alerts->rider_acted && has_role' false 'gives no power'
-	breaks $CORE/history.c 'calm_since, FORGIVEN_MS' 'calm_since, NEVER / 2' 'stays off' --events 2
-	breaks $CORE/facts.c '(facts->riding && !pack->has_fault' '(false' 'gives no power'
+	breaks $POLICY/policy.c 'rider_acted && has_role' false 'gives no power'
+	breaks $POLICY/history.c 'calm_since, FORGIVEN_MS' 'calm_since, NEVER / 2' 'stays off' --events 2
+	breaks $POLICY/facts.c '(facts->riding && !pack->has_fault' '(false' 'gives no power'
 }
 
 without_a_low_12_v_battery_stays_low() {
-	breaks $CORE/situation.c 'aux_low_since, AUX_LOW_MS' 'aux_low_since, 0' '12 V'
+	breaks $POLICY/vehicle.c 'aux_low_since, AUX_LOW_MS' 'aux_low_since, 0' '12 V'
 }
 
 for rule in $(compgen -A function without_); do

@@ -3,6 +3,8 @@
 
 #include <assert.h>
 #include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "judge.h"
@@ -94,11 +96,26 @@ static int carry_out(const struct order *order)
 	return 0;
 }
 
-static void publish(int slot, const struct fields *fields)
+/* This takes the place of the daemon's log. */
+void log_slot(int slot, enum log_level level, const char *format, ...)
 {
-	bool active = !strcmp(fields->text[FIELD_STATE], "active");
+	char line[256];
+	va_list args;
 
-	judge_published(slot, fields->text[FIELD_SERIAL_NUMBER][0]);
+	if (!narrating)
+		return;
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	narrate("the daemon says of battery %d: %s", slot, line);
+}
+
+static void publish(int slot, const struct shown *shown)
+{
+	const struct slot_sample *sample = &shown->seen.sample;
+	bool active = shown->present && !strcmp(shown_state(sample), "active");
+
+	judge_published(slot, shown->present ? sample->serial[0] : 0);
 	if (world->redis != REDIS_UP || world->shown_active[slot] == active)
 		return;
 	world->shown_active[slot] = active;
@@ -107,12 +124,10 @@ static void publish(int slot, const struct fields *fields)
 
 static void act(void)
 {
-	struct core *core = &service->core;
-	struct fault_event event;
+	struct policy *policy = &service->policy;
 	struct order order;
-	struct note note;
 
-	for (int orders = 0; core_next_order(core, world->now, &order); orders++) {
+	for (int orders = 0; policy_next_order(policy, world->now, &order); orders++) {
 		int error = service->mail[order.battery].unbound ? -ENOENT : carry_out(&order);
 		const struct unu_status *status = &radios[order.battery].slot.status;
 		struct slot_state result = state_message(status, world->now);
@@ -123,23 +138,22 @@ static void act(void)
 		}
 		if (!error)
 			service->mail[order.battery].seen = status->generation;
-		core_order_done(core, &order, error, &result, world->now);
+		policy_order_done(policy, &order, error, &result, world->now);
 	}
-	if (core_wants_inputs(core))
+	if (policy->wants_inputs)
 		service_announce();
-	while (core_next_note(core, &note))
-		narrate("the daemon says of battery %d: %s", note.battery, note.text);
+	policy->wants_inputs = false;
 
 	each_slot(slot) {
-		const struct report *report = core_report(core, slot);
+		int code;
 
-		while (core_next_fault_event(core, slot, &event))
-			narrate("battery %d has fault %d", slot, event.code);
-		if (report->known)
-			publish(slot, &report->fields);
+		while ((code = faults_next_change(&policy->shown[slot].faults)))
+			narrate("battery %d has fault %d", slot, code);
+		if (policy->shown[slot].known)
+			publish(slot, &policy->shown[slot]);
 	}
-	assert(core_deadline(core) > (uint64_t)world->now);
-	service->timer_due = (int64_t)MIN(core_deadline(core), NOT_DUE);
+	assert(policy->deadline > (uint64_t)world->now);
+	service->timer_due = (int64_t)MIN(policy->deadline, NOT_DUE);
 }
 
 static bool deliver(int slot, const struct unu_status *status, int64_t sent_at)
@@ -150,7 +164,7 @@ static bool deliver(int slot, const struct unu_status *status, int64_t sent_at)
 		return false;
 	service->mail[slot].seen = status->generation;
 	state = state_message(status, sent_at);
-	core_set_slot(&service->core, slot, &state, world->now);
+	policy_set_slot(&service->policy, slot, &state, world->now);
 	return true;
 }
 
@@ -174,7 +188,7 @@ static void lose_slot(int slot)
 	if (mail->full)
 		deliver(slot, &mail->status, mail->sent_at);
 	*mail = (struct mailbox){ .unbound = true, .overrun = true };
-	core_set_slot(&service->core, slot, NULL, world->now);
+	policy_set_slot(&service->policy, slot, NULL, world->now);
 	act();
 }
 
@@ -213,7 +227,7 @@ static void read_motor(struct inputs *inputs)
 {
 	bool jitters = world->rail_is_up && world->now / 700 % 2;
 
-	inputs->has_motor_report = core_watches_motor(&service->core);
+	inputs->has_motor_report = service->policy.watches_motor;
 	set_text(inputs->motor_report.rpm, !world->motor_says_moving ? "0" :
 					   jitters		     ? "483" :
 								       "480");
@@ -232,7 +246,7 @@ static void read_inputs(void)
 	if (world->redis == REDIS_LOST || service->connection_broke ||
 	    service->gives_up_at <= world->now) {
 		service->connection_broke = false;
-		core_lose_redis(&service->core);
+		policy_lose_redis(&service->policy);
 		act();
 	}
 	if (world->redis == REDIS_FROZEN && service->gives_up_at > world->now)
@@ -251,7 +265,7 @@ static void read_inputs(void)
 	inputs->settings.dual_battery = vehicle->dual;
 	inputs->settings.keep_active = vehicle->keep_active;
 	inputs->settings.max_voltage_delta_mv = vehicle->limit_mv;
-	core_set_inputs(&service->core, inputs, world->now);
+	policy_set_inputs(&service->policy, inputs, world->now);
 	act();
 }
 
@@ -266,11 +280,10 @@ void service_start(void)
 		.inputs.settings = SETTINGS_DEFAULT,
 		.gives_up_at = NOT_DUE,
 	};
-	core_init(&service->core, &config, world->now);
-	each_slot(slot) {
-		core_adopt_faults(&service->core, slot, 0);
+	policy_init(&service->policy, &config, world->now);
+	policy_adopt_faults(&service->policy, (uint64_t[SLOT_COUNT]){ 0 });
+	each_slot(slot)
 		deliver(slot, &radios[slot].slot.status, world->now);
-	}
 	act();
 }
 

@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The daemon's real core, with a model in place of netlink and Redis. */
+/* The daemon's real policy, with a model in place of netlink and Redis. */
 #ifndef SEARCH_SERVICE_H
 #define SEARCH_SERVICE_H
 
-#include "core/core.h"
+#include "core/policy.h"
 #include "slot.h"
 #include "world.h"
 
 struct service {
-	struct core core;
+	struct policy policy;
 	int64_t timer_due;
 	int64_t inputs_due;
 	struct inputs inputs;  /* a field that Redis lacks keeps its last value */
@@ -22,7 +22,7 @@ struct service {
 		bool overrun;
 		struct unu_status status;
 		int64_t sent_at;
-		uint64_t seen; /* the highest generation that the core has had */
+		uint64_t seen; /* the highest generation that the policy has had */
 	} mail[SLOTS];
 };
 

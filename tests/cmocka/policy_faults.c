@@ -2,7 +2,7 @@
 /* Faults from condition to event, and what they and the driver's gaps do to the fields. */
 #include <stdio.h>
 
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 static void start(const char *state, unsigned int traits, uint64_t held)
 {
@@ -30,9 +30,9 @@ static void assert_event_after(uint64_t duration_ms, unsigned int traits, int co
 static void assert_hidden_after(uint64_t duration_ms)
 {
 	bench_wait(duration_ms - 1);
-	assert_field(0, STATE, "active");
+	assert_field(0, "state", "active");
 	bench_wait(1);
-	assert_field(0, PRESENT, "false");
+	assert_field(0, "present", "false");
 }
 
 static void test_each_code_has_its_times(void **state)
@@ -56,14 +56,15 @@ static void test_each_code_has_its_times(void **state)
 	start("parked", 0, 0);
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 		assert_event_after(rows[i].set_ms, rows[i].traits, rows[i].code);
-		assert_string_equal(bench.last_event.description, rows[i].description);
-		assert_int_equal(core_report(&bench.core, 0)->faults, FAULT_BIT(rows[i].code));
-		assert_field(0, PRESENT, rows[i].present);
+		assert_string_equal(bench_value(bench.last_event, "description"),
+				    rows[i].description);
+		assert_int_equal(bench.policy.shown[0].faults.announced, FAULT_BIT(rows[i].code));
+		assert_field(0, "present", rows[i].present);
 
 		assert_event_after(rows[i].clear_ms, 0, -rows[i].code);
-		assert_null(bench.last_event.description);
-		assert_int_equal(core_report(&bench.core, 0)->faults, 0);
-		assert_field(0, PRESENT, "true");
+		assert_null(bench_value(bench.last_event, "description"));
+		assert_int_equal(bench.policy.shown[0].faults.announced, 0);
+		assert_field(0, "present", "true");
 	}
 	assert_events(1, "");
 }
@@ -74,10 +75,10 @@ static void test_each_bit_of_the_mask_is_a_code(void **state)
 	for (int bit = 0; bit < 16; bit++) {
 		bench.slots[0].sample.fault_mask = BIT(bit);
 		bench_send(0);
-		assert_int_equal(bench.last_event.code, bit + 1);
-		assert_non_null(bench.last_event.description);
-		assert_int_equal(core_report(&bench.core, 0)->faults, FAULT_BIT(bit + 1));
-		assert_field(0, PRESENT, bit == 5 ? "false" : "true");
+		assert_int_equal(bench.last_code, bit + 1);
+		assert_non_null(bench_value(bench.last_event, "description"));
+		assert_int_equal(bench.policy.shown[0].faults.announced, FAULT_BIT(bit + 1));
+		assert_field(0, "present", bit == 5 ? "false" : "true");
 	}
 	assert_null(fault_description(0));
 	assert_null(fault_description(17));
@@ -100,22 +101,16 @@ static void test_a_break_restarts_a_debounce(void **state)
 
 static void test_switch_off_carries_its_details(void **state)
 {
-	static const char *const expected[][2] = {
-		{ "state", "idle" },	     { "voltage-mv", "51000" },
-		{ "current-ma", "-40" },     { "charge", "41" },
-		{ "bms-fault-code", "0" },   { "serial-number", "T-UNU21060400010" },
-		{ "vehicle-state", RIDING },
-	};
-
 	start(RIDING, KEPT_ON, 0);
 	bench_slot(0, TRIPPED);
-	assert_int_equal(bench.last_event.detail_count, ARRAY_SIZE(expected));
-	for (size_t i = 0; i < ARRAY_SIZE(expected); i++) {
-		assert_string_equal(bench.last_event.details[i].name, expected[i][0]);
-		assert_string_equal(bench.last_event.details[i].value, expected[i][1]);
-	}
+	assert_string_equal(bench.last_event,
+			    "group=battery:0\ncode=36\n"
+			    "description=Battery switched off unexpectedly\n"
+			    "state=idle\nvoltage-mv=51000\ncurrent-ma=-40\ncharge=41\n"
+			    "bms-fault-code=0\nserial-number=T-UNU21060400010\n"
+			    "vehicle-state=" RIDING "\n");
 	bench_slot(0, ACTIVE);
-	assert_int_equal(bench.last_event.detail_count, 0);
+	assert_string_equal(bench.last_event, "group=battery:0\ncode=-36\n");
 }
 
 static void test_removal_clears_all_but_35(void **state)
@@ -153,7 +148,7 @@ static void test_zeros_stay_hidden_when_a_ride_begins(void **state)
 	start("parked", KEPT_ON, 0);
 	bench_slot(0, ACTIVE | BLANK);
 	bench_vehicle(RIDING, NULL);
-	assert_field(0, PRESENT, "false");
+	assert_field(0, "present", "false");
 }
 
 static void test_restart_does_not_renew_the_grace_for_zeros(void **state)
@@ -168,11 +163,11 @@ static void test_silent_pack_is_hidden_when_the_driver_calls_it_missing(void **s
 	start("parked", KEPT_ON, 0);
 	bench_slot(0, ACTIVE | SILENT);
 	bench_wait(9700);
-	assert_field(0, STATE, "active");
+	assert_field(0, "state", "active");
 	bench_slot(0, ACTIVE | SILENT_10_S);
-	assert_field(0, PRESENT, "false");
+	assert_field(0, "present", "false");
 	bench_slot(0, ACTIVE);
-	assert_field(0, STATE, "active");
+	assert_field(0, "state", "active");
 	assert_events(0, "");
 }
 
@@ -185,7 +180,7 @@ static void test_silence_hides_only_a_running_pack_late_in_a_ride(void **state)
 	bench_wait(10000);
 	bench_slot(0, ACTIVE | SILENT_10_S);
 	bench_slot(1, SILENT_10_S);
-	assert_field(1, PRESENT, "false");
+	assert_field(1, "present", "false");
 	assert_hidden_after(5000);
 }
 
@@ -206,7 +201,7 @@ static void test_code_34_that_is_clearing_hides_nothing_in_a_ride(void **state)
 	bench_slot(0, ACTIVE);
 	bench_wait(9999);
 	assert_events(0, " 34");
-	assert_field(0, PRESENT, "true");
+	assert_field(0, "present", "true");
 }
 
 static void test_reload_shows_in_no_field_and_no_fault(void **state)
@@ -217,10 +212,10 @@ static void test_reload_shows_in_no_field_and_no_fault(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(stages); i++) {
 		bench_slot(0, stages[i]);
 		bench_wait(stages[i] == MISSING ? 25000 : 500);
-		assert_field(0, STATE, "active");
+		assert_field(0, "state", "active");
 	}
 	bench_slot(0, ACTIVE | WRONG | NEW_NUMBER | HIGHER_1000);
-	assert_field(0, VOLTAGE, "52000");
+	assert_field(0, "voltage", "52000");
 	assert_events(0, "");
 }
 
@@ -235,17 +230,17 @@ static void test_lost_driver_ends_in_35_alone(void **state)
 	assert_events(0, " -32 35");
 	bench_slot(0, UNREAD);
 	assert_events(0, " -32 35 -35");
-	assert_field(0, PRESENT, "false");
+	assert_field(0, "present", "false");
 }
 
 static void test_nothing_is_said_of_a_slot_before_it_is_known(void **state)
 {
 	start("parked", MISSING, FAULT_BIT(3));
 	bench_wait(29999);
-	assert_false(core_report(&bench.core, 0)->known);
-	assert_true(core_report(&bench.core, 1)->known);
+	assert_false(bench.policy.shown[0].known);
+	assert_true(bench.policy.shown[1].known);
 	bench_wait(1);
-	assert_true(core_report(&bench.core, 0)->known);
+	assert_true(bench.policy.shown[0].known);
 	assert_events(0, " -3 35");
 }
 
@@ -256,7 +251,7 @@ static void test_leftovers_are_adopted_or_cleared(void **state)
 	start("parked", FUSE | FAILING | TRIPPED,
 	      standing | FAULT_BIT(32) | FAULT_BIT(35) | FAULT_BIT(63));
 	assert_events(0, " -32 -35 -63 36");
-	assert_int_equal(core_report(&bench.core, 0)->faults, standing | FAULT_BIT(36));
+	assert_int_equal(bench.policy.shown[0].faults.announced, standing | FAULT_BIT(36));
 	bench_adopt(0, FAULT_BIT(1));
 	bench_wait(60000);
 	assert_events(0, " -32 -35 -63 36");
@@ -278,8 +273,8 @@ static void test_disabled_slot_is_absent_and_faultless(void **state)
 	bench_start(0, FUSE);
 	bench_adopt(1, FAULT_BIT(35));
 	bench_wait(60000);
-	assert_true(core_report(&bench.core, 1)->known);
-	assert_field(1, PRESENT, "false");
+	assert_true(bench.policy.shown[1].known);
+	assert_field(1, "present", "false");
 	assert_events(1, " -35");
 }
 
@@ -287,10 +282,10 @@ static void test_stale_pack_is_hidden_with_its_own_faults_until_it_is_read(void 
 {
 	start("parked", KEPT_ON | TOO_WARM, 0);
 	bench_slot(0, ACTIVE | TOO_WARM | STALE);
-	assert_field(0, PRESENT, "false");
+	assert_field(0, "present", "false");
 	assert_events(0, " 3 -3");
 	bench_slot(0, TOO_WARM);
-	assert_field(0, STATE, "idle");
+	assert_field(0, "state", "idle");
 	assert_events(0, " 3 -3 3");
 }
 
@@ -298,7 +293,7 @@ static void test_stale_pack_that_runs_is_hidden_late_in_a_ride(void **state)
 {
 	start(RIDING, KEPT_ON, 0);
 	bench_slot(0, ACTIVE | STALE);
-	assert_field(0, SAMPLE_VALID, "false");
+	assert_field(0, "sample:valid", "false");
 	assert_hidden_after(15000);
 	assert_request(0, "on closed 10");
 }
@@ -309,7 +304,7 @@ static void test_stale_pack_that_is_read_in_time_is_never_hidden_in_a_ride(void 
 	bench_slot(0, ACTIVE | STALE);
 	bench_wait(14999);
 	bench_slot(0, ACTIVE);
-	assert_field(0, SAMPLE_VALID, "true");
+	assert_field(0, "sample:valid", "true");
 	bench_slot(0, ACTIVE | STALE);
 	assert_hidden_after(15000);
 }
@@ -317,7 +312,7 @@ static void test_stale_pack_that_is_read_in_time_is_never_hidden_in_a_ride(void 
 static void test_restart_does_not_bring_back_a_stale_pack(void **state)
 {
 	start(RIDING, KEPT_ON | STALE, 0);
-	assert_field(0, PRESENT, "false");
+	assert_field(0, "present", "false");
 	assert_request(0, "on closed 10");
 }
 
@@ -329,7 +324,7 @@ static void test_mended_reader_does_not_bring_back_a_stale_pack(void **state)
 	bench_slot(0, ACTIVE | READER_DOWN | STALE);
 	bench_slot(0, ACTIVE | STALE);
 	assert_events(0, " 35 -35");
-	assert_field(0, PRESENT, "false");
+	assert_field(0, "present", "false");
 }
 
 static void test_pack_that_is_read_between_failures_of_its_reader_stays_shown(void **state)
@@ -343,7 +338,7 @@ static void test_pack_that_is_read_between_failures_of_its_reader_stays_shown(vo
 		bench_wait(2000);
 	}
 	assert_events(0, " 35");
-	assert_field(0, STATE, "active");
+	assert_field(0, "state", "active");
 	assert_request(0, "on closed 10");
 
 	bench_slot(0, ACTIVE | READER_DOWN);

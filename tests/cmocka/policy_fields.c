@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A sample as the text that other services read. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 static const struct slot_sample sample = {
 	.time_ms = 1797739200123,
@@ -21,6 +21,15 @@ static const struct slot_sample sample = {
 	.serial = "T-UNU21060400010",
 	.date = "2021-06-04",
 };
+
+static const char *fields_of(const struct slot_sample *present)
+{
+	struct shown shown = { .present = present };
+
+	/* What was last seen stays in place while the pack is shown as absent. */
+	shown.seen.sample = present ? *present : sample;
+	return bench_fields(&shown);
+}
 
 static void test_every_field_present_and_absent(void **state)
 {
@@ -47,16 +56,29 @@ static void test_every_field_present_and_absent(void **state)
 		{ "sample:timestamp", "1797739200123", "0" },
 		{ "sample:valid", "true", "false" },
 	};
-	struct fields present, absent;
 
-	fields_from_sample(&present, &sample);
-	fields_from_sample(&absent, NULL);
-	assert_int_equal(FIELD_COUNT, ARRAY_SIZE(rows));
-	for (int i = 0; i < FIELD_COUNT; i++) {
-		assert_string_equal(field_name(i), rows[i][0]);
-		assert_string_equal(present.text[i], rows[i][1]);
-		assert_string_equal(absent.text[i], rows[i][2]);
+	for (int absent = 0; absent <= 1; absent++) {
+		char expected[FIELDS_SIZE];
+		struct text text = text_start(expected, sizeof(expected));
+
+		for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
+			text_add(&text, "%s=%s\n", rows[i][0], rows[i][1 + absent]);
+		assert_string_equal(fields_of(absent ? NULL : &sample), expected);
 	}
+}
+
+static void test_the_longest_fields_fit(void **state)
+{
+	struct slot_sample longest = sample;
+
+	longest.time_ms = UINT64_MAX;
+	longest.voltage_mv = longest.charge = longest.remaining_mah = longest.full_mah = UINT32_MAX;
+	longest.health = longest.cycles = longest.fault_mask = UINT32_MAX;
+	longest.fw_major = longest.fw_minor = UINT32_MAX;
+	longest.current_ma = INT32_MIN;
+	for (int i = 0; i < UNU_BATTERY_SENSORS; i++)
+		longest.temp[i] = INT32_MIN;
+	assert_in_range(strlen(fields_of(&longest)), 1, FIELDS_SIZE - 2);
 }
 
 static void test_state_and_validity(void **state)
@@ -78,12 +100,11 @@ static void test_state_and_validity(void **state)
 
 	for (size_t i = 0; i < ARRAY_SIZE(rows); i++) {
 		struct slot_sample changed = { .state = rows[i].state, .flags = rows[i].flags };
-		struct fields fields;
+		const char *fields = fields_of(&changed);
 
-		fields_from_sample(&fields, &changed);
-		assert_string_equal(fields.text[FIELD_STATE], rows[i].state_text);
-		assert_string_equal(fields.text[FIELD_SAMPLE_VALID], rows[i].valid);
-		assert_string_equal(fields.text[FIELD_LOW_SOC], "false");
+		assert_string_equal(bench_value(fields, "state"), rows[i].state_text);
+		assert_string_equal(bench_value(fields, "sample:valid"), rows[i].valid);
+		assert_string_equal(bench_value(fields, "low-soc"), "false");
 	}
 }
 
@@ -107,21 +128,22 @@ static void test_first_sensor_out_of_range_decides(void **state)
 
 static void test_nothing_of_a_pack_outlasts_it(void **state)
 {
-	struct fields absent;
+	char absent[FIELDS_SIZE];
 
-	fields_from_sample(&absent, NULL);
+	memcpy(absent, fields_of(NULL), sizeof(absent));
 	bench_start(0, 0);
-	assert_field(0, VOLTAGE, "51000");
+	assert_field(0, "voltage", "51000");
 	bench_slot(0, EMPTY);
 	bench_slot(1, OTHER_PACK | UNREAD);
 	for (unsigned int n = 0; n < SLOT_COUNT; n++)
-		assert_memory_equal(&core_report(&bench.core, n)->fields, &absent, sizeof(absent));
+		assert_string_equal(bench_fields(&bench.policy.shown[n]), absent);
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		bench_test(test_every_field_present_and_absent),
+		bench_test(test_the_longest_fields_fit),
 		bench_test(test_state_and_validity),
 		bench_test(test_first_sensor_out_of_range_decides),
 		bench_test(test_nothing_of_a_pack_outlasts_it),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What the log says at the default level. */
-#include "support/core_bench.h"
+#include "support/policy_bench.h"
 
 static void forget_log(void)
 {

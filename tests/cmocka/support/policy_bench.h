@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The core on a bench: a test writes the slots' states, and the driver only records requests. */
-#ifndef SUPPORT_CORE_BENCH_H
-#define SUPPORT_CORE_BENCH_H
+/* The policy on a bench: a test writes the slots' states, and the driver only records requests. */
+#ifndef SUPPORT_POLICY_BENCH_H
+#define SUPPORT_POLICY_BENCH_H
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "core/core.h"
+#include "core/policy.h"
 
 #define RIDING "ready-to-drive"
 
@@ -55,7 +55,7 @@ enum trait {
 #define STOPPED (TRIPPED | DROPPED)
 
 struct bench {
-	struct core core;
+	struct policy policy;
 	uint64_t now;
 	struct config config;
 	struct inputs inputs;
@@ -65,14 +65,15 @@ struct bench {
 	uint32_t timeout_ms;
 	int error; /* what each order fails with */
 	bool ignores_orders;
-	bool redis_hangs; /* the core's questions get no answer */
+	bool redis_hangs; /* the policy's questions get no answer */
 
 	unsigned int orders[SLOT_COUNT], refreshes[SLOT_COUNT], reads[SLOT_COUNT];
 	unsigned int starts[SLOT_COUNT]; /* requests for power with none standing, and no "keep" */
 	unsigned int questions, wakeups, motor_reads;
-	char log[4096];		      /* notes at level 3 and below, a line each */
+	char log[4096];		      /* the lines at level 3 and below */
 	char events[SLOT_COUNT][256]; /* as " 32 -32" */
-	struct fault_event last_event;
+	int last_code;
+	char last_event[FIELDS_SIZE];
 };
 
 extern struct bench bench;
@@ -82,10 +83,10 @@ int bench_setup(void **state);
 
 #define bench_test(function) cmocka_unit_test_setup(function, bench_setup)
 
-/* Starts the core, with Redis yet to be reached. */
+/* Starts the policy, with Redis yet to be reached. */
 void bench_start(unsigned int slot0, unsigned int slot1);
 
-/* These tell the core, and let it decide. A NULL text leaves the field as it is. */
+/* These tell the policy, and let it decide. A NULL text leaves the field as it is. */
 void bench_vehicle(const char *state, const char *seatbox);
 void bench_slot(unsigned int n, unsigned int traits);
 void bench_send(unsigned int n); /* bench.slots[n] as it is */
@@ -110,8 +111,14 @@ void bench_know_wiring(void);
 
 /* What stands in a slot: "on closed 10", "off open 1800", "none" or "disabled". */
 const char *bench_request(unsigned int n);
-const char *bench_field(unsigned int n, enum field field);
+const char *bench_fields(const struct shown *shown);
+/* The value in lines of "name=value", or NULL. */
+const char *bench_value(const char *lines, const char *name);
 unsigned int bench_logged(const char *text);
+
+/* The policy's tests are linked with this in place of log_slot(). */
+void bench_log(int slot, enum log_level level, const char *format, ...) __asm__("__wrap_log_slot")
+	PRINTF_LIKE(3, 4);
 
 #define assert_request(n, text)	 assert_string_equal(bench_request(n), text)
 #define assert_reason(n, reason) assert_int_equal(bench.slots[n].note, REASON_##reason)
@@ -119,8 +126,9 @@ unsigned int bench_logged(const char *text);
 	assert_int_equal(bench.slots[n].request.intent, UNU_BATTERY_INTENT_##name)
 #define assert_lease(n, name) \
 	assert_int_equal(bench.slots[n].request.lease, UNU_BATTERY_LEASE_##name)
-#define assert_field(n, field, text) assert_string_equal(bench_field(n, FIELD_##field), text)
-#define assert_events(n, text)	     assert_string_equal(bench.events[n], text)
+#define assert_field(n, field, text) \
+	assert_string_equal(bench_value(bench_fields(&bench.policy.shown[n]), field), text)
+#define assert_events(n, text) assert_string_equal(bench.events[n], text)
 
 /* The slot's request is @before for just that long. */
 #define assert_request_after(n, duration_ms, before, after) \

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "core_bench.h"
+#include "policy_bench.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -71,27 +71,53 @@ static void send_orders(void)
 {
 	struct order order;
 
-	for (int count = 0; core_next_order(&bench.core, bench.now, &order); count++) {
+	for (int count = 0; policy_next_order(&bench.policy, bench.now, &order); count++) {
 		assert_in_range(count, 0, 10);
 		carry_out(&order);
-		core_order_done(&bench.core, &order, bench.error, current_state(order.battery),
-				bench.now);
+		policy_order_done(&bench.policy, &order, bench.error, current_state(order.battery),
+				  bench.now);
 	}
 }
 
 static void set_inputs(void)
 {
-	bench.inputs.has_motor_report = core_watches_motor(&bench.core);
+	bench.inputs.has_motor_report = bench.policy.watches_motor;
 	bench.motor_reads += bench.inputs.has_motor_report;
-	core_set_inputs(&bench.core, &bench.inputs, bench.now);
+	policy_set_inputs(&bench.policy, &bench.inputs, bench.now);
+}
+
+void bench_log(int slot, enum log_level level, const char *format, ...)
+{
+	char line[256];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	if (level <= LEVEL_INFO)
+		append(bench.log, "%s\n", line);
+}
+
+static void take_fault_events(unsigned int n)
+{
+	for (;;) {
+		char entry[FIELDS_SIZE];
+		struct text text = text_start(entry, sizeof(entry));
+		int code = policy_next_fault_event(&bench.policy, n, &text);
+
+		if (!code)
+			return;
+		bench.last_code = code;
+		memcpy(bench.last_event, entry, sizeof(entry));
+		append(bench.events[n], " %s", bench_value(entry, "code"));
+	}
 }
 
 static void decide(void)
 {
-	struct note note;
-
 	send_orders();
-	for (int count = 0; core_wants_inputs(&bench.core); count++) {
+	for (int count = 0; bench.policy.wants_inputs; count++) {
+		bench.policy.wants_inputs = false;
 		assert_in_range(count, 0, 1);
 		bench.questions++;
 		if (!bench.redis_hangs) {
@@ -99,13 +125,9 @@ static void decide(void)
 			send_orders();
 		}
 	}
-	while (core_next_note(&bench.core, &note))
-		if (note.level <= LEVEL_INFO)
-			append(bench.log, "%s\n", note.text);
 	for (unsigned int n = 0; n < SLOT_COUNT; n++)
-		while (core_next_fault_event(&bench.core, n, &bench.last_event))
-			append(bench.events[n], " %d", bench.last_event.code);
-	assert_true(core_deadline(&bench.core) > bench.now);
+		take_fault_events(n);
+	assert_true(bench.policy.deadline > bench.now);
 }
 
 static struct slot_sample sample_with(unsigned int traits)
@@ -195,11 +217,11 @@ void bench_start(unsigned int slot0, unsigned int slot1)
 {
 	unsigned int traits[] = { slot0, slot1 };
 
-	core_init(&bench.core, &bench.config, bench.now);
+	policy_init(&bench.policy, &bench.config, bench.now);
 	for (unsigned int n = 0; n < SLOT_COUNT; n++) {
 		describe(n, traits[n]);
 		if (!(traits[n] & MISSING))
-			core_set_slot(&bench.core, n, current_state(n), bench.now);
+			policy_set_slot(&bench.policy, n, current_state(n), bench.now);
 	}
 	decide();
 }
@@ -258,7 +280,7 @@ void bench_start_dual(const char *state, unsigned int slot0, unsigned int slot1)
 
 void bench_know_wiring(void)
 {
-	bench.core.policy.evidence.rail.rear = WIRING_BY_LOAD;
+	bench.policy.evidence.rail.rear = WIRING_BY_LOAD;
 }
 
 void bench_start_wired(const char *state, unsigned int slot0, unsigned int slot1)
@@ -272,26 +294,29 @@ void bench_start_wired(const char *state, unsigned int slot0, unsigned int slot1
 
 void bench_lose_redis(void)
 {
-	core_lose_redis(&bench.core);
+	policy_lose_redis(&bench.policy);
 	decide();
 }
 
 void bench_send(unsigned int n)
 {
-	core_set_slot(&bench.core, n, current_state(n), bench.now);
+	policy_set_slot(&bench.policy, n, current_state(n), bench.now);
 	decide();
 }
 
 void bench_slot(unsigned int n, unsigned int traits)
 {
 	describe(n, traits);
-	core_set_slot(&bench.core, n, traits & MISSING ? NULL : current_state(n), bench.now);
+	policy_set_slot(&bench.policy, n, traits & MISSING ? NULL : current_state(n), bench.now);
 	decide();
 }
 
 void bench_adopt(unsigned int n, uint64_t held)
 {
-	core_adopt_faults(&bench.core, n, held);
+	uint64_t sets[SLOT_COUNT] = { 0 };
+
+	sets[n] = held;
+	policy_adopt_faults(&bench.policy, sets);
 	decide();
 }
 
@@ -299,8 +324,8 @@ void bench_wait(uint64_t duration_ms)
 {
 	uint64_t end = bench.now + duration_ms;
 
-	while (core_deadline(&bench.core) <= end) {
-		bench.now = core_deadline(&bench.core);
+	while (bench.policy.deadline <= end) {
+		bench.now = bench.policy.deadline;
 		bench.wakeups++;
 		decide();
 	}
@@ -324,9 +349,28 @@ const char *bench_request(unsigned int n)
 	return text;
 }
 
-const char *bench_field(unsigned int n, enum field field)
+const char *bench_fields(const struct shown *shown)
 {
-	return core_report(&bench.core, n)->fields.text[field];
+	static char fields[FIELDS_SIZE];
+	struct text text = text_start(fields, sizeof(fields));
+
+	shown_fields(shown, &text);
+	return fields;
+}
+
+const char *bench_value(const char *lines, const char *name)
+{
+	static char value[FIELDS_SIZE];
+	size_t len = strlen(name);
+
+	for (; *lines; lines = strchr(lines, '\n') + 1) {
+		if (!strncmp(lines, name, len) && lines[len] == '=') {
+			lines += len + 1;
+			snprintf(value, sizeof(value), "%.*s", (int)strcspn(lines, "\n"), lines);
+			return value;
+		}
+	}
+	return NULL;
 }
 
 unsigned int bench_logged(const char *text)
