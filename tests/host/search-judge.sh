@@ -96,7 +96,7 @@ without_a_pack_hands_over() {
 	breaks $RULES '&& facts->motor_frozen' '&& false' 'a healthy pack gives no power'
 }
 
-without_one_trial_of_the_rear_slot() {
+without_one_wiring_test_of_the_rear_slot() {
 	breaks $RULES '|| can_be_tried' '|| false' 'much the fuller pack, and stays off'
 	breaks $RULES '&& facts->rail == RAIL_ON;' ';' 'for a pack that feeds nothing'
 	breaks $RULES 'return off(REASON_RAIL)' 'return no_objection' 'a rail that cannot show'

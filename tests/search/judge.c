@@ -117,7 +117,7 @@ static void judge_stop_when_parked(int slot)
 	    lasted(judge->slots[!slot].faulty_since, DECIDED_MS))
 		breach(slot, "promise 4: it is switched off for no better pack");
 	if (!is_wired(!slot) &&
-	    (!world->sensor_changes || !world->vehicle.main_power || judge->trials))
+	    (!world->sensor_changes || !world->vehicle.main_power || judge->wiring_tests))
 		breach(slot, "promise 4: it is switched off for a pack that feeds nothing");
 }
 
@@ -213,8 +213,8 @@ static void judge_choice(int slot)
 	judge->slots[slot].gave_way = false;
 	if (judge->heir != !slot || !healthy(!slot) || troubled_within(!slot, FEED_MS))
 		return;
-	/* Only a trial can show whether the rear slot is wired, and only with a sound sensor. */
-	if (slot == REAR_SLOT || judge->trials++ ||
+	/* Only a wiring test can show whether the rear slot is wired, and only with a sound sensor. */
+	if (slot == REAR_SLOT || judge->wiring_tests++ ||
 	    (is_wired(REAR_SLOT) && world->build.sensor == SOUND))
 		breach(slot, "promise 4: it is switched off, and on again, for nothing");
 }

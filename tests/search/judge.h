@@ -105,7 +105,7 @@ struct judge {
 	bool rear_raised_rail;
 	bool rear_was_started;	    /* by this daemon */
 	bool rear_may_be_misjudged; /* it has run alone while the sensor stuck at off */
-	unsigned int trials;	    /* of the rear slot, that came to nothing */
+	unsigned int wiring_tests;  /* of the rear slot, that came to nothing */
 	int64_t moving_since;
 	int64_t still_since;
 	int64_t stopped_at; /* a pack, by itself and with no fault code */

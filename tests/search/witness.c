@@ -120,7 +120,7 @@ static void watch_settings(void)
 		judge->rear_showed_load = false;
 		judge->rear_raised_rail = false;
 		judge->rear_was_started = false;
-		judge->trials = 0;
+		judge->wiring_tests = 0;
 	}
 	judge->told.limit_mv = vehicle->limit_mv;
 	judge->told.dual = vehicle->dual;
@@ -402,7 +402,7 @@ void judge_daemon_started(void)
 	judge->rear_raised_rail = false;
 	judge->rear_was_started = false;
 	judge->rear_may_be_misjudged = false;
-	judge->trials = 0;
+	judge->wiring_tests = 0;
 }
 
 void judge_begin(void)
