@@ -252,8 +252,9 @@ code_35_is_set_after_30_s_and_cleared_at_once() {
 }
 
 a_slot_that_the_driver_lacks_is_code_35() {
+	echo 1-0028 >/sys/bus/i2c/drivers/unu-battery/unbind
 	mark
-	start_parked -device1 7
+	start_parked
 	pass 27
 	expect 35 faults 1
 	fault_time 1 35
