@@ -104,7 +104,7 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 	state = state ? state : &gone;
 	known = state->has_sample || state->step == UNU_BATTERY_STEP_SEARCHING;
 	new_frame = state->pack != view->state.pack ||
-		    state->sample.time_ms != view->state.sample.time_ms;
+		    state->sample.read_at_ms != view->state.sample.read_at_ms;
 	follow_presence(view, state);
 	if (state->sample.voltage_mv != view->state.sample.voltage_mv ||
 	    state->sample.remaining_mah != view->state.sample.remaining_mah)

@@ -19,7 +19,7 @@ static void pass(unsigned int seconds)
 	while (seconds--) {
 		bench_wait(1000);
 		for (unsigned int n = 0; n < SLOT_COUNT; n++) {
-			bench.slots[n].sample.time_ms = bench.now;
+			bench.slots[n].sample.read_at_ms = bench.now;
 			bench_send(n);
 		}
 	}

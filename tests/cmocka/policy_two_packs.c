@@ -59,7 +59,7 @@ static void test_at_rest_is_under_3_a_either_way(void **state)
 			bench_setup(NULL);
 			start_beside("parked", 0);
 			bench_slot(!n, n ? ACTIVE : 0);
-			bench.slots[n].sample.time_ms = bench.now;
+			bench.slots[n].sample.read_at_ms = bench.now;
 			bench.slots[n].sample.current_ma = currents[i];
 			bench_send(n);
 			assert_request(1, abs(currents[i]) == 3000 ? OFF : ON);

@@ -19,6 +19,7 @@ static struct slot_sample sample_message(const struct unu_sample *sample)
 	const struct unu_frame *frame = &sample->frame;
 	struct slot_sample message = {
 		.time_ms = sample->unix_ms,
+		.read_at_ms = ktime_to_ms(sample->read_at),
 		.age_ms = world->now - ktime_to_ms(sample->read_at),
 		.flags = sample->flags,
 		.state = frame->state,

@@ -24,7 +24,7 @@ static const struct slot_state *current_state(unsigned int n)
 	struct slot_state *state = &bench.slots[n];
 
 	state->generation++;
-	state->sample.age_ms = state->has_sample ? bench.now - state->sample.time_ms : 0;
+	state->sample.age_ms = state->has_sample ? bench.now - state->sample.read_at_ms : 0;
 	state->lease_ms = state->request.power ? MAX(bench.lease_end[n], bench.now) - bench.now : 0;
 	state->timeout_ms = bench.timeout_ms;
 	state->on_age_ms = bench.on_at[n] && state->pack ? bench.now - bench.on_at[n] + 1 : 0;
@@ -133,7 +133,7 @@ static void decide(void)
 static struct slot_sample sample_with(unsigned int traits)
 {
 	struct slot_sample sample = {
-		.time_ms = bench.now - (traits & OLD_READ ? 10001 : 0),
+		.read_at_ms = bench.now - (traits & OLD_READ ? 10001 : 0),
 		.state = traits & ACTIVE ? UNU_BATTERY_STATE_ACTIVE : UNU_BATTERY_STATE_IDLE,
 		.has_readings = true,
 		.voltage_mv = 51000,
@@ -157,7 +157,7 @@ static struct slot_sample sample_with(unsigned int traits)
 		sample.flags |= UNU_BATTERY_SAMPLE_F_DRAINED;
 	if (traits & STALE) {
 		sample.flags |= UNU_BATTERY_SAMPLE_F_STALE;
-		sample.time_ms = bench.now - UNU_BATTERY_TIMEOUT_DEFAULT_MS;
+		sample.read_at_ms = bench.now - UNU_BATTERY_TIMEOUT_DEFAULT_MS;
 	}
 	return sample;
 }
@@ -166,7 +166,7 @@ static void describe(unsigned int n, unsigned int traits)
 {
 	struct slot_state *state = &bench.slots[n];
 	bool stands = state->has_request && !(traits & (MISSING | DROPPED));
-	uint64_t read_at = state->sample.time_ms;
+	uint64_t read_at = state->sample.read_at_ms;
 
 	*state = (struct slot_state){
 		.generation = state->generation,
@@ -196,7 +196,7 @@ static void describe(unsigned int n, unsigned int traits)
 		if (state->has_sample)
 			state->sample = sample_with(traits);
 		if ((traits & READER_DOWN) && read_at)
-			state->sample.time_ms = MIN(state->sample.time_ms, read_at);
+			state->sample.read_at_ms = MIN(state->sample.read_at_ms, read_at);
 	}
 
 	if (traits & (HAD_ON | HAD_OFF)) {
@@ -265,7 +265,7 @@ void bench_drive_start(const char *status)
 
 void bench_load(unsigned int n, int32_t discharge_ma)
 {
-	bench.slots[n].sample.time_ms = bench.now;
+	bench.slots[n].sample.read_at_ms = bench.now;
 	bench.slots[n].sample.current_ma = -discharge_ma;
 	bench_send(n);
 }
