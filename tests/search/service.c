@@ -35,7 +35,7 @@ static struct slot_sample sample_message(const struct unu_sample *sample)
 	return message;
 }
 
-static struct slot_state state_message(const struct unu_status *status, int64_t sent_at)
+static struct slot_state state_message(const struct unu_status *status)
 {
 	const struct unu_request *request = &status->request;
 	struct slot_state state = {
@@ -55,7 +55,7 @@ static struct slot_state state_message(const struct unu_status *status, int64_t 
 
 	memcpy(state.uid, status->id.uid, sizeof(state.uid));
 	if (status->on_at)
-		state.on_age_ms = MAX(sent_at - ktime_to_ms(status->on_at), 1);
+		state.on_age_ms = MAX(world->now - ktime_to_ms(status->on_at), 1);
 	if (status->has_sample)
 		state.sample = sample_message(&status->sample);
 	if (request->standing)
@@ -68,7 +68,7 @@ static struct slot_state state_message(const struct unu_status *status, int64_t 
 			.lease = request->lease,
 		};
 	if (request->power)
-		state.lease_ms = MAX(ktime_to_ms(status->lease_ends) - sent_at, 0);
+		state.lease_ms = MAX(ktime_to_ms(status->lease_ends) - world->now, 0);
 	return state;
 }
 
@@ -131,7 +131,7 @@ static void act(void)
 	for (int orders = 0; policy_next_order(policy, world->now, &order); orders++) {
 		int error = service->mail[order.battery].unbound ? -ENOENT : carry_out(&order);
 		const struct unu_status *status = &radios[order.battery].slot.status;
-		struct slot_state result = state_message(status, world->now);
+		struct slot_state result = state_message(status);
 
 		if (orders == 20) {
 			judge_spins(order.battery);
@@ -157,14 +157,14 @@ static void act(void)
 	service->timer_due = (int64_t)MIN(policy->deadline, NOT_DUE);
 }
 
-static bool deliver(int slot, const struct unu_status *status, int64_t sent_at)
+static bool deliver(int slot, const struct unu_status *status)
 {
 	struct slot_state state;
 
 	if (status->generation <= service->mail[slot].seen)
 		return false;
 	service->mail[slot].seen = status->generation;
-	state = state_message(status, sent_at);
+	state = state_message(status);
 	policy_set_slot(&service->policy, slot, &state, world->now);
 	return true;
 }
@@ -176,9 +176,9 @@ static void read_mail(int slot)
 
 	mail->full = false;
 	mail->overrun = false;
-	if (full && deliver(slot, &mail->status, mail->sent_at))
+	if (full && deliver(slot, &mail->status))
 		act();
-	if (overrun && deliver(slot, &radios[slot].slot.status, world->now))
+	if (overrun && deliver(slot, &radios[slot].slot.status))
 		act();
 }
 
@@ -187,7 +187,7 @@ static void lose_slot(int slot)
 	struct mailbox *mail = &service->mail[slot];
 
 	if (mail->full)
-		deliver(slot, &mail->status, mail->sent_at);
+		deliver(slot, &mail->status);
 	*mail = (struct mailbox){ .unbound = true, .overrun = true };
 	policy_set_slot(&service->policy, slot, NULL, world->now);
 	act();
@@ -284,7 +284,7 @@ void service_start(void)
 	policy_init(&service->policy, &config, world->now);
 	policy_adopt_faults(&service->policy, (uint64_t[SLOT_COUNT]){ 0 });
 	each_slot(slot)
-		deliver(slot, &radios[slot].slot.status, world->now);
+		deliver(slot, &radios[slot].slot.status);
 	act();
 }
 
@@ -320,7 +320,6 @@ void service_notify(struct unu_slot *slot, const struct unu_status *status)
 		return;
 	mail->full = true;
 	mail->status = *status;
-	mail->sent_at = world->now;
 }
 
 void service_slot_unbound(int slot)

@@ -21,7 +21,6 @@ struct service {
 		bool full;
 		bool overrun;
 		struct unu_status status;
-		int64_t sent_at;
 		uint64_t seen; /* the highest generation that the policy has had */
 	} mail[SLOTS];
 };
