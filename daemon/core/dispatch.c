@@ -87,7 +87,7 @@ static bool given_up(const struct dispatch *dispatch)
 static bool read_is_coming(const struct slot_view *view)
 {
 	return view->troubled_since == NEVER &&
-	       (view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING) ||
+	       (view->settling ||
 		(view->state.has_request && (view->state.flags & UNU_BATTERY_F_PENDING)));
 }
 

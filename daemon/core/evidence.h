@@ -64,6 +64,18 @@ static inline void track_since(uint64_t *since, bool condition, uint64_t now)
 struct slot_view {
 	bool exists;
 	struct slot_state state; /* zero unless the slot exists */
+
+	/* These follow from that state. */
+	bool granted; /* a request for power stands, for the pack that is in the slot */
+	bool driver_says_live;
+	bool reads_active;
+	bool readable;
+	bool confirmed;
+	bool settling; /* the sample is not confirmed, and may yet prove old */
+	bool shows_rest;
+	bool shows_load;
+	bool may_show_load; /* enough to keep a pack on, but not to prove a ride or a wire */
+
 	uint64_t sample_at;
 	uint64_t unseen_since;	 /* it is not known what the slot holds */
 	uint64_t troubled_since; /* the bus, reader or tag gives no data, or no state */
@@ -89,60 +101,6 @@ struct slot_view {
 	bool rail_fell;
 	bool written_off;
 };
-
-/* @flags are UNU_BATTERY_SAMPLE_F_*, of which one is enough. */
-static inline bool view_sample_is(const struct slot_view *view, uint32_t flags)
-{
-	return view->state.sample.flags & flags;
-}
-
-static inline bool view_readable(const struct slot_view *view)
-{
-	return view->state.has_sample && view->troubled_since == NEVER;
-}
-
-static inline bool view_driver_says_live(const struct slot_view *view)
-{
-	return view->state.flags & UNU_BATTERY_F_MAY_BE_LIVE;
-}
-
-static inline bool view_reads_active(const struct slot_view *view)
-{
-	return view_driver_says_live(view) && view->state.sample.state == UNU_BATTERY_STATE_ACTIVE;
-}
-
-/* The sample's voltage and current are the pack's present ones. */
-static inline bool view_has_readings(const struct slot_view *view)
-{
-	return view_readable(view) && view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED) &&
-	       !view_sample_is(view, UNU_BATTERY_SAMPLE_DOUBTS);
-}
-
-static inline bool view_shows_load(const struct slot_view *view)
-{
-	return view_has_readings(view) &&
-	       llabs(view->state.sample.current_ma) >= UNU_BATTERY_LOAD_MA;
-}
-
-/* This is enough to keep a pack on and hold a join back, but not to prove a ride or a wire. */
-static inline bool view_may_show_load(const struct slot_view *view)
-{
-	return view_shows_load(view) ||
-	       (view_readable(view) && view_sample_is(view, UNU_BATTERY_SAMPLE_F_UNSURE));
-}
-
-static inline bool view_shows_rest(const struct slot_view *view)
-{
-	return view_has_readings(view) && !view_shows_load(view);
-}
-
-/* A request for power stands, for the pack that is in the slot. */
-static inline bool view_granted(const struct slot_view *view)
-{
-	const struct slot_state *state = &view->state;
-
-	return state->request.power && state->pack && state->request.pack == state->pack;
-}
 
 enum vehicle_state {
 	VEHICLE_UNKNOWN, /* Redis has not been reached, or the state is being awaited */

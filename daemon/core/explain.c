@@ -107,7 +107,7 @@ void explain_order(const struct policy *policy, const struct order *order)
 	} else if (request->power) {
 		if (!before->power || request->pack != before->pack)
 			log_slot(battery, LEVEL_INFO, "Power on: %s", why_on(policy, order));
-	} else if (had_request ? before->power : view_reads_active(view)) {
+	} else if (had_request ? before->power : view->reads_active) {
 		log_slot(battery, LEVEL_INFO, "Power off: %s", why_off(policy, order));
 	}
 

@@ -34,9 +34,9 @@ static void work_out_abandonment(struct facts *facts, const struct evidence *evi
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		const struct slot_view *view = &evidence->views[i];
 		uint32_t hidden_ms =
-			view_sample_is(view, UNU_BATTERY_SAMPLE_F_GLITCH) ? GLITCH_MS : 0;
+			(view->state.sample.flags & UNU_BATTERY_SAMPLE_F_GLITCH) ? GLITCH_MS : 0;
 
-		if (view_readable(view) && view_reads_active(view) &&
+		if (view->readable && view->reads_active &&
 		    view->sample_at < since + ABANDONED_MS + hidden_ms)
 			facts->needs |= NEED_FRAME(i);
 	}
@@ -72,10 +72,9 @@ static void work_out_vehicle(struct facts *facts, const struct evidence *evidenc
 static enum reason why_unfit(const struct slot_view *view, uint64_t faults)
 {
 	/* A glitch hides the faults. It is waited out, but a broken sensor is not. */
-	if (!view->state.has_sample || (!view->state.sample.has_readings &&
-					view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING)))
+	if (!view->state.has_sample || (!view->state.sample.has_readings && view->settling))
 		return REASON_NEVER_READ;
-	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_DRAINED))
+	if (view->state.sample.flags & UNU_BATTERY_SAMPLE_F_DRAINED)
 		return REASON_DRAINED;
 	if (faults & FAULT_BIT(FAULT_FUSE_FIRED))
 		return REASON_FUSE;
@@ -89,7 +88,7 @@ static void work_out_health(struct pack_facts *pack, const struct slot_view *vie
 
 	pack->present = view->state.pack;
 	pack->being_looked_into = view_being_looked_into(view, clock);
-	pack->readable = view_readable(view) && !(view->lost && view_driver_says_live(view));
+	pack->readable = view->readable && !(view->lost && view->driver_says_live);
 	pack->long_unreadable = elapsed(clock, view->troubled_since, UNREADABLE_MS);
 	pack->just_read = !pack->readable || within(clock->now, view->sample_at, JUST_READ_MS);
 	pack->unfit = why_unfit(view, faults);
@@ -107,18 +106,16 @@ static bool may_serve_a_ride(const struct facts *facts, const struct slot_view *
 static bool runs(const struct facts *facts, const struct slot_view *view,
 		 const struct history *history)
 {
-	if (view_granted(view))
-		return history->asked || view_driver_says_live(view);
+	if (view->granted)
+		return history->asked || view->driver_says_live;
 
-	if (!view_reads_active(view) ||
-	    (view->state.has_request && !may_serve_a_ride(facts, view)) ||
+	if (!view->reads_active || (view->state.has_request && !may_serve_a_ride(facts, view)) ||
 	    view->sample_at <= history->dropped_at || view->written_off)
 		return false;
 
 	/* The readings of a pack at rest may never change, and no old frame has lasted 9 s. */
-	return view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED) ||
-	       (view->found && !view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING) &&
-		(facts->may_be_riding || facts->no_word));
+	return view->confirmed ||
+	       (view->found && !view->settling && (facts->may_be_riding || facts->no_word));
 }
 
 static void work_out_life(struct facts *facts, const struct evidence *evidence,
@@ -127,28 +124,26 @@ static void work_out_life(struct facts *facts, const struct evidence *evidence,
 	const struct history *history = &evidence->histories[battery];
 	const struct slot_view *view = &evidence->views[battery];
 	struct pack_facts *pack = &facts->packs[battery];
-	bool settling = view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
 
-	pack->asked = view_granted(view);
+	pack->asked = view->granted;
 	pack->runs = runs(facts, view, history);
-	pack->active = view_reads_active(view) && !settling;
+	pack->active = view->reads_active && !view->settling;
 	pack->starting = pack->asked && history->started_at != NEVER && !pack->active;
 	pack->joining = history->started_beside && pack->readable &&
 			within(clock->now, history->started_at, START_HOLDS_MS);
-	pack->loaded = view_may_show_load(view);
+	pack->loaded = view->may_show_load;
 	pack->found = view->found;
-	pack->being_found =
-		view->found && !view->state.has_request &&
-		(pack->being_looked_into ||
-		 (view_reads_active(view) && pack->readable && !pack->unfit && settling));
-	pack->driver_says_live = view_driver_says_live(view) && !view->written_off;
+	pack->being_found = view->found && !view->state.has_request &&
+			    (pack->being_looked_into || (view->reads_active && pack->readable &&
+							 !pack->unfit && view->settling));
+	pack->driver_says_live = view->driver_says_live && !view->written_off;
 	pack->may_be_driving = may_serve_a_ride(facts, view) &&
-			       (!view->state.has_sample || view_driver_says_live(view) ||
-				view->rail_stays_on || view->in_doubt || settling);
+			       (!view->state.has_sample || view->driver_says_live ||
+				view->rail_stays_on || view->in_doubt || view->settling);
 	pack->may_be_live = view_may_be_live(view, pack->has_role, clock);
 	pack->dropped_out = view->rail_fell && !pack->readable;
 	pack->off_undelivered = view->rail_stays_on && !view->written_off &&
-				!view_reads_active(&evidence->views[!battery]) &&
+				!evidence->views[!battery].reads_active &&
 				elapsed(clock, view->off_since, UNDELIVERED_MS);
 }
 
@@ -189,9 +184,8 @@ static void work_out_voltage(struct facts *facts, const struct evidence *evidenc
 	facts->apart |= limit_mv && own->rest_mv && own->rest_mv + limit_mv < other->rest_mv;
 	pack->lower = limit_mv && own->state.sample.has_readings &&
 		      own->state.sample.voltage_mv + limit_mv < other->state.sample.voltage_mv;
-	pack->unconfirmed = !view_sample_is(own, UNU_BATTERY_SAMPLE_F_CONFIRMED |
-							 UNU_BATTERY_SAMPLE_F_SETTLING);
-	pack->weighable = view_shows_rest(own) && within(now, own->sample_at, FRESH_MS) &&
+	pack->unconfirmed = !own->confirmed && !own->settling;
+	pack->weighable = own->shows_rest && within(now, own->sample_at, FRESH_MS) &&
 			  own->sample_at >= motion_rested_at(evidence, now);
 }
 

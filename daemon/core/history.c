@@ -23,7 +23,7 @@ static void fail(struct failure *failure, const struct slot_view *view, bool ran
 		.rider_waits_until = (ran ? MIN(view->live_at, now) : now) + RIDE_WAIT_MS,
 		.calm_since = NEVER,
 		.had_fault = view->state.sample.fault_mask,
-		.unreadable = !view_readable(view),
+		.unreadable = !view->readable,
 		.ignored_on = view->state.conditions & UNU_BATTERY_COND_WRONG_STATE,
 	};
 }
@@ -32,18 +32,17 @@ static void fail(struct failure *failure, const struct slot_view *view, bool ran
 static void notice_stop(struct history *history, const struct slot_view *view,
 			const struct vehicle *vehicle, struct clock *clock)
 {
-	bool starting = history->started_at != NEVER && view_granted(view);
+	bool starting = history->started_at != NEVER && view->granted;
 	/* Time alone proves nothing to a daemon that has slept, and has yet to hear the news. */
-	bool refused =
-		!view_readable(view) || (view->state.conditions & UNU_BATTERY_COND_WRONG_STATE);
+	bool refused = !view->readable || (view->state.conditions & UNU_BATTERY_COND_WRONG_STATE);
 	/* After a suspend, a ride can begin before the news that the pack timed out in it. */
 	bool timed_out_parked = within(clock->now, vehicle->riding_since, NEWS_MS) &&
-				view_readable(view) &&
+				view->readable &&
 				!(view->state.conditions & UNU_BATTERY_COND_SWITCHED_OFF);
 	bool let_go = view->state.dropped == UNU_BATTERY_DROP_LEASE;
 	bool ran;
 
-	if (!history->asked || view_driver_says_live(view) ||
+	if (!history->asked || view->driver_says_live ||
 	    (starting && !(refused && elapsed(clock, history->started_at, START_MS))))
 		return;
 
@@ -71,23 +70,21 @@ static void forgive(struct history *history, const struct slot_view *view,
 		    clock->now);
 	if (proven || elapsed(clock, failure->calm_since, FORGIVEN_MS))
 		*failure = (struct failure){};
-	else if (failure->unreadable && view_readable(view) && view->sample_at > failure->at)
+	else if (failure->unreadable && view->readable && view->sample_at > failure->at)
 		*failure = (struct failure){ .count = failure->count };
 }
 
 void history_update(struct history *history, const struct slot_view *view,
 		    const struct vehicle *vehicle, struct clock *clock)
 {
-	bool granted = view_granted(view);
-	bool settling = view_sample_is(view, UNU_BATTERY_SAMPLE_F_SETTLING);
-	bool active = view_reads_active(view) && !settling;
-	bool is_start = granted && view->state.request.intent != UNU_BATTERY_INTENT_KEEP;
+	bool active = view->reads_active && !view->settling;
+	bool is_start = view->granted && view->state.request.intent != UNU_BATTERY_INTENT_KEEP;
 
 	/* A request that stands already is an earlier daemon's. */
 	if (history->pack != view->state.pack)
 		*history = (struct history){
 			.pack = view->state.pack,
-			.asked = granted,
+			.asked = view->granted,
 			.newcomer = !view->found || view->replaced,
 			.started_at = is_start && !active ? clock->now : NEVER,
 			.active_since = NEVER,
@@ -96,7 +93,7 @@ void history_update(struct history *history, const struct slot_view *view,
 		return;
 
 	forgive(history, view, vehicle, clock);
-	track_since(&history->active_since, active && view_readable(view), clock->now);
+	track_since(&history->active_since, active && view->readable, clock->now);
 	if (active && view->sample_at > history->started_at) {
 		history->started_at = NEVER;
 		history->failure.ignored_on = false;
@@ -106,7 +103,7 @@ void history_update(struct history *history, const struct slot_view *view,
 		history->dropped_at = clock->now;
 	notice_stop(history, view, vehicle, clock);
 	history->newcomer &= vehicle->latch != SEAT_CLOSED;
-	history->on_in_this_ride =
-		(granted && view_driver_says_live(view) && (view->state.on_age_ms || !settling)) ||
-		(history->on_in_this_ride && vehicle->riding);
+	history->on_in_this_ride = (view->granted && view->driver_says_live &&
+				    (view->state.on_age_ms || !view->settling)) ||
+				   (history->on_in_this_ride && vehicle->riding);
 }

@@ -63,9 +63,8 @@ void motion_update(struct evidence *evidence, uint64_t now)
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		/* A new daemon that finds a pack on may have missed the end of a ride. */
-		riding |=
-			evidence->vehicle.state == VEHICLE_UNKNOWN && view_reads_active(&views[i]);
-		if (view_may_show_load(&views[i]))
+		riding |= evidence->vehicle.state == VEHICLE_UNKNOWN && views[i].reads_active;
+		if (views[i].may_show_load)
 			motion->loaded_at = MAX(motion->loaded_at, views[i].sample_at);
 	}
 	if (riding || motion->was_riding)
@@ -95,8 +94,7 @@ bool motion_stands(const struct evidence *evidence, struct clock *clock)
 
 	if (!elapsed(clock, motion_rested_at(evidence, clock->now), 0) ||
 	    !state_is_familiar(vehicle) || vehicle_cut_off(vehicle, clock) ||
-	    view_may_show_load(&evidence->views[FRONT]) ||
-	    view_may_show_load(&evidence->views[REAR]))
+	    evidence->views[FRONT].may_show_load || evidence->views[REAR].may_show_load)
 		return false;
 	return !is_powered(&vehicle->inputs) || read_holds(&evidence->motion, clock->now);
 }

@@ -52,13 +52,13 @@ static uint8_t read_owed(const struct evidence *evidence, const struct vehicle *
 	/* While Redis was away, the seatbox may have been open. */
 	bool regained = before->heard_at == NEVER && vehicle->heard_at != NEVER;
 
-	if (view_granted(view) && began_waiting(before, vehicle))
+	if (view->granted && began_waiting(before, vehicle))
 		return UNU_BATTERY_CMD_REFRESH;
 	/* The reader may be deaf. With the role, an empty slot is read while the rider waits. */
 	if (view->state.step == UNU_BATTERY_STEP_SEARCHING)
 		return began_waiting(before, vehicle) && !has_role ? UNU_BATTERY_CMD_READ : 0;
 	if (view->state.pack &&
-	    ((rider_acted && has_role) || (view_granted(view) ? lost_power : regained)))
+	    ((rider_acted && has_role) || (view->granted ? lost_power : regained)))
 		return UNU_BATTERY_CMD_READ;
 	return 0;
 }
@@ -144,7 +144,7 @@ static bool rider_waits(const struct policy *policy, uint64_t now)
 		const struct slot_view *view = &policy->evidence.views[i];
 		uint64_t failed_at = policy->facts.packs[i].failed_at;
 
-		if (view_reads_active(view) && view_readable(view) &&
+		if (view->reads_active && view->readable &&
 		    (i == FRONT || policy->facts.rear != WIRING_NONE))
 			return false;
 		waits |= vehicle->riding && failed_at && within(now, failed_at, WAITING_MS);

@@ -48,7 +48,7 @@ static void follow_lost_pack(const struct rail *rail, struct slot_view *view, bo
 			  !cut_off && !rail->may_have_risen &&
 			  elapsed(clock, rail->changed_at, STAYS_OFF_MS);
 
-	if (!lost || view_granted(view) || (rail->rose && !other_live))
+	if (!lost || view->granted || (rail->rose && !other_live))
 		view->written_off = false;
 	else if (!view_may_be_live(view, false, clock) ||
 		 (view->rail_fell && elapsed(clock, view->on_at, SOONEST_OFF_MS)))
@@ -71,8 +71,8 @@ static unsigned int doubt_the_sensor(struct rail *rail, const struct vehicle *ve
 static bool rear_gives_nothing(const struct rail *rail, const struct slot_view *rear)
 {
 	return rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF &&
-	       !rail->may_have_risen && view_readable(rear) && view_reads_active(rear) &&
-	       !view_sample_is(rear, UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_DOUBTS);
+	       !rail->may_have_risen && rear->readable && rear->reads_active && !rear->settling &&
+	       !(rear->state.sample.flags & UNU_BATTERY_SAMPLE_DOUBTS);
 }
 
 static unsigned int test_the_rear(struct evidence *evidence, struct clock *clock)
@@ -115,7 +115,7 @@ static unsigned int prove_the_rear(struct evidence *evidence, struct clock *cloc
 		       !evidence->vehicle.riding &&
 		       !elapsed(clock, rail->rear_alone_since, START_MS);
 
-	if (view_reads_active(rear) && view_shows_load(rear))
+	if (rear->reads_active && rear->shows_load)
 		rail->rear = WIRING_BY_LOAD;
 	else if (rose_for_it && motion_stands(evidence, clock))
 		rail->rear = MAX(rail->rear, WIRING_BY_RAIL);
@@ -135,8 +135,8 @@ unsigned int rail_update(struct evidence *evidence, struct clock *clock)
 	unsigned int needs;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		bool other_live = view_granted(&views[!i]) ||
-				  (view_driver_says_live(&views[!i]) && !views[!i].lost);
+		bool other_live =
+			views[!i].granted || (views[!i].driver_says_live && !views[!i].lost);
 
 		follow_lost_pack(rail, &views[i], other_live, cut_off, clock);
 		live[i] = view_may_be_live(&views[i], has_active_role(evidence, i), clock);
@@ -149,7 +149,7 @@ unsigned int rail_update(struct evidence *evidence, struct clock *clock)
 	rail->rose = false;
 
 	if (evidence->heir == (int)REAR && rail->rear == WIRING_UNKNOWN &&
-	    (rail->level == RAIL_UNKNOWN || view_granted(&views[REAR])))
+	    (rail->level == RAIL_UNKNOWN || views[REAR].granted))
 		rail->rear = WIRING_TRIED;
 	return needs;
 }

@@ -80,12 +80,12 @@ static void want_power(const struct policy *policy, struct order *order, bool st
 									  UNU_BATTERY_LEASE_SHORT,
 	};
 
-	if (view_granted(view) && vehicle->state == VEHICLE_UNKNOWN) {
+	if (view->granted && vehicle->state == VEHICLE_UNKNOWN) {
 		request->seatbox_open = view->state.request.seatbox_open;
 		request->interval_ms = view->state.request.interval_ms;
 	}
 	/* If the daemon dies, a pack that is off must not be urged to join for minutes. */
-	if (joins && request->intent != UNU_BATTERY_INTENT_KEEP && !view_reads_active(view))
+	if (joins && request->intent != UNU_BATTERY_INTENT_KEEP && !view->reads_active)
 		request->lease = UNU_BATTERY_LEASE_SHORT;
 
 	if (!request->seatbox_open && vehicle->latch != SEAT_CLOSED)
@@ -98,11 +98,11 @@ static void want_no_power(const struct evidence *evidence, struct order *order)
 {
 	const struct slot_view *view = &evidence->views[order->battery];
 	bool in_use = has_active_role(evidence, order->battery) &&
-		      !view_sample_is(view, UNU_BATTERY_SAMPLE_F_DRAINED);
+		      !(view->state.sample.flags & UNU_BATTERY_SAMPLE_F_DRAINED);
 
 	/* A request has to say how the seatbox is. */
 	if (evidence->vehicle.seat == SEAT_UNKNOWN && !view->state.has_request &&
-	    !view_driver_says_live(view))
+	    !view->driver_says_live)
 		return;
 
 	order->command = UNU_BATTERY_CMD_REQUEST;

@@ -86,7 +86,7 @@ static bool must_hide(const struct shown *shown, const struct policy *policy,
 		      const struct slot_view *view, struct clock *clock)
 {
 	uint64_t critical = shown->faults.standing & FAULTS_CRITICAL;
-	bool running = view_driver_says_live(view) || view->on_at != NEVER;
+	bool running = view->driver_says_live || view->on_at != NEVER;
 
 	/* A pack that is read between its reader's failures can still be ridden on. */
 	if ((critical & READER_FAULT) && view->state.has_sample &&

@@ -58,25 +58,25 @@ static void follow_life(struct slot_view *view, bool was_live, bool new_frame, u
 	const struct slot_state *state = &view->state;
 	bool in_sight;
 
-	if (view_driver_says_live(view) && state->on_age_ms)
+	if (view->driver_says_live && state->on_age_ms)
 		view->on_at = now - MIN(state->on_age_ms, now);
-	else if (view_reads_active(view) && (!was_live || view->on_at == NEVER))
+	else if (view->reads_active && (!was_live || view->on_at == NEVER))
 		view->on_at = view->sample_at;
-	else if (view_readable(view) && !view_driver_says_live(view) &&
+	else if (view->readable && !view->driver_says_live &&
 		 state->sample.state != UNU_BATTERY_STATE_ACTIVE &&
 		 (new_frame || view->sample_at > view->on_at))
 		view->on_at = NEVER;
 
 	/* The pack may have stopped even before its frozen frame was first read. */
-	if (view_sample_is(view, UNU_BATTERY_SAMPLE_F_FROZEN))
+	if (view->state.sample.flags & UNU_BATTERY_SAMPLE_F_FROZEN)
 		view->live_at = MIN(view->live_at, view->live_before_frame);
-	else if (view_reads_active(view) && new_frame)
+	else if (view->reads_active && new_frame)
 		view->live_at = view->sample_at;
-	else if (view_driver_says_live(view) && !was_live)
+	else if (view->driver_says_live && !was_live)
 		view->live_at = now + ON_SHOWS_MS;
 
 	/* A reader that keeps failing looks well after each restart, so it takes a frame to end this. */
-	in_sight = view_readable(view) && view_driver_says_live(view) && (!view->lost || new_frame);
+	in_sight = view->readable && view->driver_says_live && (!view->lost || new_frame);
 	view->lost = view->on_at != NEVER && !in_sight;
 }
 
@@ -90,14 +90,40 @@ static bool gives_no_data(const struct slot_state *state)
 	       (state->has_sample && state->sample.state == UNU_BATTERY_STATE_UNKNOWN);
 }
 
+static void take_state(struct slot_view *view, const struct slot_state *state, uint64_t now)
+{
+	const struct slot_sample *sample = &state->sample;
+	bool has_readings;
+
+	view->state = *state;
+	view->sample_at = state->has_sample ? now - MIN(sample->age_ms, now) : NEVER;
+	track_since(&view->troubled_since, gives_no_data(state), now);
+
+	view->granted = state->request.power && state->pack && state->request.pack == state->pack;
+	view->driver_says_live = state->flags & UNU_BATTERY_F_MAY_BE_LIVE;
+	view->reads_active = view->driver_says_live && sample->state == UNU_BATTERY_STATE_ACTIVE;
+	view->readable = state->has_sample && view->troubled_since == NEVER;
+	view->confirmed = sample->flags & UNU_BATTERY_SAMPLE_F_CONFIRMED;
+	view->settling = sample->flags & UNU_BATTERY_SAMPLE_F_SETTLING;
+
+	has_readings =
+		view->readable && view->confirmed && !(sample->flags & UNU_BATTERY_SAMPLE_DOUBTS);
+	view->shows_load = has_readings && llabs(sample->current_ma) >= UNU_BATTERY_LOAD_MA;
+	view->shows_rest = has_readings && !view->shows_load;
+	view->may_show_load = view->shows_load ||
+			      (view->readable && (sample->flags & UNU_BATTERY_SAMPLE_F_UNSURE));
+	if (view->shows_rest || !view->confirmed)
+		view->rest_mv = view->shows_rest ? sample->voltage_mv : 0;
+}
+
 void view_update(struct slot_view *view, const struct slot_state *state, bool leased, uint64_t now)
 {
 	static const struct slot_state gone;
-	bool was_live = view_driver_says_live(view);
+	bool was_live = view->driver_says_live;
 	bool known, new_frame;
 
 	/* Nobody can say any more when the pack had its last ON. */
-	if (!state && view_granted(view))
+	if (!state && view->granted)
 		view->on_at = view->live_at = now;
 	view->exists = state;
 	view->in_doubt &= view->exists;
@@ -111,24 +137,17 @@ void view_update(struct slot_view *view, const struct slot_state *state, bool le
 		view->live_before_frame = view->live_at;
 
 	/* An event may have waited, even through a suspend, so it never lengthens a lease. */
-	if (leased || !view_granted(view) || now + state->lease_ms < view->lease_end)
+	if (leased || !view->granted || now + state->lease_ms < view->lease_end)
 		view->lease_end = now + state->lease_ms;
 	if (leased)
 		view->lease_ms = state->lease_ms;
 
-	view->state = *state;
+	take_state(view, state, now);
 	view->timeout_ms = view->exists ? state->timeout_ms : view->timeout_ms;
-	view->sample_at = state->has_sample ? now - MIN(state->sample.age_ms, now) : NEVER;
 	track_since(&view->off_since, state->has_request && !state->request.power, now);
 	track_since(&view->unseen_since,
 		    view->exists && !known && state->reader != UNU_BATTERY_READER_DISABLED, now);
-	track_since(&view->troubled_since, gives_no_data(state), now);
 	follow_life(view, was_live, new_frame, now);
-
-	if (view_shows_rest(view))
-		view->rest_mv = state->sample.voltage_mv;
-	else if (!view_sample_is(view, UNU_BATTERY_SAMPLE_F_CONFIRMED))
-		view->rest_mv = 0;
 }
 
 bool view_being_looked_into(const struct slot_view *view, struct clock *clock)
@@ -142,7 +161,7 @@ bool view_may_be_live(const struct slot_view *view, bool active_role, struct clo
 {
 	bool was_on = view->on_at != NEVER;
 
-	if (view_granted(view) || view->in_doubt)
+	if (view->granted || view->in_doubt)
 		return true;
 	if (view->written_off || view->rail_stays_on)
 		return !view->written_off;
@@ -151,6 +170,6 @@ bool view_may_be_live(const struct slot_view *view, bool active_role, struct clo
 	if (!view->state.has_sample && !active_role && !was_on)
 		return false;
 	if (view->exists)
-		return view_driver_says_live(view);
+		return view->driver_says_live;
 	return !elapsed(clock, was_on ? MAX(view->on_at, view->live_at) : 0, view->timeout_ms);
 }

@@ -34,8 +34,7 @@ void vehicle_inherit(struct vehicle *vehicle, const struct slot_view views[SLOT_
 			vehicle->latch = SEAT_CLOSED;
 		else if (request->seatbox_open && !vehicle->latch)
 			vehicle->latch = SEAT_OPEN;
-		vehicle->riding |= view_granted(&views[i]) &&
-				   request->lease == UNU_BATTERY_LEASE_LONG &&
+		vehicle->riding |= views[i].granted && request->lease == UNU_BATTERY_LEASE_LONG &&
 				   !(doubts & DOUBT_RIDE);
 	}
 	vehicle->seat = vehicle->latch;
@@ -127,14 +126,14 @@ static enum vehicle_state state_from_text(const char *text)
 
 static bool surely_idle(const struct slot_view *view)
 {
-	return view_shows_rest(view) || (view->exists && !view_driver_says_live(view));
+	return view->shows_rest || (view->exists && !view->driver_says_live);
 }
 
 /* An emptied Redis does not end a ride. A load shows one, and an opening without load ends it. */
 static void go_without_state(struct vehicle *vehicle, const struct slot_view views[SLOT_COUNT],
 			     bool reported_open)
 {
-	if (view_shows_load(&views[FRONT]) || view_shows_load(&views[REAR]))
+	if (views[FRONT].shows_load || views[REAR].shows_load)
 		vehicle->riding |= vehicle->heard_at != NEVER;
 	else if (reported_open && surely_idle(&views[FRONT]) && surely_idle(&views[REAR]))
 		vehicle->riding = false;
