@@ -18,11 +18,12 @@ static bool same_settings(const struct settings *a, const struct settings *b)
 	       a->aux_low_exit_mv == b->aux_low_exit_mv;
 }
 
-void explain_inputs(const struct inputs *before, const struct inputs *inputs)
+void explain_inputs(const struct vehicle *vehicle, const struct inputs *inputs)
 {
+	const struct inputs *before = &vehicle->inputs;
 	const struct settings *settings = &inputs->settings;
 
-	if (!before->redis_reached || !same_settings(&before->settings, settings))
+	if (vehicle->reached_at == NEVER || !same_settings(&before->settings, settings))
 		log_info("Settings: dual battery %s, keep-active %s, limit %" PRIu32
 			 " mV, auxiliary battery low from %" PRIu32 " mV until %" PRIu32 " mV",
 			 settings->dual_battery ? "on" : "off",

@@ -2,6 +2,8 @@
 /* Debounces one battery's faults, and turns their changes into events. */
 #include "core/policy.h"
 
+#include <strings.h>
+
 /* Any other code follows its condition at once. */
 static const struct {
 	uint16_t set_ms;
@@ -12,20 +14,12 @@ static const struct {
 	[FAULT_READER] = { 30000, 0 },
 };
 
-static void toggle(struct faults *faults, unsigned int code)
-{
-	faults->standing ^= FAULT_BIT(code);
-	faults->changing &= ~FAULT_BIT(code);
-	faults->unannounced[code]++;
-}
-
 void faults_clear(struct faults *faults, uint64_t codes)
 {
+	faults->standing &= ~codes;
 	faults->changing &= ~codes;
 	faults->adopted &= ~codes;
-	for (unsigned int code = 1; code < FAULT_SET_SIZE && (faults->standing & codes); code++)
-		if (faults->standing & codes & FAULT_BIT(code))
-			toggle(faults, code);
+	faults->ended |= codes & faults->announced;
 }
 
 void faults_update(struct faults *faults, uint64_t conditions, uint64_t visible,
@@ -40,49 +34,44 @@ void faults_update(struct faults *faults, uint64_t conditions, uint64_t visible,
 	faults->changing &= differing;
 
 	for (unsigned int code = 1; code < FAULT_CODE_END && differing >> code; code++) {
-		bool holds = conditions & FAULT_BIT(code);
+		uint64_t bit = FAULT_BIT(code);
 
-		if (!(differing & FAULT_BIT(code)))
+		if (!(differing & bit))
 			continue;
-		if (!(faults->changing & FAULT_BIT(code)))
+		if (!(faults->changing & bit))
 			faults->since[code] = clock->now;
-		faults->changing |= FAULT_BIT(code);
+		faults->changing |= bit;
 
-		if (elapsed(clock, faults->since[code],
-			    holds ? debounce[code].set_ms : debounce[code].clear_ms))
-			toggle(faults, code);
+		if (!elapsed(clock, faults->since[code],
+			     conditions & bit ? debounce[code].set_ms : debounce[code].clear_ms))
+			continue;
+		faults_clear(faults, bit);
+		faults->standing |= conditions & bit;
+		faults->begun |= conditions & bit;
 	}
 }
 
-/* The next update clears those that have no cause. */
 void faults_adopt(struct faults *faults, uint64_t held)
 {
-	held &= ~(faults->announced | FAULT_BIT(0));
-
-	for (unsigned int code = 1; code < FAULT_SET_SIZE; code++)
-		if (held & FAULT_BIT(code))
-			faults->unannounced[code] = 0;
 	faults->adopted |= held & ~faults->standing;
 	faults->standing |= held;
 	faults->announced |= held;
+	faults->begun &= ~held;
 }
 
-static int announce_one(struct faults *faults, uint64_t among)
-{
-	for (int code = 1; code < FAULT_SET_SIZE && among >> code; code++) {
-		if ((among & FAULT_BIT(code)) && faults->unannounced[code]) {
-			faults->unannounced[code]--;
-			faults->announced ^= FAULT_BIT(code);
-			return code;
-		}
-	}
-	return 0;
-}
-
+/* Clearings come first: after a swap, the old pack's faults end before the new one's begin. */
 int faults_next_change(struct faults *faults)
 {
-	/* Clearings first: after a swap, the old pack's faults end before the new one's begin. */
-	int cleared = announce_one(faults, faults->announced);
+	int code = ffsll((long long)(faults->ended ?: faults->begun)) - 1;
 
-	return cleared ? -cleared : announce_one(faults, ~faults->announced);
+	if (code < 0)
+		return 0;
+	faults->announced ^= FAULT_BIT(code);
+	if (faults->ended) {
+		faults->ended &= ~FAULT_BIT(code);
+		return -code;
+	}
+	faults->begun &= ~FAULT_BIT(code);
+	faults->ended = FAULT_BIT(code) & ~faults->standing;
+	return code;
 }

@@ -68,13 +68,13 @@ static void describe_switch_off(const struct slot_sample *sample, const struct v
 int policy_next_fault_event(struct policy *policy, unsigned int battery, struct text *entry)
 {
 	struct shown *shown = &policy->shown[battery];
-	int code = policy->announces_faults ? faults_next_change(&shown->faults) : 0;
+	int code = faults_next_change(&shown->faults);
 
 	if (code)
 		text_add(entry, "group=battery:%u\ncode=%d\n", battery, code);
 	if (code > 0)
 		text_add(entry, "description=%s\n", fault_description(code));
 	if (code == FAULT_SWITCHED_OFF)
-		describe_switch_off(&shown->switched_off, &policy->evidence.vehicle, entry);
+		describe_switch_off(&shown->seen.sample, &policy->evidence.vehicle, entry);
 	return code;
 }

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-/* Fault events wait this long to learn which codes Redis already holds. */
-#define ADOPTION_MS 2000
 /* A change may go unannounced. This is just over a beat, so that the read can go with the next. */
 #define UNASKED_READ_MS 11000
 /* The motor announces no movement. */
@@ -14,19 +12,18 @@
 
 void policy_init(struct policy *policy, const struct config *config, uint64_t now)
 {
-	*policy = (struct policy){
-		.evidence.config = *config,
-		.evidence.motion = { .read_at = NEVER, .still_since = NEVER },
-		.evidence.rail = { .unfed_since = NEVER,
-				   .rear_alone_since = NEVER,
-				   .rear_idle_since = NEVER },
-		.evidence.heir = NO_SLOT,
-		.facts.may_be_riding = true,
-		.started_at = now,
-	};
-	vehicle_init(&policy->evidence.vehicle, &config->settings);
+	struct evidence *evidence = &policy->evidence;
+
+	*policy = (struct policy){ .facts.may_be_riding = true, .started_at = now };
+	evidence->config = *config;
+	evidence->motion = (struct motion){ .read_at = NEVER, .still_since = NEVER };
+	evidence->rail = (struct rail){ .unfed_since = NEVER,
+					.rear_alone_since = NEVER,
+					.rear_idle_since = NEVER };
+	evidence->heir = NO_SLOT;
+	vehicle_init(&evidence->vehicle, &config->settings);
 	for (int i = 0; i < SLOT_COUNT; i++) {
-		view_init(&policy->evidence.views[i]);
+		view_init(&evidence->views[i]);
 		policy->shown[i] = (struct shown){ .in_gap = true, .unread_since = NEVER };
 	}
 }
@@ -68,10 +65,7 @@ void policy_set_inputs(struct policy *policy, const struct inputs *inputs, uint6
 	struct evidence *evidence = &policy->evidence;
 	const struct vehicle before = evidence->vehicle;
 
-	if (!inputs->redis_reached)
-		return;
-
-	explain_inputs(&before.inputs, inputs);
+	explain_inputs(&before, inputs);
 	motion_set_inputs(&evidence->motion, inputs, now);
 	rail_set_inputs(&evidence->rail, &before, inputs, now);
 	vehicle_set_inputs(&evidence->vehicle, inputs, now);
@@ -106,13 +100,6 @@ void policy_set_slot(struct policy *policy, unsigned int battery, const struct s
 	take_state(policy, battery, state, false, now);
 	policy->dispatch[battery].retry_at = 0;
 	policy->dispatch[battery].repeat_at = 0;
-}
-
-void policy_adopt_faults(struct policy *policy, const uint64_t held[SLOT_COUNT])
-{
-	for (int i = 0; i < SLOT_COUNT && !policy->has_adopted; i++)
-		faults_adopt(&policy->shown[i].faults, held[i]);
-	policy->has_adopted = true;
 }
 
 /* Brings the evidence up to date. Returns what that needs. */
@@ -222,8 +209,6 @@ bool policy_next_order(struct policy *policy, uint64_t now, struct order *order)
 		explain_staying_off(policy, i);
 		shown_update(policy, i, &clock);
 	}
-	policy->announces_faults =
-		policy->has_adopted || elapsed(&clock, policy->started_at, ADOPTION_MS);
 	policy->deadline = clock.alarm;
 	return false;
 }

@@ -43,8 +43,6 @@ struct dispatch {
 	uint64_t read_at; /* no read is asked for before this */
 };
 
-#define FAULT_SET_SIZE 64
-
 /* One battery's faults. Each set is of FAULT_BIT()s. */
 struct faults {
 	uint64_t standing;
@@ -52,7 +50,8 @@ struct faults {
 	uint64_t changing; /* the condition has differed from @standing since @since */
 	uint64_t since[FAULT_CODE_END];
 	uint64_t announced; /* the sum of the events so far, and of what was adopted */
-	uint8_t unannounced[FAULT_SET_SIZE]; /* changes that have had no event yet */
+	uint64_t begun;	    /* these are owed an event, even if they are over */
+	uint64_t ended;	    /* these are owed a clearing, even if they stand again */
 };
 
 /* What Redis is to show of a battery. It stays steady across gaps in the driver's view. */
@@ -67,7 +66,6 @@ struct shown {
 	bool hidden;		/* a pack that is there is shown as absent */
 	bool told_stale;       /* the log says that its sample is stale, and owes the end of that */
 	uint64_t unread_since; /* it has been silent or stale, or fault 33 or 34 has stood */
-	struct slot_sample switched_off; /* as it was when fault 36 was set */
 };
 
 /* This is plain data with no pointers, so a copy is a whole policy. */
@@ -78,8 +76,6 @@ struct policy {
 	enum reason told_reasons[SLOT_COUNT];
 	uint64_t started_at;
 	bool has_decided;
-	bool has_adopted;
-	bool announces_faults;
 
 	/* The rest is for the caller to read, once policy_next_order() has returned false. */
 	struct shown shown[SLOT_COUNT];
@@ -99,12 +95,8 @@ void policy_lose_redis(struct policy *policy);
 void policy_set_slot(struct policy *policy, unsigned int battery, const struct slot_state *state,
 		     uint64_t now);
 
-/*
- * Takes over the codes that an earlier run left in Redis, or zeros. Those whose condition holds
- * stand without an event, and the others get a clearing. Only the first call counts. Fault events
- * wait for it, but for no more than 2 s from the start.
- */
-void policy_adopt_faults(struct policy *policy, const uint64_t held[SLOT_COUNT]);
+/* Takes over codes that an earlier run left in Redis. Those that have no cause get a clearing. */
+void faults_adopt(struct faults *faults, uint64_t held);
 
 /*
  * Decides. Orders include the renewal of leases and the repeat of what failed. Each must be
@@ -139,14 +131,13 @@ void faults_update(struct faults *faults, uint64_t conditions, uint64_t visible,
 		   struct clock *clock);
 /* Clears @codes with no debounce. */
 void faults_clear(struct faults *faults, uint64_t codes);
-void faults_adopt(struct faults *faults, uint64_t held);
 /* Takes the next change to announce: a code, its negative for a clearing, or 0. */
 int faults_next_change(struct faults *faults);
 
 void shown_update(struct policy *policy, unsigned int battery, struct clock *clock);
 
 /* Each of the first three logs a change, and must be called before the evidence has it. */
-void explain_inputs(const struct inputs *before, const struct inputs *inputs);
+void explain_inputs(const struct vehicle *vehicle, const struct inputs *inputs);
 void explain_state(struct policy *policy, unsigned int battery, const struct slot_state *state);
 void explain_order(const struct policy *policy, const struct order *order);
 void explain_staying_off(struct policy *policy, unsigned int battery);

@@ -22,7 +22,7 @@ void rail_set_inputs(struct rail *rail, const struct vehicle *vehicle, const str
 {
 	enum rail_level sensor = level_from_text(inputs->main_power);
 
-	if (vehicle->inputs.redis_reached &&
+	if (vehicle->reached_at != NEVER &&
 	    inputs->settings.dual_battery != vehicle->inputs.settings.dual_battery)
 		rail->rear = WIRING_UNKNOWN;
 	rail->may_have_risen =

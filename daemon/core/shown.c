@@ -119,7 +119,6 @@ void shown_update(struct policy *policy, unsigned int battery, struct clock *clo
 	struct shown *shown = &policy->shown[battery];
 	struct faults *faults = &shown->faults;
 	bool blind = !state->pack && state->step == UNU_BATTERY_STEP_UNKNOWN;
-	bool was_off = faults->standing & FAULT_BIT(FAULT_SWITCHED_OFF);
 	bool gap = false;
 	uint64_t conditions;
 
@@ -143,8 +142,6 @@ void shown_update(struct policy *policy, unsigned int battery, struct clock *clo
 	    pack->off_undelivered)
 		conditions |= FAULT_BIT(FAULT_NOT_RESPONDING);
 	faults_update(faults, conditions, gap ? READER_FAULT : UINT64_MAX, clock);
-	if (!was_off && (faults->standing & FAULT_BIT(FAULT_SWITCHED_OFF)))
-		shown->switched_off = state->sample;
 
 	/* The gap has lasted too long for anything said before it to stand. */
 	if (gap && (faults->standing & READER_FAULT)) {

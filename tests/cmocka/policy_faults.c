@@ -6,9 +6,9 @@
 
 static void start(const char *state, unsigned int traits, uint64_t held)
 {
+	bench.held = held;
 	bench_start(traits, EMPTY);
 	bench_vehicle(state, "closed");
-	bench_adopt(0, held);
 }
 
 static void assert_event_after(uint64_t duration_ms, unsigned int traits, int code)
@@ -252,19 +252,30 @@ static void test_leftovers_are_adopted_or_cleared(void **state)
 	      standing | FAULT_BIT(32) | FAULT_BIT(35) | FAULT_BIT(63));
 	assert_events(0, " -32 -35 -63 36");
 	assert_int_equal(bench.policy.shown[0].faults.announced, standing | FAULT_BIT(36));
-	bench_adopt(0, FAULT_BIT(1));
 	bench_wait(60000);
 	assert_events(0, " -32 -35 -63 36");
 }
 
-static void test_events_do_not_wait_long_for_redis(void **state)
+/* A daemon that is late can learn of the end from the answer to its next order. */
+static void test_a_fault_that_passes_before_its_event_gets_both(void **state)
 {
-	bench_start(FUSE, EMPTY);
+	start("parked", 0, 0);
+	bench.slots[0].sample.fault_mask = BIT(4);
+	policy_set_slot(&bench.policy, 0, &bench.slots[0], bench.now);
 	bench_slot(0, 0);
-	bench_wait(1999);
-	assert_events(0, "");
-	bench_wait(1);
-	assert_events(0, " 6 -6");
+	assert_events(0, " 5 -5");
+}
+
+/* The store makes no second entry for a code that Redis holds already. */
+static void test_events_do_not_wait_for_redis(void **state)
+{
+	bench_start(FUSE | FAILING, EMPTY);
+	assert_events(0, " 6");
+	bench_adopt(0, FAULT_BIT(6) | FAULT_BIT(34) | FAULT_BIT(35));
+	bench_wait(60000);
+	assert_events(0, " 6 -35");
+	bench_slot(0, FAILING);
+	assert_events(0, " 6 -35 -6");
 }
 
 static void test_disabled_slot_is_absent_and_faultless(void **state)
@@ -366,7 +377,8 @@ int main(void)
 		bench_test(test_lost_driver_ends_in_35_alone),
 		bench_test(test_nothing_is_said_of_a_slot_before_it_is_known),
 		bench_test(test_leftovers_are_adopted_or_cleared),
-		bench_test(test_events_do_not_wait_long_for_redis),
+		bench_test(test_a_fault_that_passes_before_its_event_gets_both),
+		bench_test(test_events_do_not_wait_for_redis),
 		bench_test(test_disabled_slot_is_absent_and_faultless),
 		bench_test(test_stale_pack_is_hidden_with_its_own_faults_until_it_is_read),
 		bench_test(test_stale_pack_that_runs_is_hidden_late_in_a_ride),

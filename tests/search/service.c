@@ -258,7 +258,6 @@ static void read_inputs(void)
 	service->gives_up_at = NOT_DUE;
 	read_vehicle(inputs);
 	read_motor(inputs);
-	inputs->redis_reached = true;
 	inputs->rail_is_missing = !(world->written & RAIL_FIELD);
 	inputs->lock_is_missing = !(world->written & LOCK_FIELD);
 	inputs->has_aux_voltage = true;
@@ -282,7 +281,6 @@ void service_start(void)
 		.gives_up_at = NOT_DUE,
 	};
 	policy_init(&service->policy, &config, world->now);
-	policy_adopt_faults(&service->policy, (uint64_t[SLOT_COUNT]){ 0 });
 	each_slot(slot)
 		deliver(slot, &radios[slot].slot.status);
 	act();

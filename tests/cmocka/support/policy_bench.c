@@ -218,6 +218,7 @@ void bench_start(unsigned int slot0, unsigned int slot1)
 	unsigned int traits[] = { slot0, slot1 };
 
 	policy_init(&bench.policy, &bench.config, bench.now);
+	faults_adopt(&bench.policy.shown[0].faults, bench.held);
 	for (unsigned int n = 0; n < SLOT_COUNT; n++) {
 		describe(n, traits[n]);
 		if (!(traits[n] & MISSING))
@@ -232,7 +233,7 @@ void bench_vehicle(const char *state, const char *seatbox)
 		snprintf(bench.inputs.vehicle_state, VEHICLE_TEXT_SIZE, "%s", state);
 	if (seatbox)
 		snprintf(bench.inputs.seatbox_lock, VEHICLE_TEXT_SIZE, "%s", seatbox);
-	bench.inputs.redis_reached = true;
+	bench.redis_reached = true;
 	set_inputs();
 	decide();
 }
@@ -240,7 +241,7 @@ void bench_vehicle(const char *state, const char *seatbox)
 static void set_text(char *field, const char *text)
 {
 	snprintf(field, VEHICLE_TEXT_SIZE, "%s", text);
-	if (bench.inputs.redis_reached)
+	if (bench.redis_reached)
 		bench_vehicle(NULL, NULL);
 }
 
@@ -313,10 +314,7 @@ void bench_slot(unsigned int n, unsigned int traits)
 
 void bench_adopt(unsigned int n, uint64_t held)
 {
-	uint64_t sets[SLOT_COUNT] = { 0 };
-
-	sets[n] = held;
-	policy_adopt_faults(&bench.policy, sets);
+	faults_adopt(&bench.policy.shown[n].faults, held);
 	decide();
 }
 

@@ -62,9 +62,11 @@ struct bench {
 	struct slot_state slots[SLOT_COUNT];
 	uint64_t lease_end[SLOT_COUNT];
 	uint64_t on_at[SLOT_COUNT]; /* an active frame under a request for power follows an ON */
+	uint64_t held;		    /* the codes that an earlier run left for battery 0 */
 	uint32_t timeout_ms;
 	int error; /* what each order fails with */
 	bool ignores_orders;
+	bool redis_reached;
 	bool redis_hangs; /* the policy's questions get no answer */
 
 	unsigned int orders[SLOT_COUNT], refreshes[SLOT_COUNT], reads[SLOT_COUNT];
