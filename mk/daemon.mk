@@ -90,7 +90,7 @@ $(BUILD)/cmocka/libdaemon.a: $(CMOCKA_OBJECTS)
 	rm -f $@
 	$(AR) rcsP $@ $^
 
-$(BUILD)/cmocka/policy_%: DAEMON_LDFLAGS += -Wl,--wrap=log_slot
+$(addprefix $(BUILD)/cmocka/,policy_% driver_follow service_status): DAEMON_LDFLAGS += -Wl,--wrap=log_slot
 $(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/cmocka/%.o $(BUILD)/cmocka/libdaemon.a
 	$(CC) $(CMOCKA_CFLAGS) $(DAEMON_LDFLAGS) -o $@ $^ $(DAEMON_LIBS) \
 		$(shell $(PKG_CONFIG) --libs cmocka)

@@ -70,10 +70,16 @@ int policy_next_fault_event(struct policy *policy, unsigned int battery, struct 
 	struct shown *shown = &policy->shown[battery];
 	int code = faults_next_change(&shown->faults);
 
-	if (code)
-		text_add(entry, "group=battery:%u\ncode=%d\n", battery, code);
-	if (code > 0)
-		text_add(entry, "description=%s\n", fault_description(code));
+	if (!code)
+		return 0;
+	text_add(entry, "group=battery:%u\ncode=%d\n", battery, code);
+	if (code < 0) {
+		log_slot((int)battery, LEVEL_INFO, "fault %d cleared", -code);
+		return code;
+	}
+	log_slot((int)battery, FAULTS_CRITICAL & FAULT_BIT(code) ? LEVEL_ERROR : LEVEL_WARNING,
+		 "fault %d: %s", code, fault_description(code));
+	text_add(entry, "description=%s\n", fault_description(code));
 	if (code == FAULT_SWITCHED_OFF)
 		describe_switch_off(&shown->seen.sample, &policy->evidence.vehicle, entry);
 	return code;

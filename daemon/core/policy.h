@@ -59,6 +59,7 @@ struct shown {
 	/* Until the slot has been looked into or has fault 35, what an earlier run wrote stands. */
 	bool known;
 	bool present;
+	bool changed; /* its fields have, since the caller last cleared this */
 	struct faults faults;
 
 	struct slot_state seen; /* the last state that told what the slot holds */
@@ -107,11 +108,9 @@ bool policy_next_order(struct policy *policy, uint64_t now, struct order *order)
 void policy_order_done(struct policy *policy, const struct order *order, int error,
 		       const struct slot_state *result, uint64_t now);
 
-/* These two add lines of "name=value" to a text of this size. */
-#define FIELDS_SIZE 640
-/* Takes the next entry for the stream of faults. Returns its code, or 0 if there is none. */
+/* Takes the next entry for the stream of faults, as lines of "name=value". Returns its code or 0. */
 int policy_next_fault_event(struct policy *policy, unsigned int battery, struct text *entry);
-/* Gives all fields of the hash battery:N. */
+/* Gives all fields of the hash battery:N, likewise. */
 void shown_fields(const struct shown *shown, struct text *fields);
 const char *shown_state(const struct slot_sample *sample);
 

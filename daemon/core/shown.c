@@ -73,6 +73,8 @@ static void see(struct shown *shown, const struct slot_state *state, int battery
 			 pack_state_name(state->sample.state), state->sample.charge);
 	explain_staleness(shown, state, battery);
 
+	shown->changed |= state->sample.read_at_ms != seen->sample.read_at_ms ||
+			  state->sample.flags != seen->sample.flags;
 	*seen = *state;
 	shown->known = true;
 }
@@ -119,7 +121,7 @@ void shown_update(struct policy *policy, unsigned int battery, struct clock *clo
 	struct shown *shown = &policy->shown[battery];
 	struct faults *faults = &shown->faults;
 	bool blind = !state->pack && state->step == UNU_BATTERY_STEP_UNKNOWN;
-	bool gap = false;
+	bool present, gap = false;
 	uint64_t conditions;
 
 	if (is_retired(policy, battery, clock)) {
@@ -157,5 +159,7 @@ void shown_update(struct policy *policy, unsigned int battery, struct clock *clo
 		    is_unread(shown) || (shown->seen.conditions & UNU_BATTERY_COND_SILENT),
 		    clock->now);
 	shown->hidden = must_hide(shown, policy, view, clock);
-	shown->present = !shown->hidden && shown->seen.has_sample;
+	present = !shown->hidden && shown->seen.has_sample;
+	shown->changed |= present != shown->present;
+	shown->present = present;
 }

@@ -73,14 +73,9 @@ static void show_change(struct ctl *ctl, struct shown_slot view)
 	ctl->shown |= BIT(view.slot);
 }
 
-static void on_state(const struct slot_state *state, void *userdata)
+static void on_state(unsigned int slot, const struct slot_state *state, void *userdata)
 {
-	show_change(userdata, show_slot(state));
-}
-
-static void on_gone(unsigned int slot, void *userdata)
-{
-	show_change(userdata, (struct shown_slot){ .slot = slot });
+	show_change(userdata, state ? show_slot(state) : (struct shown_slot){ .slot = slot });
 }
 
 static void on_presence(enum driver_presence presence, void *userdata)
@@ -106,11 +101,6 @@ static void on_packet(const struct slot_packet *packet, void *userdata)
 		render_packet(&ctl->style, &ctl->trace, packet);
 }
 
-static void on_warning(const char *text, void *userdata)
-{
-	warnx("%s", text);
-}
-
 static int show_live(struct ctl *ctl)
 {
 	bool trace = ctl->options.command == CTL_TRACE;
@@ -127,7 +117,7 @@ static int show_live(struct ctl *ctl)
 		return explain(ctl, ctl->presence == DRIVER_TOO_OLD ? -EPROTONOSUPPORT : -ENOENT);
 	for (unsigned int slot = 0; !trace && slot < SLOT_COUNT; slot++) {
 		if (!(ctl->shown & BIT(slot)))
-			on_gone(slot, ctl);
+			on_state(slot, NULL, ctl);
 	}
 
 	/* Only a signal, or output that can no longer be written, ends this. */
@@ -144,10 +134,8 @@ static int run(struct ctl *ctl)
 {
 	static const struct driver_handlers handlers = {
 		.state = on_state,
-		.gone = on_gone,
 		.presence = on_presence,
 		.packet = on_packet,
-		.warning = on_warning,
 	};
 	int r = driver_new(&handlers, ctl, &ctl->driver);
 

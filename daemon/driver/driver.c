@@ -5,6 +5,7 @@
 #include <netlink/genl/genl.h>
 #include <string.h>
 
+#include "util/log.h"
 #include "util/loop.h"
 
 #define DATAGRAM_MAX 8192	  /* The kernel fits each part of a dump into this. */
@@ -15,8 +16,9 @@
 #define NOT_LOADED   "the unu_battery driver is not loaded"
 
 #define FAIL(driver, error, ...) (snprintf((driver)->cause, DRIVER_CAUSE_SIZE, __VA_ARGS__), error)
-#define NOTIFY(driver, name, value) \
-	((driver)->handlers.name ? (driver)->handlers.name(value, (driver)->userdata) : (void)0)
+#define NOTIFY(driver, name, ...)                                                             \
+	((driver)->handlers.name ? (driver)->handlers.name(__VA_ARGS__, (driver)->userdata) : \
+				   (void)0)
 
 /* Answers and events overtake each other, so this keeps what was last handed out of a slot. */
 struct last_seen {
@@ -64,7 +66,7 @@ static void lose_slot(struct driver *driver, unsigned int slot)
 	if (!driver->slots[slot].exists)
 		return;
 	driver->slots[slot].exists = false;
-	NOTIFY(driver, gone, slot);
+	NOTIFY(driver, state, slot, NULL);
 }
 
 /* Numbers start again when a reader is rebound, and the clock can be set back, so both count. */
@@ -86,9 +88,9 @@ static void deliver(struct driver *driver, const struct driver_message *message)
 	struct last_seen *last = &driver->slots[state->slot];
 
 	if (message->command == UNU_BATTERY_CMD_STATE && record(last, state->generation, true))
-		NOTIFY(driver, state, state);
+		NOTIFY(driver, state, state->slot, state);
 	if (message->command == UNU_BATTERY_CMD_GONE && record(last, state->generation, false))
-		NOTIFY(driver, gone, state->slot);
+		NOTIFY(driver, state, state->slot, NULL);
 }
 
 static int on_event(struct nl_msg *msg, void *userdata)
@@ -100,7 +102,7 @@ static int on_event(struct nl_msg *msg, void *userdata)
 	if (nlmsg_get_src(msg)->nl_pid || (type != GENL_ID_CTRL && type != driver->family.id))
 		return NL_SKIP;
 	if (driver_decode(nlmsg_hdr(msg), clock_now_ms(), &message, driver->cause) < 0)
-		NOTIFY(driver, warning, driver->cause);
+		log_warning("%s", driver->cause);
 	else if (message.family.id)
 		driver->out_of_step = true;
 	else if (message.command != UNU_BATTERY_CMD_PACKET)
@@ -327,7 +329,7 @@ static int catch_up(struct driver *driver)
 		r = join(driver, driver->family.trace_group) ?: driver_get_trace(driver);
 	if (r == -EPERM && (driver->following & DRIVER_FOLLOW_STATES)) {
 		driver->following = DRIVER_FOLLOW_STATES;
-		NOTIFY(driver, warning, "the packet trace needs CAP_NET_ADMIN");
+		log_warning("the packet trace needs CAP_NET_ADMIN");
 		return 0;
 	}
 	/* If the module went meanwhile, nlctrl is about to say so. */
@@ -343,7 +345,7 @@ static int on_readable(sd_event_source *source, int fd, uint32_t revents, void *
 		int r = nl_recvmsgs_default(driver->events);
 
 		if (r == -NLE_NOMEM || r == -NLE_MSG_TRUNC) {
-			NOTIFY(driver, warning, "netlink overrun: messages were lost");
+			log_warning("netlink overrun: messages were lost");
 			driver->out_of_step = true;
 		} else if (r < 0) {
 			driver->out_of_step |= r != -NLE_AGAIN;
@@ -351,7 +353,7 @@ static int on_readable(sd_event_source *source, int fd, uint32_t revents, void *
 		}
 	}
 	if (driver->out_of_step && catch_up(driver) < 0) {
-		NOTIFY(driver, warning, driver->cause);
+		log_warning("%s", driver->cause);
 		timer_after(driver->retry_timer, RETRY_MS);
 	}
 	driver->out_of_step = false;

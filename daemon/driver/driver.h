@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * The connection to the driver. It waits for the module, follows its reloads and repairs lost
- * events. Nothing here blocks or logs. A failure is a negative errno, and driver_error() its cause.
+ * events. Nothing here blocks. A failure is a negative errno, and driver_error() its cause.
  */
 #ifndef DRIVER_DRIVER_H
 #define DRIVER_DRIVER_H
@@ -25,15 +25,14 @@ enum driver_presence {
 
 /* Any of these may be NULL. All but @packet may call driver_send(), and none driver_free(). */
 struct driver_handlers {
-	/* The state is newer than any that was handed out for this slot, here or as a result. */
-	void (*state)(const struct slot_state *state, void *userdata);
-	/* The slot's reader was unbound, or the module was unloaded. */
-	void (*gone)(unsigned int slot, void *userdata);
-	/* It is called at the start and at each change, before states and after gones. */
+	/*
+	 * The state is newer than any that was handed out for this slot, here or as a result. It is
+	 * NULL if the slot has gone, because its reader was unbound or the module was unloaded.
+	 */
+	void (*state)(unsigned int slot, const struct slot_state *state, void *userdata);
+	/* It is called at the start and at each change, while no slot exists. */
 	void (*presence)(enum driver_presence presence, void *userdata);
 	void (*packet)(const struct slot_packet *packet, void *userdata);
-	/* The text tells of an overrun, a bad message or a failure to catch up. */
-	void (*warning)(const char *text, void *userdata);
 };
 
 int driver_new(const struct driver_handlers *handlers, void *userdata, struct driver **ret);

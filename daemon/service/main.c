@@ -6,11 +6,7 @@
 #include <sys/stat.h>
 #include <systemd/sd-daemon.h>
 
-#include "redis/redis.h"
 #include "service/manager.h"
-#include "util/log.h"
-#include "util/loop.h"
-#include "util/text.h"
 
 /* Only root can make this folder, so no other user can keep the daemon from starting. */
 #define LOCK_FOLDER "/run/battery-service"
@@ -61,9 +57,7 @@ static void lock_instance(void)
 
 int main(int argc, char **argv)
 {
-	sd_event *event CLEANUP(sd_event_unrefp) = NULL;
 	struct redis_password password;
-	struct manager *manager;
 	struct options options;
 	int err;
 
@@ -94,19 +88,7 @@ int main(int argc, char **argv)
 	if (options.test_main_power)
 		log_warning("-test-main-power has no effect");
 
-	err = loop_new(&event);
-	if (err >= 0)
-		err = sd_event_set_watchdog(event, true);
-	if (err >= 0)
-		err = manager_new(event, &options, password.text, &manager);
-	if (err < 0)
-		die(EXIT_FAILURE, "cannot run: %s", strerror(-err));
-
-	/* Being ready waits for neither Redis nor the driver. */
-	sd_notify(0, "READY=1");
-	err = sd_event_loop(event);
-	sd_notify(0, "STOPPING=1");
-	manager_free(manager);
+	err = manager_run(&options, password.text);
 	if (err < 0)
 		die(EXIT_FAILURE, "cannot run: %s", strerror(-err));
 	log_info("stopping on a signal; requests to the driver stand until they run out");

@@ -1,19 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Joins the driver and Redis to the core, and carries out what the core decides. */
-#ifndef SERVICE_MANAGER_H
-#define SERVICE_MANAGER_H
+/* The manager joins the driver and Redis to the policy, and carries out what that decides. */
+#pragma once
 
-#include <systemd/sd-event.h>
-
+#include "core/policy.h"
+#include "driver/driver.h"
 #include "service/options.h"
+#include "store/store.h"
 
-struct manager;
+/* Runs until a signal comes, and leaves the requests standing. Returns 0 or a negative errno. */
+int manager_run(const struct options *options, const char *password);
 
-/* @options and the @password for Redis must outlive the manager. Returns 0 or a negative errno. */
-int manager_new(sd_event *event, const struct options *options, const char *password,
-		struct manager **ret);
-
-/* Leaves requests standing and Redis as it is, so that a restart goes unnoticed. */
-void manager_free(struct manager *manager);
-
-#endif
+/* Gives the line for "systemctl status", such as "battery:0 active, 87 %; battery:1 absent". */
+void status_text(const struct policy *policy, enum driver_presence driver,
+		 const struct store *store, struct text *line);

@@ -98,10 +98,3 @@ int sleep_locks_init(struct sleep_locks *locks, sd_event *event, const char *inh
 	*locks = (struct sleep_locks){ inhibitor_path, .logind_fd = -1, .inhibitor_fd = -1 };
 	return timer_new(event, &locks->timer, on_timeout, locks);
 }
-
-void sleep_locks_done(struct sleep_locks *locks)
-{
-	if (locks->timer)
-		sleep_locks_release(locks);
-	locks->timer = sd_event_source_disable_unref(locks->timer);
-}

@@ -19,7 +19,6 @@ struct sleep_locks {
 };
 
 int sleep_locks_init(struct sleep_locks *locks, sd_event *event, const char *inhibitor_path);
-void sleep_locks_done(struct sleep_locks *locks);
 
 /* Holds both until they are released, or for 10 s from the last call. */
 void sleep_locks_hold(struct sleep_locks *locks);

@@ -11,6 +11,7 @@
 #include <sys/eventfd.h>
 
 #include "driver/driver.h"
+#include "util/log.h"
 #include "support/messages.h"
 #include "util/text.h"
 
@@ -192,14 +193,12 @@ int genl_connect(struct nl_sock *sock)
 	return 0;
 }
 
-static void on_state(const struct slot_state *state, void *userdata)
+static void on_state(unsigned int slot, const struct slot_state *state, void *userdata)
 {
-	text_add(&heard, "state %u@%u;", state->slot, (unsigned int)state->generation);
-}
-
-static void on_gone(unsigned int slot, void *userdata)
-{
-	text_add(&heard, "gone %u;", slot);
+	if (state)
+		text_add(&heard, "state %u@%u;", slot, (unsigned int)state->generation);
+	else
+		text_add(&heard, "gone %u;", slot);
 }
 
 static void on_presence(enum driver_presence presence, void *userdata)
@@ -216,15 +215,24 @@ static void on_packet(const struct slot_packet *traced, void *userdata)
 	text_add(&heard, "#%u;", traced->number);
 }
 
-static void on_warning(const char *text, void *userdata)
+/* The test is linked with this in place of log_slot(). */
+void on_log(int slot, enum log_level level, const char *format, ...) __asm__("__wrap_log_slot")
+	PRINTF_LIKE(3, 4);
+
+void on_log(int slot, enum log_level level, const char *format, ...)
 {
-	text_add(&heard, "%s;", text);
+	char line[256];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(line, sizeof(line), format, args);
+	va_end(args);
+	text_add(&heard, "%s;", line);
 }
 
 static int set_up(void **unused)
 {
-	const struct driver_handlers handlers = { on_state, on_gone, on_presence, on_packet,
-						  on_warning };
+	const struct driver_handlers handlers = { on_state, on_presence, on_packet };
 
 	kernel = (typeof(kernel)){ 40, { 5, 6 }, .fd = eventfd(0, EFD_NONBLOCK) };
 	kernel.version = UNU_BATTERY_GENL_VERSION;

@@ -143,7 +143,7 @@ static void test_stale_sample_is_told_unless_a_fault_has_said_it(void **state)
 	bench_slot(1, READER_DOWN | STALE);
 	bench_slot(1, STALE);
 	bench_slot(1, 0);
-	assert_log("");
+	assert_log("fault 35: NFC reader malfunction\nfault 35 cleared\n");
 }
 
 static void test_stale_pack_that_is_replaced_is_not_said_to_be_read_again(void **state)

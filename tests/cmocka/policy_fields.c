@@ -58,7 +58,7 @@ static void test_every_field_present_and_absent(void **state)
 	};
 
 	for (int absent = 0; absent <= 1; absent++) {
-		char expected[FIELDS_SIZE];
+		char expected[STORE_FIELDS_SIZE];
 		struct text text = text_start(expected, sizeof(expected));
 
 		for (size_t i = 0; i < ARRAY_SIZE(rows); i++)
@@ -78,7 +78,7 @@ static void test_the_longest_fields_fit(void **state)
 	longest.current_ma = INT32_MIN;
 	for (int i = 0; i < UNU_BATTERY_SENSORS; i++)
 		longest.temp[i] = INT32_MIN;
-	assert_in_range(strlen(fields_of(&longest)), 1, FIELDS_SIZE - 2);
+	assert_in_range(strlen(fields_of(&longest)), 1, STORE_FIELDS_SIZE - 2);
 }
 
 static void test_state_and_validity(void **state)
@@ -128,7 +128,7 @@ static void test_first_sensor_out_of_range_decides(void **state)
 
 static void test_nothing_of_a_pack_outlasts_it(void **state)
 {
-	char absent[FIELDS_SIZE];
+	char absent[STORE_FIELDS_SIZE];
 
 	memcpy(absent, fields_of(NULL), sizeof(absent));
 	bench_start(0, 0);
@@ -139,11 +139,37 @@ static void test_nothing_of_a_pack_outlasts_it(void **state)
 		assert_string_equal(bench_fields(&bench.policy.shown[n]), absent);
 }
 
+static bool take_change(void)
+{
+	bool changed = bench.policy.shown[0].changed;
+
+	bench.policy.shown[0].changed = false;
+	return changed;
+}
+
+static void test_each_change_of_the_fields_is_marked(void **state)
+{
+	bench_start(SETTLING, EMPTY);
+	assert_true(take_change());
+	bench_vehicle("parked", "open");
+	assert_false(take_change());
+	bench_slot(0, UNCONFIRMED);
+	assert_true(take_change());
+	bench_wait(1000);
+	bench_slot(0, UNCONFIRMED);
+	assert_true(take_change());
+	bench.slots[0].conditions = UNU_BATTERY_COND_BLANK;
+	bench_send(0);
+	assert_field(0, "present", "false");
+	assert_true(take_change());
+}
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		bench_test(test_every_field_present_and_absent),
 		bench_test(test_the_longest_fields_fit),
+		bench_test(test_each_change_of_the_fields_is_marked),
 		bench_test(test_state_and_validity),
 		bench_test(test_first_sensor_out_of_range_decides),
 		bench_test(test_nothing_of_a_pack_outlasts_it),

@@ -29,7 +29,8 @@ static int setup(void **state)
 
 static int teardown(void **state)
 {
-	sleep_locks_done(&locks);
+	sleep_locks_release(&locks);
+	sd_event_source_unref(locks.timer);
 	closep(&inhibit_pipe);
 	return service_test_teardown(state);
 }

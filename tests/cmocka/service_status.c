@@ -1,38 +1,47 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "service/status.h"
+#include "service/manager.h"
 #include "support/policy_bench.h"
+
+static struct store store;
+
+static const char *status(enum driver_presence driver)
+{
+	static char line[256];
+	struct text text = text_start(line, sizeof(line));
+
+	status_text(&bench.policy, driver, &store, &text);
+	return line;
+}
 
 static void status_tells_packs_faults_and_what_is_missing(void **state)
 {
-	const struct slot_sample sample = { .state = UNU_BATTERY_STATE_ACTIVE, .charge = 87 };
-	struct report running = { .known = true };
-	struct report broken = { .known = true, .faults = FAULT_BIT(6) | FAULT_BIT(35) };
-	struct status status = { { &running, &broken }, DRIVER_LOADED, true, false };
-	char text[STATUS_SIZE];
+	struct shown *shown = bench.policy.shown;
 
-	fields_from_sample(&running.fields, &sample);
-	fields_from_sample(&broken.fields, NULL);
-	status_text(&status, text);
-	assert_string_equal(text, "battery:0 active, 87 %; battery:1 absent, fault 6 35");
+	shown[0] = (struct shown){ .known = true, .present = true };
+	shown[0].seen.sample =
+		(struct slot_sample){ .state = UNU_BATTERY_STATE_ACTIVE, .charge = 87 };
+	shown[1] =
+		(struct shown){ .known = true, .faults.announced = FAULT_BIT(6) | FAULT_BIT(35) };
+	store.online = true;
+	assert_string_equal(status(DRIVER_LOADED),
+			    "battery:0 active, 87 %; battery:1 absent, fault 6 35");
 
-	status.redis_refuses_writes = true;
-	status_text(&status, text);
-	assert_string_equal(text,
+	store.unwritable = true;
+	assert_string_equal(status(DRIVER_LOADED),
 			    "battery:0 active, 87 %; battery:1 absent, fault 6 35; cannot publish");
 
-	running.known = false;
-	status = (struct status){ { &running, NULL }, DRIVER_ABSENT, false, true };
-	status_text(&status, text);
-	assert_string_equal(text, "battery:0 unknown; battery:1 disabled; "
-				  "waiting for the driver; waiting for Redis");
+	shown[0] = (struct shown){ .known = false };
+	bench.policy.evidence.config.disable_battery1 = true;
+	store.online = false;
+	assert_string_equal(status(DRIVER_ABSENT), "battery:0 unknown; battery:1 disabled; "
+						   "waiting for the driver; waiting for Redis");
 
-	status = (struct status){ { &running, NULL }, DRIVER_TOO_OLD, true, false };
-	status_text(&status, text);
-	assert_string_equal(text, "battery:0 unknown; battery:1 disabled; "
-				  "the driver is too old: upgrade it, then reload it or reboot");
+	store = (struct store){ .online = true };
+	assert_string_equal(status(DRIVER_TOO_OLD),
+			    "battery:0 unknown; battery:1 disabled; "
+			    "the driver is too old: upgrade it, then reload it or reboot");
 }
 
-/* The fields of the report are those that Redis gets. */
 static void running_pack_is_not_shown_an_hour_after_its_source_went(void **state)
 {
 	static const struct {
@@ -48,22 +57,19 @@ static void running_pack_is_not_shown_an_hour_after_its_source_went(void **state
 		{ ACTIVE | STALE, "battery:0 absent; battery:1 disabled" },
 		{ ACTIVE | STALE | TOO_WARM, "battery:0 absent; battery:1 disabled" },
 	};
-	struct status status = {
-		{ policy_report(&bench.policy, 0), NULL }, DRIVER_LOADED, true, false
-	};
-	char text[STATUS_SIZE];
-	struct fields absent;
+	char absent[STORE_FIELDS_SIZE];
 
-	fields_from_sample(&absent, NULL);
+	store = (struct store){ .online = true };
+	memcpy(absent, bench_fields(&(struct shown){ 0 }), sizeof(absent));
 	for (size_t i = 0; i < 2 * ARRAY_SIZE(losses); i++) {
 		bench_setup(state);
 		bench_start_dual(i % 2 ? RIDING : "parked", KEPT_ON, EMPTY);
 		assert_field(0, "state", "active");
 		bench_slot(0, losses[i / 2].traits);
 		bench_wait(3600000);
-		status_text(&status, text);
-		assert_string_equal(text, losses[i / 2].text);
-		assert_memory_equal(&status.reports[0]->fields, &absent, sizeof(absent));
+		bench.policy.evidence.config.disable_battery1 = true;
+		assert_string_equal(status(DRIVER_LOADED), losses[i / 2].text);
+		assert_string_equal(bench_fields(&bench.policy.shown[0]), absent);
 	}
 }
 

@@ -19,7 +19,7 @@ redis_news() {
 				value[$i] = $(i + 1)
 		}
 		$2 == "battery:0" && $1 ~ /"PUBLISH$/ { announced[$3] }
-		$1 ~ /"EXEC$/ {
+		$1 !~ / lua\] / {
 			time = substr($1, 2, 17) * 1000
 			news = ""
 			for (i = 1; i <= count; i++)

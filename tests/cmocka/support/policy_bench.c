@@ -101,7 +101,7 @@ void bench_log(int slot, enum log_level level, const char *format, ...)
 static void take_fault_events(unsigned int n)
 {
 	for (;;) {
-		char entry[FIELDS_SIZE];
+		char entry[STORE_FIELDS_SIZE];
 		struct text text = text_start(entry, sizeof(entry));
 		int code = policy_next_fault_event(&bench.policy, n, &text);
 
@@ -349,7 +349,7 @@ const char *bench_request(unsigned int n)
 
 const char *bench_fields(const struct shown *shown)
 {
-	static char fields[FIELDS_SIZE];
+	static char fields[STORE_FIELDS_SIZE];
 	struct text text = text_start(fields, sizeof(fields));
 
 	shown_fields(shown, &text);
@@ -358,7 +358,7 @@ const char *bench_fields(const struct shown *shown)
 
 const char *bench_value(const char *lines, const char *name)
 {
-	static char value[FIELDS_SIZE];
+	static char value[STORE_FIELDS_SIZE];
 	size_t len = strlen(name);
 
 	for (; *lines; lines = strchr(lines, '\n') + 1) {

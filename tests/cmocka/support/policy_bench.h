@@ -11,6 +11,7 @@
 #include <cmocka.h>
 
 #include "core/policy.h"
+#include "store/store.h"
 
 #define RIDING "ready-to-drive"
 
@@ -75,7 +76,7 @@ struct bench {
 	char log[4096];		      /* the lines at level 3 and below */
 	char events[SLOT_COUNT][256]; /* as " 32 -32" */
 	int last_code;
-	char last_event[FIELDS_SIZE];
+	char last_event[STORE_FIELDS_SIZE];
 };
 
 extern struct bench bench;
