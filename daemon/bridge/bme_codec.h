@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_BME_CODEC_H
-#define BRIDGE_BME_CODEC_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -33,5 +32,3 @@ struct bme_session {
 /* Takes a client's stream in pieces of any size. Returns the size of what it put in @replies. */
 size_t bme_answer(struct bme_session *session, const uint8_t *data, size_t len,
 		  const struct supply_sample *sample, uint8_t *replies);
-
-#endif

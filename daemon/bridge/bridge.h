@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_BRIDGE_H
-#define BRIDGE_BRIDGE_H
+#pragma once
 
 #include <systemd/sd-event.h>
 
@@ -24,4 +23,11 @@ int sr_can_run(sd_event *event, const struct bridge_options *options);
 /* sr_can_run() on a socket that is already open, and carries one struct can_frame a packet. */
 int sr_can_serve(sd_event *event, int fd, const char *interface, const struct supply *emulated);
 
-#endif
+/* Takes a descriptor out of a variable that would close it. */
+static inline int take_fd(int *fd)
+{
+	int taken = *fd;
+
+	*fd = -1;
+	return taken;
+}

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_BYTES_H
-#define BRIDGE_BYTES_H
+#pragma once
 
 #include <stdint.h>
 
@@ -27,5 +26,3 @@ static inline void put_le32(uint8_t *p, uint32_t value)
 	put_le16(p, value & 0xffff);
 	put_le16(p + 2, value >> 16);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_FAIL_H
-#define BRIDGE_FAIL_H
+#pragma once
 
 #include <string.h>
 #include <systemd/sd-event.h>
@@ -19,5 +18,3 @@ static inline int fail_loop(sd_event_source *source, int error, const char *what
 {
 	return sd_event_exit(sd_event_source_get_event(source), fail_with(error, what));
 }
-
-#endif

@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #include "bridge/fail.h"
+#include "bridge/bridge.h"
 #include "bridge/serial.h"
 #include "util/macro.h"
 

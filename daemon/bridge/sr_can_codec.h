@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_SR_CAN_CODEC_H
-#define BRIDGE_SR_CAN_CODEC_H
+#pragma once
 
 #include <linux/can.h>
 #include <stddef.h>
@@ -47,5 +46,3 @@ void sr_can_battery_hear(struct sr_can_battery *battery, const struct can_frame 
 /* To be called every SR_CAN_TICK_MS. Returns how many frames are due. */
 size_t sr_can_battery_tick(struct sr_can_battery *battery, const struct supply_sample *sample,
 			   struct can_frame frames[SR_CAN_MAX_BURST]);
-
-#endif

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_SUPPLY_H
-#define BRIDGE_SUPPLY_H
+#pragma once
 
 #include <limits.h>
 #include <stdbool.h>
@@ -64,5 +63,3 @@ static inline int64_t supply_milli(int64_t micro)
 {
 	return micro < 0 ? SUPPLY_UNKNOWN : (micro + 500) / 1000;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_USOCK_CODEC_H
-#define BRIDGE_USOCK_CODEC_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -74,5 +73,3 @@ void usock_parse(struct usock_parser *parser, const uint8_t *data, size_t len);
 
 /* The line has gone quiet: gives up on an unfinished frame and finds those it had swallowed. */
 void usock_parse_end(struct usock_parser *parser);
-
-#endif

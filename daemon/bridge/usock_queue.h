@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_USOCK_QUEUE_H
-#define BRIDGE_USOCK_QUEUE_H
+#pragma once
 
 #include "bridge/usock_codec.h"
 
@@ -28,5 +27,3 @@ void usock_queue_sample(struct usock_queue *queue, unsigned int slot,
 
 /* Takes the next message, or returns NULL when the chip has been told everything. */
 const struct usock_message *usock_queue_next(struct usock_queue *queue);
-
-#endif

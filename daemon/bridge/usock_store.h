@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-#ifndef BRIDGE_USOCK_STORE_H
-#define BRIDGE_USOCK_STORE_H
+#pragma once
 
 #include "bridge/usock_codec.h"
 #include "redis/redis.h"
@@ -36,5 +35,3 @@ void usock_store_set(struct usock_store *store, const struct usock_field *field,
 
 /* Deletes every field that was set, and announces that. */
 void usock_store_withdraw(struct usock_store *store);
-
-#endif

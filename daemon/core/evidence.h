@@ -3,8 +3,7 @@
  * What the policy remembers of the slots, the vehicle, the motor, the rail and each pack's starts.
  * Each part has a file of its name that keeps it. Times are NEVER where they do not apply.
  */
-#ifndef CORE_EVIDENCE_H
-#define CORE_EVIDENCE_H
+#pragma once
 
 #include "core/inputs.h"
 #include "driver/names.h"
@@ -138,6 +137,7 @@ struct vehicle {
 	uint64_t waiting_since; /* for a battery */
 	uint64_t silent_since;	/* there has been no word from the vehicle */
 
+	bool cut_off; /* Redis is lost, or has not answered when it was asked */
 	enum vehicle_state state;
 	bool told_of_missing_state;
 	bool riding; /* by the state or, without one, by the lease that an earlier daemon left */
@@ -165,6 +165,13 @@ struct motion {
 	uint64_t moved_at;    /* by the motor or a ride; 0 for never */
 	uint64_t loaded_at;   /* likewise */
 	bool was_riding;
+
+	/* These follow from the rest, at each decision. */
+	bool motor_counts; /* it could show a standstill, and so is worth reading */
+	bool motor_quiet;  /* it has just been read, and stands or has never had the power to say */
+	bool motor_frozen; /* no wheel turns at one speed for so long */
+	uint64_t rested_at; /* from then a voltage has recovered, as far as is known now */
+	bool stands;
 };
 
 enum rail_level {
@@ -225,7 +232,8 @@ struct evidence {
 	struct motion motion;
 	struct rail rail;
 	struct history histories[SLOT_COUNT];
-	int heir; /* the pack to which the other is giving way, or NO_SLOT */
+	int heir;	    /* the pack to which the other is giving way, or NO_SLOT */
+	unsigned int needs; /* of the decision in hand */
 };
 
 static inline bool is_disabled(const struct evidence *evidence, unsigned int battery)
@@ -251,29 +259,14 @@ void vehicle_init(struct vehicle *vehicle, const struct settings *settings);
 void vehicle_inherit(struct vehicle *vehicle, const struct slot_view views[SLOT_COUNT]);
 void vehicle_set_inputs(struct vehicle *vehicle, const struct inputs *inputs, uint64_t now);
 void vehicle_update(struct evidence *evidence, struct clock *clock);
-bool vehicle_heard_since(const struct vehicle *vehicle, uint64_t time);
-/* Redis is lost, or has not answered when it was asked. */
-bool vehicle_cut_off(const struct vehicle *vehicle, struct clock *clock);
 
 void motion_set_inputs(struct motion *motion, const struct inputs *inputs, uint64_t now);
-void motion_update(struct evidence *evidence, uint64_t now);
-/* From when a voltage has recovered, as far as is known now. */
-uint64_t motion_rested_at(const struct evidence *evidence, uint64_t now);
-bool motion_stands(const struct evidence *evidence, struct clock *clock);
-/* The motor has just been read, and stands or has never had the power to say. */
-bool motor_is_quiet(const struct motion *motion, uint64_t now);
-/* The motor's controller lives on the rail. No wheel turns at one speed for long. */
-bool motor_is_frozen(const struct motion *motion, uint64_t now);
-/* The motor could show a standstill, and so is worth reading. */
-bool motor_counts(const struct vehicle *vehicle);
+void motion_update(struct evidence *evidence, struct clock *clock);
 
 /* Call this before @vehicle is given the same inputs. */
 void rail_set_inputs(struct rail *rail, const struct vehicle *vehicle, const struct inputs *inputs,
 		     uint64_t now);
-/* Returns what it needs, as NEED_*. */
-unsigned int rail_update(struct evidence *evidence, struct clock *clock);
+void rail_update(struct evidence *evidence, struct clock *clock);
 
 void history_update(struct history *history, const struct slot_view *view,
 		    const struct vehicle *vehicle, struct clock *clock);
-
-#endif

@@ -79,7 +79,7 @@ static const char *why_off(const struct policy *policy, const struct order *orde
 	const struct pack_facts *pack = &policy->facts.packs[order->battery];
 
 	if (order->note)
-		return reason_words(order->note);
+		return reason_text(order->note)->words;
 	if (!pack->has_role)
 		return "it does not have the active role";
 	if (!pack->allowed)
@@ -87,7 +87,7 @@ static const char *why_off(const struct policy *policy, const struct order *orde
 	if (state->request.power && state->request.pack != state->pack)
 		return "the pack that it was meant for has left";
 	if (pack->unfit)
-		return reason_words(pack->unfit);
+		return reason_text(pack->unfit)->words;
 	return "it has not come on, or has not stayed on";
 }
 
@@ -130,15 +130,16 @@ void explain_staying_off(struct policy *policy, unsigned int battery)
 	if (order->request.power || (!policy->facts.packs[battery].allowed && !order->note))
 		*told = REASON_NONE;
 	if (order->request.power || !order->note || order->note == *told ||
-	    reason_level(order->note) == LEVEL_DEBUG)
+	    reason_text(order->note)->level == LEVEL_DEBUG)
 		return;
 
 	*told = order->note;
 	if (*told == REASON_VOLTAGE || *told == REASON_GIVES_WAY)
-		log_slot((int)battery, reason_level(*told),
+		log_slot((int)battery, reason_text(*told)->level,
 			 "Stays off: %s (%" PRIu32 " mV beside %" PRIu32 " mV)",
-			 reason_words(*told), views[battery].state.sample.voltage_mv,
+			 reason_text(*told)->words, views[battery].state.sample.voltage_mv,
 			 views[!battery].state.sample.voltage_mv);
 	else
-		log_slot((int)battery, reason_level(*told), "Stays off: %s", reason_words(*told));
+		log_slot((int)battery, reason_text(*told)->level, "Stays off: %s",
+			 reason_text(*told)->words);
 }

@@ -47,11 +47,11 @@ static void work_out_vehicle(struct facts *facts, const struct evidence *evidenc
 			     struct clock *clock)
 {
 	const struct vehicle *vehicle = &evidence->vehicle;
-	bool cut_off = vehicle_cut_off(vehicle, clock);
 
-	facts->word_is_old = !cut_off && !within(clock->now, vehicle->heard_at, INFORMED_MS);
+	facts->word_is_old =
+		!vehicle->cut_off && !within(clock->now, vehicle->heard_at, INFORMED_MS);
 	if (vehicle->silent_since != NEVER)
-		facts->no_word = cut_off ? REASON_NO_REDIS : REASON_NO_VEHICLE;
+		facts->no_word = vehicle->cut_off ? REASON_NO_REDIS : REASON_NO_VEHICLE;
 	facts->riding = vehicle->riding;
 	facts->setting_off =
 		!strncmp(vehicle->inputs.drive_start_status, "waiting-", strlen("waiting-"));
@@ -63,10 +63,10 @@ static void work_out_vehicle(struct facts *facts, const struct evidence *evidenc
 	facts->may_be_riding =
 		facts->riding || (facts->no_word && !*vehicle->inputs.vehicle_state &&
 				  vehicle->seat != SEAT_OPEN && !facts->abandoned);
-	facts->motor_frozen =
-		facts->rail != RAIL_ON && motor_is_frozen(&evidence->motion, clock->now);
-	facts->rested = elapsed(clock, motion_rested_at(evidence, clock->now), 0);
-	facts->stands = motion_stands(evidence, clock);
+	/* The motor's controller lives on the rail. */
+	facts->motor_frozen = facts->rail != RAIL_ON && evidence->motion.motor_frozen;
+	facts->rested = elapsed(clock, evidence->motion.rested_at, 0);
+	facts->stands = evidence->motion.stands;
 }
 
 static enum reason why_unfit(const struct slot_view *view, uint64_t faults)
@@ -186,7 +186,7 @@ static void work_out_voltage(struct facts *facts, const struct evidence *evidenc
 		      own->state.sample.voltage_mv + limit_mv < other->state.sample.voltage_mv;
 	pack->unconfirmed = !own->confirmed && !own->settling;
 	pack->weighable = own->shows_rest && within(now, own->sample_at, FRESH_MS) &&
-			  own->sample_at >= motion_rested_at(evidence, now);
+			  own->sample_at >= evidence->motion.rested_at;
 }
 
 void facts_work_out(struct facts *facts, const struct evidence *evidence, struct clock *clock)

@@ -55,7 +55,7 @@ void motion_set_inputs(struct motion *motion, const struct inputs *inputs, uint6
 		motion->moved_at = now;
 }
 
-void motion_update(struct evidence *evidence, uint64_t now)
+static void note_movement(struct evidence *evidence, uint64_t now)
 {
 	const struct slot_view *views = evidence->views;
 	struct motion *motion = &evidence->motion;
@@ -72,45 +72,26 @@ void motion_update(struct evidence *evidence, uint64_t now)
 	motion->was_riding = riding;
 }
 
-uint64_t motion_rested_at(const struct evidence *evidence, uint64_t now)
-{
-	const struct motion *motion = &evidence->motion;
-	uint64_t since = motion->moved_at;
-
-	if (evidence->vehicle.riding)
-		since = read_holds(motion, now) ? motion->still_since : NEVER;
-	since = MAX(since, motion->loaded_at);
-	return since && since != NEVER ? since + STANDSTILL_MS : since;
-}
-
-static bool state_is_familiar(const struct vehicle *vehicle)
-{
-	return vehicle->state != VEHICLE_UNKNOWN && vehicle->state != VEHICLE_UNFAMILIAR;
-}
-
-bool motion_stands(const struct evidence *evidence, struct clock *clock)
+void motion_update(struct evidence *evidence, struct clock *clock)
 {
 	const struct vehicle *vehicle = &evidence->vehicle;
+	struct motion *motion = &evidence->motion;
+	bool familiar = vehicle->state != VEHICLE_UNKNOWN && vehicle->state != VEHICLE_UNFAMILIAR;
+	bool loaded = evidence->views[FRONT].may_show_load || evidence->views[REAR].may_show_load;
+	bool holds = read_holds(motion, clock->now);
+	uint64_t since;
 
-	if (!elapsed(clock, motion_rested_at(evidence, clock->now), 0) ||
-	    !state_is_familiar(vehicle) || vehicle_cut_off(vehicle, clock) ||
-	    evidence->views[FRONT].may_show_load || evidence->views[REAR].may_show_load)
-		return false;
-	return !is_powered(&vehicle->inputs) || read_holds(&evidence->motion, clock->now);
-}
+	note_movement(evidence, clock->now);
+	since = motion->moved_at;
+	if (vehicle->riding)
+		since = holds ? motion->still_since : NEVER;
+	since = MAX(since, motion->loaded_at);
+	motion->rested_at = since && since != NEVER ? since + STANDSTILL_MS : since;
 
-bool motor_is_quiet(const struct motion *motion, uint64_t now)
-{
-	return read_holds(motion, now) && motion->motor != MOTOR_TURNS;
-}
-
-bool motor_is_frozen(const struct motion *motion, uint64_t now)
-{
-	return read_holds(motion, now) && motion->motor == MOTOR_TURNS &&
-	       motion->read_at >= motion->same_since + FROZEN_MS;
-}
-
-bool motor_counts(const struct vehicle *vehicle)
-{
-	return is_powered(&vehicle->inputs) && state_is_familiar(vehicle);
+	motion->motor_counts = is_powered(&vehicle->inputs) && familiar;
+	motion->motor_quiet = holds && motion->motor != MOTOR_TURNS;
+	motion->motor_frozen = holds && motion->motor == MOTOR_TURNS &&
+			       motion->read_at >= motion->same_since + FROZEN_MS;
+	motion->stands = elapsed(clock, motion->rested_at, 0) && familiar && !vehicle->cut_off &&
+			 !loaded && (holds || !is_powered(&vehicle->inputs));
 }

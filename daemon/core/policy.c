@@ -65,6 +65,10 @@ void policy_set_inputs(struct policy *policy, const struct inputs *inputs, uint6
 	struct evidence *evidence = &policy->evidence;
 	const struct vehicle before = evidence->vehicle;
 
+	if (!inputs) {
+		evidence->vehicle.heard_at = NEVER;
+		return;
+	}
 	explain_inputs(&before, inputs);
 	motion_set_inputs(&evidence->motion, inputs, now);
 	rail_set_inputs(&evidence->rail, &before, inputs, now);
@@ -77,11 +81,6 @@ void policy_set_inputs(struct policy *policy, const struct inputs *inputs, uint6
 			read_owed(evidence, &before, i) ?: policy->dispatch[i].owed;
 		policy->dispatch[i].retry_at = 0;
 	}
-}
-
-void policy_lose_redis(struct policy *policy)
-{
-	policy->evidence.vehicle.heard_at = NEVER;
 }
 
 /* Faults follow every state, so that one which passes between two decisions is still seen. */
@@ -102,22 +101,19 @@ void policy_set_slot(struct policy *policy, unsigned int battery, const struct s
 	policy->dispatch[battery].repeat_at = 0;
 }
 
-/* Brings the evidence up to date. Returns what that needs. */
-static unsigned int learn(struct evidence *evidence, struct clock *clock)
+static void update_evidence(struct evidence *evidence, struct clock *clock)
 {
 	struct vehicle *vehicle = &evidence->vehicle;
 	bool was_open = vehicle->seat == SEAT_OPEN;
-	unsigned int needs;
 
 	vehicle_update(evidence, clock);
-	motion_update(evidence, clock->now);
-	needs = rail_update(evidence, clock);
+	motion_update(evidence, clock);
+	rail_update(evidence, clock);
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		history_update(&evidence->histories[i], &evidence->views[i], vehicle, clock);
 		if (was_open && vehicle->seat == SEAT_CLOSED)
 			evidence->histories[i].failure = (struct failure){};
 	}
-	return needs;
 }
 
 /* The rider waits for power, in a ride or just before. A pack may be better than it last looked. */
@@ -145,7 +141,8 @@ static void meet_needs(struct policy *policy, unsigned int needs, struct clock *
 	uint64_t motor_at = policy->evidence.motion.read_at;
 	const struct facts *facts = &policy->facts;
 
-	policy->watches_motor = (needs & NEED_MOTOR) && !facts->no_word && motor_counts(vehicle);
+	policy->watches_motor =
+		(needs & NEED_MOTOR) && !facts->no_word && policy->evidence.motion.motor_counts;
 	if ((needs & NEED_WORD) ||
 	    (policy->watches_motor &&
 	     (motor_at == NEVER || elapsed(clock, motor_at, MOTOR_READ_MS)))) {
@@ -173,27 +170,26 @@ static void meet_needs(struct policy *policy, unsigned int needs, struct clock *
 static void decide(struct policy *policy, struct clock *clock)
 {
 	struct evidence *evidence = &policy->evidence;
-	unsigned int needs;
 
 	if (!policy->has_decided)
 		vehicle_inherit(&evidence->vehicle, evidence->views);
 	policy->has_decided = true;
 
-	needs = learn(evidence, clock);
+	evidence->needs = 0;
+	update_evidence(evidence, clock);
 	facts_work_out(&policy->facts, evidence, clock);
-	needs |= policy->facts.needs;
 
 	evidence->heir = NO_SLOT;
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
 		struct verdict verdict = rules_decide(&policy->facts, i);
 
 		request_by_verdict(policy, i, &verdict, clock);
-		needs |= verdict.needs;
+		evidence->needs |= verdict.needs;
 		/* A pack that can be read again is ranked afresh, so an unreadable one has no heir. */
 		if (verdict.reason == REASON_GIVES_WAY || verdict.reason == REASON_AILING)
 			evidence->heir = !i;
 	}
-	meet_needs(policy, needs, clock);
+	meet_needs(policy, evidence->needs | policy->facts.needs, clock);
 }
 
 /* Each slot's verdict assumes that the other stays as it is, so each order needs a new decision. */

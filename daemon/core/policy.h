@@ -6,8 +6,7 @@
  * Tell the policy what has happened. Then, and again at its deadline, send each order that it has,
  * fetch what it wants, and publish the fault events and what is shown.
  */
-#ifndef CORE_POLICY_H
-#define CORE_POLICY_H
+#pragma once
 
 #include "core/rules.h"
 #include "util/text.h"
@@ -19,10 +18,10 @@ struct order {
 	struct slot_request request;
 	uint32_t note; /* a reason, or beside a request for power the doubts */
 	enum {
-		START_NONE,
+		START_NONE, /* a request for power is then a renewal */
 		START_ALONE,
-		START_BESIDE
-	} start; /* with none, it may be a renewal */
+		START_BESIDE,
+	} start;
 };
 
 /* What is wanted of one slot, and how far the driver has been told. */
@@ -88,10 +87,8 @@ struct policy {
 
 void policy_init(struct policy *policy, const struct config *config, uint64_t now);
 
-/* Pass all that one read of Redis brought at once, so that no half of it is acted on. */
+/* Pass all that one read of Redis brought at once, or NULL when Redis is lost. */
 void policy_set_inputs(struct policy *policy, const struct inputs *inputs, uint64_t now);
-/* The inputs that were set last are no longer kept up to date. */
-void policy_lose_redis(struct policy *policy);
 /* States must come in order. A NULL @state says that the slot has gone. */
 void policy_set_slot(struct policy *policy, unsigned int battery, const struct slot_state *state,
 		     uint64_t now);
@@ -140,5 +137,3 @@ void explain_inputs(const struct vehicle *vehicle, const struct inputs *inputs);
 void explain_state(struct policy *policy, unsigned int battery, const struct slot_state *state);
 void explain_order(const struct policy *policy, const struct order *order);
 void explain_staying_off(struct policy *policy, unsigned int battery);
-
-#endif

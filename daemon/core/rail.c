@@ -37,15 +37,18 @@ void rail_set_inputs(struct rail *rail, const struct vehicle *vehicle, const str
 }
 
 /* Once a pack is written off, a rail that the other brings on again says nothing of it. */
-static void follow_lost_pack(const struct rail *rail, struct slot_view *view, bool other_live,
-			     bool cut_off, struct clock *clock)
+static void follow_lost_pack(struct evidence *evidence, unsigned int battery, struct clock *clock)
 {
+	const struct slot_view *other = &evidence->views[!battery];
+	bool other_live = other->granted || (other->driver_says_live && !other->lost);
+	struct slot_view *view = &evidence->views[battery];
+	const struct rail *rail = &evidence->rail;
 	bool lost = view->lost;
 
 	view->rail_stays_on =
 		lost && rail->level == RAIL_ON && !elapsed(clock, view->on_at, LATEST_OFF_MS);
 	view->rail_fell = lost && rail->level == RAIL_OFF && rail->changed_at >= view->live_at &&
-			  !cut_off && !rail->may_have_risen &&
+			  !evidence->vehicle.cut_off && !rail->may_have_risen &&
 			  elapsed(clock, rail->changed_at, STAYS_OFF_MS);
 
 	if (!lost || view->granted || (rail->rose && !other_live))
@@ -55,17 +58,23 @@ static void follow_lost_pack(const struct rail *rail, struct slot_view *view, bo
 		view->written_off = true;
 }
 
-/* A rail that stays on with no pack to feed it is not believed until it changes again. */
-static unsigned int doubt_the_sensor(struct rail *rail, const struct vehicle *vehicle, bool fed,
-				     struct clock *clock)
+static bool heard_since(const struct vehicle *vehicle, uint64_t time)
 {
+	return vehicle->heard_at != NEVER && vehicle->heard_at >= time;
+}
+
+/* A rail that stays on with no pack to feed it is not believed until it changes again. */
+static void doubt_the_sensor(struct evidence *evidence, bool fed, struct clock *clock)
+{
+	struct rail *rail = &evidence->rail;
+
 	track_since(&rail->unfed_since, rail->level == RAIL_ON && !fed, clock->now);
 	if (!elapsed(clock, rail->unfed_since, RAIL_FALL_MS))
-		return 0;
-	if (!vehicle_heard_since(vehicle, rail->unfed_since + RAIL_FALL_MS))
-		return NEED_WORD;
-	rail->level = RAIL_UNKNOWN;
-	return 0;
+		return;
+	if (heard_since(&evidence->vehicle, rail->unfed_since + RAIL_FALL_MS))
+		rail->level = RAIL_UNKNOWN;
+	else
+		evidence->needs |= NEED_WORD;
 }
 
 static bool rear_gives_nothing(const struct rail *rail, const struct slot_view *rear)
@@ -75,81 +84,77 @@ static bool rear_gives_nothing(const struct rail *rail, const struct slot_view *
 	       !(rear->state.sample.flags & UNU_BATTERY_SAMPLE_DOUBTS);
 }
 
-static unsigned int test_the_rear(struct evidence *evidence, struct clock *clock)
+/* The pack and the rail must both be read again after the time that the rail had to rise. */
+static void conclude_no_wiring(struct evidence *evidence, uint64_t due)
 {
-	const struct slot_view *rear = &evidence->views[REAR];
+	if (evidence->views[REAR].sample_at < due) {
+		evidence->needs |= NEED_FRAME(REAR);
+	} else if (!heard_since(&evidence->vehicle, due)) {
+		evidence->needs |= NEED_WORD;
+	} else {
+		evidence->rail.rear = WIRING_NONE;
+		log_slot(REAR, LEVEL_WARNING,
+			 "The rear pack feeds nothing: the rail stays off while it runs alone");
+	}
+}
+
+static void test_the_rear(struct evidence *evidence, struct clock *clock)
+{
 	const struct vehicle *vehicle = &evidence->vehicle;
 	struct rail *rail = &evidence->rail;
 	bool suspect = rail->rear != WIRING_NONE && rail->rear != WIRING_BY_LOAD &&
-		       rear_gives_nothing(rail, rear) && !vehicle_cut_off(vehicle, clock);
+		       rear_gives_nothing(rail, &evidence->views[REAR]) && !vehicle->cut_off;
 	/* A sensor that has never changed may be stuck, and is not enough to cut a pack in a ride. */
 	bool doubtful = vehicle->riding && rail->level == RAIL_UNKNOWN;
-	unsigned int needs = suspect && doubtful ? NEED_MOTOR : 0;
-	uint64_t due;
 
-	track_since(&rail->rear_idle_since,
-		    suspect && (!doubtful || motor_is_quiet(&evidence->motion, clock->now)),
+	track_since(&rail->rear_idle_since, suspect && (!doubtful || evidence->motion.motor_quiet),
 		    clock->now);
-	if (!elapsed(clock, rail->rear_idle_since, RISE_MS))
-		return needs;
-
-	due = rail->rear_idle_since + RISE_MS;
-	if (rear->sample_at < due)
-		return needs | NEED_FRAME(REAR);
-	if (!vehicle_heard_since(vehicle, due))
-		return needs | NEED_WORD;
-	rail->rear = WIRING_NONE;
-	log_slot(REAR, LEVEL_WARNING,
-		 "The rear pack feeds nothing: the rail stays off while it runs alone");
-	return 0;
+	if (elapsed(clock, rail->rear_idle_since, RISE_MS))
+		conclude_no_wiring(evidence, rail->rear_idle_since + RISE_MS);
+	if (suspect && doubtful && rail->rear != WIRING_NONE)
+		evidence->needs |= NEED_MOTOR;
 }
 
-static unsigned int prove_the_rear(struct evidence *evidence, struct clock *clock)
+static void prove_the_rear(struct evidence *evidence, struct clock *clock)
 {
 	const struct slot_view *rear = &evidence->views[REAR];
 	struct rail *rail = &evidence->rail;
 	bool was_wired = rail->rear >= WIRING_BY_RAIL;
 	bool rose_for_it = rail->rose && rail->changed_at >= rail->rear_alone_since;
+
 	/* A turning motor could raise the rail too, so it is watched while that is awaited. */
-	bool awaited = rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF && !was_wired &&
-		       !evidence->vehicle.riding &&
-		       !elapsed(clock, rail->rear_alone_since, START_MS);
+	if (rail->rear_alone_since != NEVER && rail->sensor == RAIL_OFF && !was_wired &&
+	    !evidence->vehicle.riding && !elapsed(clock, rail->rear_alone_since, START_MS))
+		evidence->needs |= NEED_MOTOR;
 
 	if (rear->reads_active && rear->shows_load)
 		rail->rear = WIRING_BY_LOAD;
-	else if (rose_for_it && motion_stands(evidence, clock))
+	else if (rose_for_it && evidence->motion.stands)
 		rail->rear = MAX(rail->rear, WIRING_BY_RAIL);
 	else if (rose_for_it && rail->rear == WIRING_NONE)
 		rail->rear = WIRING_TRIED;
 	if (rail->rear >= WIRING_BY_RAIL && !was_wired)
 		log_slot(REAR, LEVEL_INFO, "The rear slot is wired");
-	return awaited ? NEED_MOTOR : 0;
 }
 
-unsigned int rail_update(struct evidence *evidence, struct clock *clock)
+void rail_update(struct evidence *evidence, struct clock *clock)
 {
-	bool cut_off = vehicle_cut_off(&evidence->vehicle, clock);
-	struct slot_view *views = evidence->views;
+	const struct slot_view *views = evidence->views;
 	struct rail *rail = &evidence->rail;
 	bool live[SLOT_COUNT];
-	unsigned int needs;
 
 	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		bool other_live =
-			views[!i].granted || (views[!i].driver_says_live && !views[!i].lost);
-
-		follow_lost_pack(rail, &views[i], other_live, cut_off, clock);
+		follow_lost_pack(evidence, i, clock);
 		live[i] = view_may_be_live(&views[i], has_active_role(evidence, i), clock);
 	}
 
-	needs = doubt_the_sensor(rail, &evidence->vehicle, live[FRONT] || live[REAR], clock);
+	doubt_the_sensor(evidence, live[FRONT] || live[REAR], clock);
 	track_since(&rail->rear_alone_since, live[REAR] && !live[FRONT], clock->now);
-	needs |= prove_the_rear(evidence, clock);
-	needs |= test_the_rear(evidence, clock);
+	prove_the_rear(evidence, clock);
+	test_the_rear(evidence, clock);
 	rail->rose = false;
 
 	if (evidence->heir == (int)REAR && rail->rear == WIRING_UNKNOWN &&
 	    (rail->level == RAIL_UNKNOWN || views[REAR].granted))
 		rail->rear = WIRING_TRIED;
-	return needs;
 }

@@ -3,8 +3,7 @@
  * Whether a pack is to be on. The facts are all that the rules may know, and each is worked out in
  * one place from the evidence. docs/behaviour.md explains both under the same names.
  */
-#ifndef CORE_RULES_H
-#define CORE_RULES_H
+#pragma once
 
 #include "core/evidence.h"
 
@@ -88,5 +87,3 @@ struct verdict {
 
 void facts_work_out(struct facts *facts, const struct evidence *evidence, struct clock *clock);
 struct verdict rules_decide(const struct facts *facts, unsigned int battery);
-
-#endif

@@ -191,18 +191,10 @@ void vehicle_update(struct evidence *evidence, struct clock *clock)
 	follow_aux_battery(vehicle, clock);
 
 	track_since(&vehicle->riding_since, vehicle->riding, clock->now);
+	vehicle->cut_off =
+		vehicle->heard_at == NEVER || elapsed(clock, vehicle->asked_at, REDIS_ANSWER_MS);
 	track_since(&vehicle->silent_since,
-		    vehicle_cut_off(vehicle, clock) || vehicle->state == VEHICLE_UNKNOWN ||
+		    vehicle->cut_off || vehicle->state == VEHICLE_UNKNOWN ||
 			    vehicle->latch == SEAT_UNKNOWN,
 		    clock->now);
-}
-
-bool vehicle_heard_since(const struct vehicle *vehicle, uint64_t time)
-{
-	return vehicle->heard_at != NEVER && vehicle->heard_at >= time;
-}
-
-bool vehicle_cut_off(const struct vehicle *vehicle, struct clock *clock)
-{
-	return vehicle->heard_at == NEVER || elapsed(clock, vehicle->asked_at, REDIS_ANSWER_MS);
 }

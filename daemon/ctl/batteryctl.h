@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What batteryctl's files share. All lines that it prints for people fit 80 columns. */
-#ifndef CTL_BATTERYCTL_H
-#define CTL_BATTERYCTL_H
+#pragma once
 
 #include <stdio.h>
 #include <time.h>
@@ -184,5 +183,3 @@ void write_report(FILE *file, bool masked);
 
 /* Writes a report to @path, which may be "-" or NULL, and returns the exit status. */
 int save_report(const char *path, bool masked);
-
-#endif

@@ -165,7 +165,7 @@ static void describe_trouble(struct description *d, const struct shown_slot *vie
 			 or_unknown(drop_words(state->dropped), state->dropped));
 	if (has_off_reason(state))
 		add_line(d, "Off because", YELLOW, "%s",
-			 or_unknown(reason_words(state->note), state->note));
+			 or_unknown(reason_text(state->note)->words, state->note));
 	if (view->reason_is_orphaned)
 		add_line(d, "Daemon", YELLOW, "not running, so the reason may no longer hold");
 
@@ -260,8 +260,9 @@ void slot_json(struct json *json, const struct shown_slot *view)
 	pack_json(json, state);
 	faults_json(json, view->bound ? fault_conditions(state) : 0);
 	if (json_open_if(json, "reason", has_off_reason(state))) {
-		json_string(json, "name", reason_name(state->note) ?: "unknown");
-		json_string(json, "words", or_unknown(reason_words(state->note), state->note));
+		json_string(json, "name", reason_text(state->note)->name ?: "unknown");
+		json_string(json, "words",
+			    or_unknown(reason_text(state->note)->words, state->note));
 		json_close(json, '}');
 	}
 	json_string(json, "dropped", TERM(drops, state->dropped).name);

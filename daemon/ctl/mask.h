@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Keeps all that identifies a pack or a card out of a report. Each struct starts as zeros. */
-#ifndef CTL_MASK_H
-#define CTL_MASK_H
+#pragma once
 
 #include "ctl/nci_text.h"
 #include "util/text.h"
@@ -42,5 +41,3 @@ struct trace_mask {
 /* Returns a bit for each byte of @packet that may be shown. */
 uint64_t mask_packet(struct trace_mask *mask, struct aliases *aliases,
 		     const struct slot_packet *packet);
-
-#endif

@@ -402,3 +402,10 @@ const char *nci_text(struct nci_context *context, const struct slot_packet *pack
 		text_add(&c.text, " (of %u bytes)", header[2]);
 	return text;
 }
+
+void text_add_hex(struct text *text, const uint8_t *bytes, size_t len, size_t group,
+		  const char *separator)
+{
+	for (size_t i = 0; i < len; i++)
+		text_add(text, "%s%02x", i && i % group == 0 ? separator : "", bytes[i]);
+}

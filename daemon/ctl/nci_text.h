@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Decodes traced NCI packets into text. */
-#ifndef CTL_NCI_TEXT_H
-#define CTL_NCI_TEXT_H
+#pragma once
 
 #include "driver/slot_state.h"
+#include "util/text.h"
 
 #define NCI_TEXT_MAX   320
 #define NCI_HEADER_LEN 3
@@ -67,4 +67,6 @@ struct nci_context {
 const char *nci_text(struct nci_context *context, const struct slot_packet *packet,
 		     char text[static NCI_TEXT_MAX]);
 
-#endif
+/* Adds two hex digits a byte, with @separator between groups of @group bytes. */
+void text_add_hex(struct text *text, const uint8_t *bytes, size_t len, size_t group,
+		  const char *separator);

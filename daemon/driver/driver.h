@@ -3,8 +3,7 @@
  * The connection to the driver. It waits for the module, follows its reloads and repairs lost
  * events. Nothing here blocks. A failure is a negative errno, and driver_error() its cause.
  */
-#ifndef DRIVER_DRIVER_H
-#define DRIVER_DRIVER_H
+#pragma once
 
 #include <systemd/sd-event.h>
 
@@ -58,5 +57,3 @@ int driver_send(struct driver *driver, uint8_t command, unsigned int slot,
 
 /* Hands the packets that the driver has kept to the packet handler, in order of time. */
 int driver_get_trace(struct driver *driver);
-
-#endif

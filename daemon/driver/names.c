@@ -52,11 +52,7 @@ uint64_t fault_conditions(const struct slot_state *state)
 	return codes;
 }
 
-static const struct {
-	const char *name;
-	enum log_level level;
-	const char *words;
-} reasons[REASON_COUNT] = {
+static const struct reason_text reasons[REASON_COUNT] = {
 	[REASON_NEVER_READ] = { "never-read", LEVEL_WARNING, "it could not be read yet" },
 	[REASON_DRAINED] = { "drained", LEVEL_INFO, "it is drained and needs charging" },
 	[REASON_FUSE] = { "fuse", LEVEL_WARNING, "it has overheated and fired its fuse" },
@@ -97,19 +93,9 @@ static const struct {
 				   "its slot is not wired, so it is only a spare" },
 };
 
-const char *reason_name(uint32_t reason)
+const struct reason_text *reason_text(uint32_t reason)
 {
-	return reason < REASON_COUNT ? reasons[reason].name : NULL;
-}
-
-const char *reason_words(uint32_t reason)
-{
-	return reason < REASON_COUNT ? reasons[reason].words : NULL;
-}
-
-enum log_level reason_level(enum reason reason)
-{
-	return reasons[reason].level;
+	return &reasons[reason < REASON_COUNT ? reason : REASON_NONE];
 }
 
 const char *drop_words(uint32_t dropped)

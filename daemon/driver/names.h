@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The codes and names that the daemon and batteryctl must agree on. Other services match on them. */
-#ifndef DRIVER_NAMES_H
-#define DRIVER_NAMES_H
+#pragma once
 
 #include "driver/slot_state.h"
 #include "util/log.h"
@@ -65,12 +64,14 @@ enum reason {
 	REASON_COUNT
 };
 
-/* A word for programs, and words for people. NULL for none, or for a number that is no reason. */
-const char *reason_name(uint32_t reason);
-const char *reason_words(uint32_t reason);
+/* The texts are NULL for none, or for a number that is no reason. */
+struct reason_text {
+	const char *name;     /* for programs */
+	enum log_level level; /* LEVEL_DEBUG if it passes by itself within seconds */
+	const char *words;    /* for people */
+};
 
-/* LEVEL_DEBUG for those that pass by themselves within seconds, and are not logged. */
-enum log_level reason_level(enum reason reason);
+const struct reason_text *reason_text(uint32_t reason);
 
 /* Why the driver dropped a request, in words for people. NULL as above. */
 const char *drop_words(uint32_t dropped);
@@ -80,5 +81,3 @@ const char *pack_state_name(uint32_t state);
 
 /* "cold", "hot", "ideal" or "unknown". */
 const char *temperature_state(const struct slot_sample *sample);
-
-#endif

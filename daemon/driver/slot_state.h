@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The driver's messages as plain data. unu_battery.h explains each value. */
-#ifndef DRIVER_SLOT_STATE_H
-#define DRIVER_SLOT_STATE_H
+#pragma once
 
 #include <linux/netlink.h>
 #include <stdbool.h>
@@ -118,5 +117,3 @@ struct driver_message {
 /* Returns 0, the error of a refusal, or -EBADMSG; an error has a @cause. It does no I/O. */
 int driver_decode(struct nlmsghdr *header, uint64_t now_ms, struct driver_message *message,
 		  char *cause);
-
-#endif

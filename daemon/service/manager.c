@@ -148,10 +148,7 @@ static void on_inputs(const struct inputs *inputs, void *userdata)
 {
 	struct manager *m = userdata;
 
-	if (inputs)
-		policy_set_inputs(&m->policy, inputs, clock_now_ms());
-	else
-		policy_lose_redis(&m->policy);
+	policy_set_inputs(&m->policy, inputs, clock_now_ms());
 	act(m);
 }
 

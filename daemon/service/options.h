@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The command line has the syntax of Go's flag package, as the Go service's had. */
-#ifndef SERVICE_OPTIONS_H
-#define SERVICE_OPTIONS_H
+#pragma once
 
 #include "core/inputs.h"
 #include "driver/slot_state.h"
@@ -24,5 +23,3 @@ extern const char options_usage[];
 
 /* Returns 0, or -EINVAL with the cause in @options->error. The result points into @argv. */
 int options_parse(struct options *options, int argc, char *const *argv);
-
-#endif

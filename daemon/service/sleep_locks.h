@@ -3,8 +3,7 @@
  * A delay lock of logind and a connection to the scooter's power manager keep the board awake while
  * a pack is switched. Either peer may be absent or may hang, so nothing waits for them.
  */
-#ifndef SERVICE_SLEEP_LOCKS_H
-#define SERVICE_SLEEP_LOCKS_H
+#pragma once
 
 #include <systemd/sd-bus.h>
 
@@ -23,5 +22,3 @@ int sleep_locks_init(struct sleep_locks *locks, sd_event *event, const char *inh
 /* Holds both until they are released, or for 10 s from the last call. */
 void sleep_locks_hold(struct sleep_locks *locks);
 void sleep_locks_release(struct sleep_locks *locks);
-
-#endif

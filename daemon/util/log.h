@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The log goes to the journal if standard error leads there, and otherwise to standard error. */
-#ifndef UTIL_LOG_H
-#define UTIL_LOG_H
+#pragma once
 
 #include "util/macro.h"
 
@@ -32,5 +31,3 @@ void log_write(int slot, enum log_level level, const char *text);
 #define log_warning(...) log_slot(NO_SLOT, LEVEL_WARNING, __VA_ARGS__)
 #define log_info(...)	 log_slot(NO_SLOT, LEVEL_INFO, __VA_ARGS__)
 #define log_debug(...)	 log_slot(NO_SLOT, LEVEL_DEBUG, __VA_ARGS__)
-
-#endif

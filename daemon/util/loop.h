@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The event loop and its timers. Times are on CLOCK_BOOTTIME, which runs on in a suspend. */
-#ifndef UTIL_LOOP_H
-#define UTIL_LOOP_H
+#pragma once
 
 #include <systemd/sd-event.h>
 
@@ -19,5 +18,3 @@ void timer_at(sd_event_source *timer, uint64_t deadline_ms);
 
 #define timer_after(timer, delay_ms) timer_at(timer, clock_now_ms() + (delay_ms))
 #define timer_stop(timer)	     timer_at(timer, NEVER)
-
-#endif

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Small helpers, spelled as in the kernel. */
-#ifndef UTIL_MACRO_H
-#define UTIL_MACRO_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -29,14 +28,3 @@ static inline void closep(int *fd)
 		close(*fd);
 	*fd = -1;
 }
-
-/* Takes a descriptor out of a variable that would close it. */
-static inline int take_fd(int *fd)
-{
-	int taken = *fd;
-
-	*fd = -1;
-	return taken;
-}
-
-#endif

@@ -69,10 +69,3 @@ void text_add(struct text *text, const char *format, ...)
 	va_end(args);
 	text->len += strlen(text->data + text->len);
 }
-
-void text_add_hex(struct text *text, const uint8_t *bytes, size_t len, size_t group,
-		  const char *separator)
-{
-	for (size_t i = 0; i < len; i++)
-		text_add(text, "%s%02x", i && i % group == 0 ? separator : "", bytes[i]);
-}

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Text is parsed strictly, made printable, and built piece by piece. */
-#ifndef UTIL_TEXT_H
-#define UTIL_TEXT_H
+#pragma once
 
 #include <string.h>
 
@@ -29,9 +28,3 @@ struct text {
 
 struct text text_start(char *buffer, size_t size);
 void text_add(struct text *text, const char *format, ...) PRINTF_LIKE(2, 3);
-
-/* Adds two hex digits a byte, with @separator between groups of @group bytes. */
-void text_add_hex(struct text *text, const uint8_t *bytes, size_t len, size_t group,
-		  const char *separator);
-
-#endif

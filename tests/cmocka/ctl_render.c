@@ -290,14 +290,14 @@ static void test_each_reason_is_told_whole(void **unused)
 
 	slot.state.request.power = false;
 	for (slot.state.note = 1; slot.state.note < REASON_COUNT; slot.state.note++) {
-		const char *words = reason_words(slot.state.note);
+		const char *words = reason_text(slot.state.note)->words;
 
 		render_every_way(&slot);
 		snprintf(expected, sizeof(expected), "\n  Off because   %s\n", words);
 		assert_printed_has(expected);
 		snprintf(expected, sizeof(expected),
 			 "\"reason\":{\"name\":\"%s\",\"words\":\"%s\"}",
-			 reason_name(slot.state.note), words);
+			 reason_text(slot.state.note)->name, words);
 		assert_printed_has(expected);
 	}
 	assert_printed_has("12:00:00.034 0 Off because it is drained and needs charging\n");

@@ -247,7 +247,7 @@ static void read_inputs(void)
 	if (world->redis == REDIS_LOST || service->connection_broke ||
 	    service->gives_up_at <= world->now) {
 		service->connection_broke = false;
-		policy_lose_redis(&service->policy);
+		policy_set_inputs(&service->policy, NULL, world->now);
 		act();
 	}
 	if (world->redis == REDIS_FROZEN && service->gives_up_at > world->now)

@@ -295,7 +295,7 @@ void bench_start_wired(const char *state, unsigned int slot0, unsigned int slot1
 
 void bench_lose_redis(void)
 {
-	policy_lose_redis(&bench.policy);
+	policy_set_inputs(&bench.policy, NULL, bench.now);
 	decide();
 }
 
