@@ -100,7 +100,7 @@ without_one_wiring_test_of_the_rear_slot() {
 	breaks $RULES '|| can_be_tried' '|| false' 'much the fuller pack, and stays off'
 	breaks $RULES '&& facts->rail == RAIL_ON;' ';' 'for a pack that feeds nothing'
 	breaks $RULES 'return off(REASON_RAIL)' 'return no_objection' 'a rail that cannot show'
-	breaks $POLICY/rail.c 'evidence->heir == (int)REAR' false 'promise 4'
+	breaks $POLICY/rail.c $'rear = WIRING_TRIED;\n}' 'level = RAIL_ON; }' 'promise 4'
 }
 
 without_what_runs_stays_on() {
