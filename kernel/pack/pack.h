@@ -64,7 +64,7 @@ static inline bool unu_pack_flagged(const struct unu_pack *pack, u32 sample_flag
 	return pack->sampler.sample.flags & sample_flag;
 }
 
-/* Rule 1, as of the last unu_pack_expire(). */
+/* Rule A, as of the last unu_pack_expire(). */
 static inline bool unu_pack_may_be_live(const struct unu_pack *pack)
 {
 	return pack->live_until;
@@ -76,7 +76,7 @@ static inline ktime_t unu_pack_last_on(const struct unu_pack *pack)
 	return pack->on_shows_at ? ktime_sub_ms(pack->on_shows_at, UNU_STATE_DELAY_MS) : 0;
 }
 
-/* Rule 4: INSERTED has switched a pack off in the middle of a ride. */
+/* Rule D: INSERTED has switched a pack off in the middle of a ride. */
 static inline bool unu_pack_may_get_inserted(const struct unu_pack *pack)
 {
 	return !unu_pack_may_be_live(pack);

@@ -65,7 +65,7 @@ static bool seems_to_have_stopped(const struct unu_pack *pack)
 	return pack->seen_active && unu_state_is_off(pack->sampler.sample.frame.state);
 }
 
-/* Rule 3: a renewal never starts a pack. Returns why the request must be dropped, if it must. */
+/* Rule C: a renewal never starts a pack. Returns why the request must be dropped, if it must. */
 enum unu_battery_drop unu_request_never_restarts(const struct unu_request *request,
 						 const struct unu_pack *pack, bool on_is_next,
 						 ktime_t now)
@@ -86,7 +86,7 @@ enum unu_battery_drop unu_request_never_restarts(const struct unu_request *reque
 									UNU_BATTERY_DROP_UNSURE;
 }
 
-/* Rule 5: a request is short or long. */
+/* Rule E: a request is short or long. */
 ktime_t unu_request_lease_ends(const struct unu_request *request, ktime_t now)
 {
 	if (!request->power)

@@ -103,7 +103,7 @@ static void keep_beating(struct unu_sequencer *seq, const struct unu_pack *pack,
 		go(seq, UNU_STEP_BEAT_CLOSED, now);
 }
 
-/* Rules 3 and 4, where they bear on the next command. */
+/* Rules C and D, where they bear on the next command. */
 static void guard_command(struct unu_sequencer *seq, const struct unu_pack *pack, ktime_t now)
 {
 	/* One that failed is not repeated: it may be what brings the reader down. */

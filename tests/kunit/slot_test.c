@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Rules 2 to 5 as a slot plays them, with each time met from both sides. */
+/* Rules B to E as a slot plays them, with each time met from both sides. */
 
 #include "bench.h"
 
