@@ -63,6 +63,16 @@ static bool is_news(const struct unu_status *old, const struct unu_status *new)
 	       (old->on_at != new->on_at && !new->request.power);
 }
 
+/* Whether all the news is another frame from a pack that is in the same state. */
+bool unu_status_is_routine(struct unu_slot *slot)
+{
+	struct unu_status status = status_of(slot);
+
+	status.sample.read_at = slot->status.sample.read_at;
+	return !is_news(&slot->status, &status) &&
+	       status.sample.frame.state == slot->status.sample.frame.state;
+}
+
 void unu_status_init(struct unu_slot *slot)
 {
 	slot->status = status_of(slot);

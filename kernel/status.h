@@ -28,6 +28,7 @@ struct unu_status {
 
 u64 unu_status_next_generation(void);
 void unu_status_init(struct unu_slot *slot);
+bool unu_status_is_routine(struct unu_slot *slot);
 void unu_status_publish(struct unu_slot *slot, bool hurry);
 
 #endif
