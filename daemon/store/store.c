@@ -136,14 +136,15 @@ static void test_subscription(struct store *store, uint64_t now)
 void store_exchange(struct store *store)
 {
 	uint64_t now = clock_now_ms();
-	uint64_t read_by = store->read_at + MIN(store->read_within_ms,
-						store->listening ? IDLE_READ_MS : DEAF_READ_MS);
+	uint64_t pause_ms = MIN(store->read_within_ms, store->listening ? IDLE_READ_MS : DEAF_READ_MS);
+	uint64_t read_by = store->read_at + pause_ms;
 	uint64_t repair_at = store->repair_due ? store->next_repair_ms : NEVER;
 	bool news = store->oldest < store->next || store->batteries[0].unwritten ||
 		    store->batteries[1].unwritten;
 	bool can_write = store->online && store->introduced;
 	bool writes = news && can_write && !store->unwritable;
-	bool unasked = writes || store->read_due || now >= MIN(read_by, repair_at);
+	/* A read that is nearly due shares this wake-up. */
+	bool unasked = writes || store->read_due || now >= MIN(read_by - pause_ms / 3, repair_at);
 
 	if (!redis_is_up(store->commands) || store->reading || store->writing)
 		return;
