@@ -2,7 +2,8 @@
 /*
  * This connection to Redis comes back by itself, never logs, and sets no timer while it is idle.
  * An open socket is no proof of a server, so it is up only once Redis has answered, and is given
- * up when a command has had no answer for 5 s. The program must ignore SIGPIPE.
+ * up when a command has had no answer for 5 s. A reply of over 8 kB can end it too, so that no
+ * writer makes the program grow. The program must ignore SIGPIPE.
  */
 #ifndef REDIS_REDIS_H
 #define REDIS_REDIS_H
@@ -27,7 +28,7 @@ typedef void (*redis_reply_fn)(const redisReply *reply, void *userdata);
 
 /* The event loop calls these, and they must not free the connection. */
 struct redis_handlers {
-	/* When Redis closes an idle client, @up comes again with no @down before it. */
+	/* After an idle time-out or a long reply, @up comes again with no @down before it. */
 	void (*up)(void *userdata);
 	/* This follows each failed attempt. If @refused, @cause is Redis's own answer. */
 	void (*down)(const char *cause, bool refused, void *userdata);

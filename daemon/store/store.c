@@ -34,17 +34,18 @@ static void set_listening(struct store *store, const char *problem)
 	store->listening = !problem;
 }
 
-static void take_announcement(struct store *store, const char *channel, const redisReply *name)
+static void take_announcement(struct store *store, const char *channel, const redisReply *text)
 {
+	const char *name = text->str && strlen(text->str) == text->len ? text->str : "";
+
 	store->heard = true;
 	store->repair_due |= !strcmp(channel, INVALIDATIONS);
-	for (enum input i = 0; name->str && strlen(name->str) == name->len && i < INPUT_MOTOR;
-	     i++) {
-		if (!strcmp(channel, input_fields[i].hash) &&
-		    !strcmp(name->str, input_fields[i].name)) {
-			store->announced |= BIT(i);
-			store->drive_starts += i == INPUT_DRIVE_START;
-		}
+	for (enum input i = 0; i < INPUT_MOTOR; i++) {
+		if (strcmp(channel, input_fields[i].hash) != 0 ||
+		    strcmp(name, input_fields[i].name) != 0)
+			continue;
+		store->announced |= BIT(i);
+		store->drive_starts += i == INPUT_DRIVE_START;
 	}
 }
 
@@ -62,7 +63,7 @@ static void on_message(const redisReply *reply, void *userdata)
 	} else if (reply->element[2]->integer == CHANNEL_COUNT) {
 		/* Whatever changed before now was not heard. */
 		set_listening(store, NULL);
-		store->failed_subscriptions = 0;
+		store->subscription_failed = false;
 		store->heard = store->repair_due = true;
 		store->next_repair_ms = 0;
 	}
@@ -91,8 +92,9 @@ static void on_subscription_down(const char *cause, bool refused, void *userdata
 	struct store *store = userdata;
 
 	store->listening = false;
-	if (store->failed_subscriptions++)
+	if (store->subscription_failed)
 		set_listening(store, cause);
+	store->subscription_failed = true;
 	store_exchange(store);
 }
 
@@ -109,8 +111,8 @@ void store_take_inputs(struct store *store, const struct inputs *inputs)
 	store->online = inputs;
 	if (!inputs) {
 		store->subscription = redis_free(store->subscription);
-		store->listening = false;
-		store->failed_subscriptions = store->announced = store->memory.announced = 0;
+		store->listening = store->subscription_failed = false;
+		store->announced = store->memory.announced = 0;
 	} else if (!store->subscription) {
 		redis_new(sd_event_source_get_event(store->timer), &server, &handlers, store,
 			  &store->subscription);
@@ -136,7 +138,8 @@ static void test_subscription(struct store *store, uint64_t now)
 void store_exchange(struct store *store)
 {
 	uint64_t now = clock_now_ms();
-	uint64_t pause_ms = MIN(store->read_within_ms, store->listening ? IDLE_READ_MS : DEAF_READ_MS);
+	uint64_t pause_ms =
+		MIN(store->read_within_ms, store->listening ? IDLE_READ_MS : DEAF_READ_MS);
 	uint64_t read_by = store->read_at + pause_ms;
 	uint64_t repair_at = store->repair_due ? store->next_repair_ms : NEVER;
 	bool news = store->oldest < store->next || store->batteries[0].unwritten ||
@@ -206,6 +209,7 @@ static void on_down(const char *cause, bool refused, void *userdata)
 	store->unreachable = true;
 	/* A server whose writes are paused answers all else, so it must take one to be believed. */
 	store->memory.wanted.read_only |= store->writing;
+	store->writing = false;
 	store_take_inputs(store, NULL);
 }
 
@@ -231,12 +235,11 @@ int store_init(struct store *store, sd_event *event, const struct redis_server *
 
 void store_done(struct store *store)
 {
-	uint64_t unsent = store->next - (redis_is_up(store->commands) && store->writing ?
-						 MAX(store->sent_until, store->oldest) :
-						 store->oldest);
+	unsigned int unsent =
+		store->next - MAX(store->oldest, store->writing ? store->sent_until : 0);
 
 	if (unsent)
-		log_warning("%u fault events never reached Redis", (unsigned int)unsent);
+		log_warning("%u fault events never reached Redis", unsent);
 	for (; store->oldest < store->next; store->oldest++)
 		free(store->entries[store->oldest % STORE_ENTRIES_MAX]);
 	redis_free(store->subscription);

@@ -13,6 +13,7 @@
 
 #define STORE_FIELDS_SIZE 640
 #define STORE_ENTRIES_MAX 1000
+#define STORE_DIGESTS_KEY "battery:service:inputs"
 
 /* This says when a battery's hash is written. The script knows the numbers. */
 enum hash_rule {
@@ -35,32 +36,30 @@ struct store {
 	void *userdata;
 	struct redis *commands, *subscription;
 	sd_event_source *timer;
-	bool online;	       /* the inputs have been read since the last trouble */
-	bool reading, writing; /* in the exchange that is in flight */
-	bool read_due;	       /* the owner may set it too, before store_flush() */
-	bool repair_due;       /* Redis may hold anything */
+	bool online;		    /* The inputs have been read since the last trouble. */
+	bool reading, writing;	    /* These are in flight. */
+	bool repair_due;	    /* Redis may hold anything. */
+	bool read_due, reads_motor; /* The owner may set these before store_flush(). */
 	uint64_t read_at, read_within_ms, next_repair_ms;
 
 	/* These troubles have been logged, and their end has not. */
 	bool unreachable, unwritable, untracked, deaf;
 	char refusal[128];
 
-	bool reads_motor; /* for the owner to set */
-	struct input_memory memory;
-	unsigned int announced; /* since the last read was sent */
-	unsigned int drive_starts,
-		drive_starts_read;	  /* that field's announcements: new, and read */
-	unsigned int too_long, measuring; /* the inputs, and those whose length is awaited */
-	enum input next_input;		  /* in the read that is in flight */
-	bool refused;			  /* Redis does not let the vehicle be read */
-	bool introduced;		  /* this connection has had its first read */
-	bool restarted, loaded;		  /* Redis has, since the last connection; and from disk */
-	char run_id[41], digests[160];
-
-	bool listening, heard; /* the second, since the subscription was last tested */
+	/* Since the last read, these inputs were announced, and drive-start-status this often. */
+	unsigned int announced, drive_starts;
+	bool listening, heard, subscription_failed;
 	uint64_t tested_at;
-	unsigned int failed_subscriptions;
 	char subscriber_id[24];
+
+	/* A connection is introduced by its first read, which learns what server this is. */
+	bool introduced, restarted, loaded_keys, untouched;
+	char run_id[41], digests[160];
+	struct input_memory memory;
+	unsigned int too_long, measuring; /* These inputs are not fetched, but measured. */
+	unsigned int drive_starts_read;
+	enum input next_input;
+	bool vehicle_refused;
 
 	struct store_battery {
 		char fields[STORE_FIELDS_SIZE];
@@ -93,7 +92,6 @@ void store_withdraw_samples(struct store *store);
 
 /* The rest is for the store's own files. */
 void store_exchange(struct store *store);
-#define DIGESTS_KEY "battery:service:inputs"
 void store_send_read(struct store *store, bool from_vehicle);
 void store_send_write(struct store *store);
 void store_take_inputs(struct store *store, const struct inputs *inputs);

@@ -23,20 +23,23 @@ static void on_info(const redisReply *reply, void *userdata)
 		store->restarted = store->run_id[0];
 		sscanf(run_id, " run_id:%40s", store->run_id);
 	}
-	store->loaded = strstr(text, "rdb_changes_since_last_save:0") ||
-			(strstr(text, "keys_loaded:") && !strstr(text, "keys_loaded:0"));
+	store->untouched = strstr(text, "rdb_changes_since_last_save:0");
+	store->loaded_keys = strstr(text, "keys_loaded:") && !strstr(text, "keys_loaded:0");
 }
 
 /* A restart counts only if a daemon has seen it, and a new daemon takes over what that one knew. */
 static void take_digests(struct store *store, const char *text, bool same_run)
 {
 	struct input_memory *memory = &store->memory;
-	char *next = strchr(text, ' ');
+	/* If nobody has written since the restart, even digests that lag behind do not matter. */
+	char *next = store->untouched && !same_run ? NULL : strchr(text, ' ');
 	unsigned int old = next ? strtoul(next, &next, 16) & ALL_INPUTS : 0;
 
 	if (same_run ? store->digests[0] : !store->restarted)
 		return;
-	memory->old = same_run ? old : next || store->loaded ? ALL_INPUTS : 0;
+	if (!same_run)
+		old = next || store->untouched || store->loaded_keys ? ALL_INPUTS : 0;
+	memory->old = old;
 	for (enum input i = 0; i < INPUT_COUNT && memory->old; i++)
 		memory->digests[i] = next ? strtoul(next, &next, 16) : 0;
 	store->restarted = false;
@@ -54,8 +57,7 @@ static void keep_digests(struct store *store)
 	if (!strcmp(buffer, store->digests))
 		return;
 	if (store->memory.old && !strstr(store->digests, store->run_id))
-		log_warning(
-			"Redis has restarted from disk: its inputs count as missing until they change or are announced");
+		log_warning("Redis has restarted from disk, so its inputs count as missing");
 	memcpy(store->digests, buffer, sizeof(buffer));
 	store->repair_due = true;
 	store->next_repair_ms = clock_now_ms() + DIGESTS_DELAY_MS;
@@ -86,20 +88,19 @@ static void on_hash(const redisReply *reply, void *userdata)
 {
 	struct store *store = userdata;
 	enum input first = store->next_input;
+	bool whole = reply->elements == end_of_hash(first) - first;
 
 	store->next_input = end_of_hash(first);
 	if (first == INPUT_STATE)
-		store->refused = !reply->elements && !redis_error_has(reply, "WRONGTYPE");
+		store->vehicle_refused = !whole && !redis_error_has(reply, "WRONGTYPE");
 	for (enum input i = first; i < store->next_input; i++) {
-		struct input_value value = { 0 };
+		struct input_value value = { .error = reply->str ?: "a reply made no sense" };
+		const redisReply *own = whole ? reply->element[i - first] : NULL;
 
-		if (reply->elements != store->next_input - first)
-			value.error = reply->str ?: "a reply made no sense";
-		else if (store->too_long & BIT(i))
-			value.len = SIZE_MAX;
-		else
-			value = (struct input_value){ reply->element[i - first]->str,
-						      reply->element[i - first]->len, NULL };
+		if (own)
+			value = (struct input_value){ own->str, own->len, NULL };
+		if (own && (store->too_long & BIT(i)))
+			value = (struct input_value){ .len = SIZE_MAX };
 		inputs_take_value(&store->memory, i, value);
 	}
 }
@@ -130,10 +131,10 @@ static void on_digests(const redisReply *reply, void *userdata)
 	const char *text = reply->type == REDIS_REPLY_STRING ? reply->str : "";
 	bool same_run = *text && !strncmp(text, store->run_id, strlen(store->run_id));
 
-	store->repair_due |= !same_run || store->refused;
+	store->repair_due |= !same_run || store->vehicle_refused;
 	if (!store->introduced)
 		take_digests(store, text, same_run);
-	else if (store->refused)
+	else if (store->vehicle_refused)
 		store_take_inputs(store, NULL);
 	else
 		hand_on(store, !same_run);
@@ -144,7 +145,8 @@ static void on_digests(const redisReply *reply, void *userdata)
 
 /*
  * A long reply ends the connection. So the first read on each one only takes the lengths of the
- * values, and those that are too long are not fetched until they have shrunk.
+ * values, and those that are too long are not fetched until they have shrunk. For a quick OFF, a
+ * read can begin @from_vehicle, and leave out the hashes before that.
  */
 void store_send_read(struct store *store, bool from_vehicle)
 {
@@ -179,5 +181,5 @@ void store_send_read(struct store *store, bool from_vehicle)
 		if (store->measuring & BIT(i))
 			REDIS_SEND(store->commands, on_length, store, "HSTRLEN",
 				   input_fields[i].hash, input_fields[i].name);
-	REDIS_SEND(store->commands, on_digests, store, "GETRANGE", DIGESTS_KEY, "0", "200");
+	REDIS_SEND(store->commands, on_digests, store, "GETRANGE", STORE_DIGESTS_KEY, "0", "200");
 }

@@ -188,7 +188,7 @@ void store_send_write(struct store *store)
 	for (uint64_t number = store->sent_from; number < store->sent_until; number++)
 		argv[argc++] = store->entries[number % STORE_ENTRIES_MAX];
 
-	REDIS_SEND(store->commands, NULL, NULL, "SET", DIGESTS_KEY, store->digests);
+	REDIS_SEND(store->commands, NULL, NULL, "SET", STORE_DIGESTS_KEY, store->digests);
 	/* NOLOOP does not cover a script's writes, so tracking is off while it runs. */
 	REDIS_SEND(store->commands, NULL, NULL, "CLIENT", "TRACKING", "off");
 	redis_send(store->commands, on_written, store, argc, argv);

@@ -66,6 +66,8 @@ static void seatbox_is_not_closed(void **state)
 	change("aux-battery", "voltage", "12600");
 	set_vehicle("parked", "open");
 	crash();
+	/* Other services are quicker to come back than the daemon. */
+	redis("HSET dashboard ready true");
 	assert_vehicle("parked", "open");
 	assert_false(seen.inputs.settings.keep_active);
 	assert_int_equal(seen.inputs.aux_voltage_mv, 12600);
@@ -77,6 +79,19 @@ static void snapshot_from_before_the_first_run_is_not_believed(void **state)
 	redis("SAVE");
 	redis("HSET vehicle state ready-to-drive seatbox:lock closed");
 	start();
+	crash();
+	if (strstr(redis("INFO persistence"), "keys_loaded"))
+		redis("HSET dashboard ready true");
+	assert_vehicle("ready-to-drive", "closed");
+}
+
+static void snapshot_that_is_ahead_of_the_last_read_is_not_believed(void **state)
+{
+	start();
+	set_vehicle("stand-by", "closed");
+	redis("HSET vehicle state parked seatbox:lock open");
+	redis("SAVE");
+	set_vehicle("ready-to-drive", "closed");
 	crash();
 	assert_vehicle("ready-to-drive", "closed");
 }
@@ -177,6 +192,7 @@ int main(void)
 		STORE_TEST(ride_is_not_ended),
 		STORE_TEST(seatbox_is_not_closed),
 		STORE_TEST(snapshot_from_before_the_first_run_is_not_believed),
+		STORE_TEST(snapshot_that_is_ahead_of_the_last_read_is_not_believed),
 		STORE_TEST(announcement_or_change_is_followed),
 		STORE_TEST(opening_before_the_first_read_is_not_lost),
 		STORE_TEST(opening_in_an_empty_redis_is_not_lost),
