@@ -141,20 +141,17 @@ static void on_written(const redisReply *reply, void *userdata)
 			  "publishing works again");
 	if (!problem)
 		take_success(store, reply->element);
+	store->writing = false;
+	store_exchange(store);
 }
 
-/* This is the last reply of a write. */
 static void on_tracking(const redisReply *reply, void *userdata)
 {
 	struct store *store = userdata;
 
-	if (store->listening && !redis_error_has(reply, "BUSY"))
-		store_log_trouble(
-			&store->untracked, reply->type == REDIS_REPLY_ERROR ? reply->str : NULL,
-			"Redis refuses client tracking, so a changed key will be noticed late",
-			"client tracking works again");
-	store->writing = false;
-	store_exchange(store);
+	store_log_trouble(&store->untracked, reply->type == REDIS_REPLY_ERROR ? reply->str : NULL,
+			  "Redis refuses client tracking, so a changed key will be noticed late",
+			  "client tracking works again");
 }
 
 void store_send_write(struct store *store)
@@ -196,8 +193,6 @@ void store_send_write(struct store *store)
 		REDIS_SEND(store->commands, on_tracking, store, "CLIENT", "TRACKING", "on",
 			   "REDIRECT", store->subscriber_id, "BCAST", "PREFIX", "battery:0",
 			   "PREFIX", "battery:1");
-	else
-		REDIS_SEND(store->commands, on_tracking, store, "PING");
 }
 
 void store_withdraw_samples(struct store *store)

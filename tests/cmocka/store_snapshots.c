@@ -80,6 +80,7 @@ static void snapshot_from_before_the_first_run_is_not_believed(void **state)
 	redis("HSET vehicle state ready-to-drive seatbox:lock closed");
 	start();
 	crash();
+	/* Only a server that counts the keys it loaded may be written to meanwhile. */
 	if (strstr(redis("INFO persistence"), "keys_loaded"))
 		redis("HSET dashboard ready true");
 	assert_vehicle("ready-to-drive", "closed");
