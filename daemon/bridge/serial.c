@@ -14,6 +14,7 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include "bridge/bridge.h"
 #include "bridge/fail.h"
 #include "bridge/bridge.h"
 #include "bridge/serial.h"

@@ -117,30 +117,44 @@ static void take_success(struct store *store, redisReply *const *found)
 	}
 }
 
+/* The next read tells the owner of a change. */
+static void set_unwritable(struct store *store, const char *cause)
+{
+	store->read_due |= store->unwritable != !!cause;
+	store->repair_due |= !!cause;
+	store_log_trouble(&store->unwritable, cause,
+			  "cannot publish with EVAL, and will keep trying",
+			  "publishing works again");
+}
+
+/* A script may have nothing to write, so a plain command shows whether Redis takes any writes. */
+static void on_digests_set(const redisReply *reply, void *userdata)
+{
+	struct store *store = userdata;
+	bool read_only = redis_error_has(reply, "OOM") || redis_error_has(reply, "MISCONF") ||
+			 redis_error_has(reply, "READONLY") || redis_error_has(reply, "NOREPLICAS");
+
+	store->read_due |= store->memory.wanted.read_only != read_only;
+	store->memory.wanted.read_only = read_only;
+	if (read_only)
+		set_unwritable(store, reply->str);
+}
+
 static void on_written(const redisReply *reply, void *userdata)
 {
 	struct store *store = userdata;
-	const char *problem = reply->elements == SLOT_COUNT ? NULL :
-			      reply->str		    ?:
-							      "a reply made no sense";
-	/* With these, Redis takes no writes from anybody. */
-	bool read_only = redis_error_has(reply, "OOM ") || redis_error_has(reply, "MISCONF") ||
-			 redis_error_has(reply, "READONLY") || redis_error_has(reply, "NOREPLICAS");
 
 	if (store->unreachable)
 		log_info("connected to Redis");
 	store->unreachable = false;
 	store->refusal[0] = '\0';
-	/* The next read tells the owner of the change. */
-	store->read_due |=
-		store->unwritable != !!problem || store->memory.wanted.read_only != read_only;
-	store->memory.wanted.read_only = read_only;
-	store->repair_due |= !!problem;
-	store_log_trouble(&store->unwritable, problem,
-			  "cannot publish with EVAL, and will keep trying",
-			  "publishing works again");
-	if (!problem)
+	if (reply->elements != SLOT_COUNT) {
+		set_unwritable(store, reply->str ?: "a reply made no sense");
+	} else {
+		if (!store->memory.wanted.read_only)
+			set_unwritable(store, NULL);
 		take_success(store, reply->element);
+	}
 	store->writing = false;
 	store_exchange(store);
 }
@@ -185,7 +199,8 @@ void store_send_write(struct store *store)
 	for (uint64_t number = store->sent_from; number < store->sent_until; number++)
 		argv[argc++] = store->entries[number % STORE_ENTRIES_MAX];
 
-	REDIS_SEND(store->commands, NULL, NULL, "SET", STORE_DIGESTS_KEY, store->digests);
+	REDIS_SEND(store->commands, on_digests_set, store, "SET", STORE_DIGESTS_KEY,
+		   store->digests);
 	/* NOLOOP does not cover a script's writes, so tracking is off while it runs. */
 	REDIS_SEND(store->commands, NULL, NULL, "CLIENT", "TRACKING", "off");
 	redis_send(store->commands, on_written, store, argc, argv);

@@ -157,7 +157,6 @@ static void full_server_is_not_believed_either(void **state)
 {
 	crash_in_a_ride();
 	redis("CONFIG SET maxmemory 1");
-	store_set_battery(&store, 0, "present=true\n", 0, HASH_ALWAYS);
 	RUN_UNTIL(seen.inputs.read_only);
 	redis("CLIENT KILL TYPE normal");
 	RUN_UNTIL(!store.introduced);
