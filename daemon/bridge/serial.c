@@ -16,7 +16,6 @@
 
 #include "bridge/bridge.h"
 #include "bridge/fail.h"
-#include "bridge/bridge.h"
 #include "bridge/serial.h"
 #include "util/macro.h"
 

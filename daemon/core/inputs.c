@@ -107,9 +107,8 @@ void inputs_take_value(struct input_memory *memory, enum input input, struct inp
 
 	if (problem && (digest != before || !(memory->bad & BIT(input))))
 		log_warning("bad value \"%s\" for %s in %s: %s",
-			    value.bytes ?
-				    copy_printable(shown, sizeof(shown), value.bytes, value.len) :
-				    "...",
+			    copy_printable(shown, sizeof(shown), value.bytes,
+					   value.bytes ? value.len : 0),
 			    field->name, field->hash, problem);
 	else if (!problem && (memory->bad & BIT(input)))
 		log_info("the bad value for %s is gone", field->name);
@@ -171,7 +170,6 @@ void inputs_finish_read(struct input_memory *memory, bool emptied, uint64_t now)
 		inputs->has_aux_voltage = true;
 	}
 
-	inputs->redis_reached = true;
 	inputs->lock_is_missing = missing & BIT(INPUT_SEATBOX_LOCK);
 	inputs->rail_is_missing = missing & BIT(INPUT_MAIN_POWER);
 	put_in_force(memory);

@@ -42,8 +42,6 @@ struct motor_report {
 
 /* The last known values. Neither a lost connection nor an emptied Redis changes them. */
 struct inputs {
-	/* Set once all three hashes have been read. Until then the rest is not looked at. */
-	bool redis_reached;
 	/* Redis takes nobody's writes, so the vehicle may not have been able to tell of a change. */
 	bool read_only;
 	/* Fields of the hash "vehicle" as they are, cut to fit; empty if never seen. */

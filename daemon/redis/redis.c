@@ -17,12 +17,6 @@
 #define PENDING_MAX	128
 #define REPLY_MAX	8192 /* bytes that may wait for the rest of their reply */
 
-/* A name has a lookup for each, since one for both finds only its first line in /etc/hosts. */
-static const struct addrinfo families[] = {
-	{ .ai_family = AF_INET, .ai_socktype = SOCK_STREAM },
-	{ .ai_family = AF_INET6, .ai_socktype = SOCK_STREAM },
-};
-
 struct redis {
 	struct redis_server server;
 	const struct redis_handlers *handlers;
@@ -42,10 +36,12 @@ struct redis {
 	unsigned int silent_ticks;
 	size_t unparsed;
 	char cause[128];
-	bool refused, retired;
+	bool refused; /* The cause is the answer of Redis. */
+	bool retired; /* It had served, and is replaced with no outage. */
 
-	struct gaicb lookups[ARRAY_SIZE(families)];
-	struct addrinfo *found[ARRAY_SIZE(families)], *address;
+	struct gaicb lookup;
+	struct addrinfo *found;
+	struct addrinfo *address; /* of those, the one in use */
 	uint64_t next_lookup_ms;
 	char numeric[64];
 
@@ -76,11 +72,9 @@ static bool is_open(const struct redis *redis)
 	return redis->state == GREETING || redis->state == UP;
 }
 
-/* Of the addresses that fail in turn, the first gives the cause, unless a Redis answers. */
 static void end(struct redis *redis, const char *cause, bool refused)
 {
-	if (!redis->cause[0] || refused)
-		snprintf(redis->cause, sizeof(redis->cause), "%s", cause);
+	snprintf(redis->cause, sizeof(redis->cause), "%s", cause);
 	redis->refused = refused;
 	redis->state = ENDED;
 	redis->io = sd_event_source_disable_unref(redis->io);
@@ -183,7 +177,6 @@ static void on_pong(const redisReply *reply, void *userdata)
 	}
 	redis->state = UP;
 	redis->up_since = clock_now_ms();
-	redis->cause[0] = '\0';
 	redis->handlers->up(redis->userdata);
 }
 
@@ -256,28 +249,24 @@ static void start_connecting(struct redis *redis)
 		closep(&fd);
 }
 
-/* The last addresses serve until a lookup finds others. Returns how the last one for IPv4 ended. */
+/* The last addresses serve until a lookup finds others. Returns how the last lookup ended. */
 static int look_up(struct redis *redis)
 {
-	bool due = clock_now_ms() >= redis->next_lookup_ms;
-	int err = gai_error(&redis->lookups[0]);
+	static const struct addrinfo hints = { .ai_socktype = SOCK_STREAM };
+	struct gaicb *lookup = &redis->lookup;
+	int err = gai_error(lookup);
 
-	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
-		struct gaicb *lookup = &redis->lookups[i];
-
-		if (gai_error(lookup) == EAI_INPROGRESS)
-			continue;
-		if (lookup->ar_result) {
-			freeaddrinfo(redis->found[i]);
-			redis->found[i] = lookup->ar_result;
-		}
-		*lookup =
-			(struct gaicb){ .ar_name = redis->server.host, .ar_request = &families[i] };
-		if (due)
-			getaddrinfo_a(GAI_NOWAIT, &lookup, 1, NULL);
+	if (err == EAI_INPROGRESS)
+		return 0;
+	if (lookup->ar_result) {
+		freeaddrinfo(redis->found);
+		redis->found = lookup->ar_result;
 	}
-	if (due)
+	*lookup = (struct gaicb){ .ar_name = redis->server.host, .ar_request = &hints };
+	if (clock_now_ms() >= redis->next_lookup_ms) {
 		redis->next_lookup_ms = clock_now_ms() + TICK_MS;
+		getaddrinfo_a(GAI_NOWAIT, &lookup, 1, NULL);
+	}
 	return err;
 }
 
@@ -285,11 +274,10 @@ static void start_attempt(struct redis *redis)
 {
 	int err = look_up(redis);
 
-	redis->cause[0] = '\0';
-	redis->address = redis->found[0] ?: redis->found[1];
+	redis->address = redis->found;
 	if (redis->address)
 		start_connecting(redis);
-	else if (err && err != EAI_INPROGRESS)
+	else if (err)
 		end(redis, gai_strerror(err), false);
 	else
 		timer_after(redis->timer, REDIS_RETRY_MS);
@@ -302,9 +290,10 @@ static void close_ended(struct redis *redis)
 
 	redisFree(redis->context);
 	redis->context = NULL;
-	redis->unparsed = redis->pending = 0;
+	redis->unparsed = 0;
+	redis->pending = 0;
 	if (next && !redis->retired)
-		next = next->ai_next ?: next->ai_family == AF_INET ? redis->found[1] : NULL;
+		next = next->ai_next;
 	if (redis->retired || (next && redis->up_since == NEVER && !redis->refused)) {
 		redis->retired = false;
 		redis->address = next;
@@ -338,7 +327,6 @@ int redis_new(sd_event *event, const struct redis_server *server,
 {
 	const struct addrinfo hints = { .ai_flags = AI_NUMERICHOST, .ai_socktype = SOCK_STREAM };
 	struct redis *redis = calloc(1, sizeof(*redis));
-	struct addrinfo *numeric = NULL;
 
 	if (!redis || timer_new(event, &redis->timer, on_timer, redis) < 0) {
 		free(redis);
@@ -347,13 +335,13 @@ int redis_new(sd_event *event, const struct redis_server *server,
 	redis->server = *server;
 	redis->handlers = handlers;
 	redis->userdata = userdata;
+	/* Without this, glibc finds only a name's first line in /etc/hosts. */
+	setenv("RESOLV_MULTI", "on", false);
 	/* A lookup starts a thread, which a numeric address does not need. */
-	if (!getaddrinfo(server->host, NULL, &hints, &numeric)) {
-		redis->found[numeric->ai_family == AF_INET6] = numeric;
+	if (!getaddrinfo(server->host, NULL, &hints, &redis->found))
 		redis->next_lookup_ms = NEVER;
-	}
 	look_up(redis);
-	timer_at(redis->timer, numeric ? 0 : clock_now_ms() + FIRST_LOOKUP_MS);
+	timer_at(redis->timer, redis->found ? 0 : clock_now_ms() + FIRST_LOOKUP_MS);
 	*ret = redis;
 	return 0;
 }
@@ -366,12 +354,10 @@ struct redis *redis_free(struct redis *redis)
 	sd_event_source_disable_unref(redis->timer);
 	redisFree(redis->context);
 	/* A lookup that has begun cannot be called off, so its thread keeps the memory. */
-	for (size_t i = 0; i < ARRAY_SIZE(families); i++) {
-		if (gai_error(&redis->lookups[i]) == EAI_INPROGRESS)
-			return NULL;
-		freeaddrinfo(redis->lookups[i].ar_result);
-		freeaddrinfo(redis->found[i]);
-	}
+	if (gai_error(&redis->lookup) == EAI_INPROGRESS)
+		return NULL;
+	freeaddrinfo(redis->lookup.ar_result);
+	freeaddrinfo(redis->found);
 	free(redis);
 	return NULL;
 }

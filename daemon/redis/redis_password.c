@@ -30,9 +30,10 @@ static int read_password(struct redis_password *password, const char *path)
 	/* A full buffer does not hold the end of the file. */
 	while (len && len < sizeof(password->text) && memchr("\r\n", text[len - 1], 2))
 		text[--len] = '\0';
-	if (!len || len > PASSWORD_MAX)
-		return refuse(password, path, -EINVAL,
-			      len ? "it is over 512 bytes long" : "it is empty");
+	if (!len)
+		return refuse(password, path, -EINVAL, "it is empty");
+	if (len > PASSWORD_MAX)
+		return refuse(password, path, -EINVAL, "it is over 512 bytes long");
 	if (strcspn(text, "\r\n") != len)
 		return refuse(password, path, -EINVAL, "it is not one line of text");
 	return 0;
@@ -44,9 +45,12 @@ int redis_password_load(struct redis_password *password, const char *path)
 	char credential[PATH_MAX];
 
 	*password = (struct redis_password){ 0 };
-	if (path || !directory)
-		return path ? read_password(password, path) : 0;
+	if (path)
+		return read_password(password, path);
+	if (!directory)
+		return 0;
 	snprintf(credential, sizeof(credential), "%s/redis-password", directory);
-	return access(credential, F_OK) && errno == ENOENT ? 0 :
-							     read_password(password, credential);
+	if (access(credential, F_OK) && errno == ENOENT)
+		return 0;
+	return read_password(password, credential);
 }

@@ -64,7 +64,8 @@ static void on_message(const redisReply *reply, void *userdata)
 		/* Whatever changed before now was not heard. */
 		set_listening(store, NULL);
 		store->subscription_failed = false;
-		store->heard = store->repair_due = true;
+		store->heard = true;
+		store->repair_due = true;
 		store->next_repair_ms = 0;
 	}
 	store_exchange(store);
@@ -156,7 +157,8 @@ void store_exchange(struct store *store)
 		return;
 	/* Without tracking, only a write finds that a key was changed. */
 	if (now >= repair_at || (unasked && (store->untracked || store->deaf))) {
-		store->batteries[0].unwritten = store->batteries[1].unwritten = writes = true;
+		writes = true;
+		store->batteries[0].unwritten = store->batteries[1].unwritten = true;
 		store->repair_due = !can_write;
 		/* The pause keeps a refusal, or a contest with another writer, from spinning. */
 		store->next_repair_ms = now + REDIS_RETRY_MS;

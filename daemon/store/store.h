@@ -36,28 +36,38 @@ struct store {
 	void *userdata;
 	struct redis *commands, *subscription;
 	sd_event_source *timer;
-	bool online;		    /* The inputs have been read since the last trouble. */
-	bool reading, writing;	    /* These are in flight. */
-	bool repair_due;	    /* Redis may hold anything. */
-	bool read_due, reads_motor; /* The owner may set these before store_flush(). */
-	uint64_t read_at, read_within_ms, next_repair_ms;
+	bool online;	       /* The inputs have been read since the last trouble. */
+	bool reading, writing; /* These are in flight. */
+	bool read_due;	       /* The owner may set this before store_flush(), */
+	bool reads_motor;      /* and this too. */
+	uint64_t read_at;
+	uint64_t read_within_ms;
+	bool repair_due; /* Redis may hold anything. */
+	uint64_t next_repair_ms;
 
 	/* These troubles have been logged, and their end has not. */
 	bool unreachable, unwritable, untracked, deaf;
 	char refusal[128];
 
-	/* Since the last read, these inputs were announced, and drive-start-status this often. */
-	unsigned int announced, drive_starts;
-	bool listening, heard, subscription_failed;
+	bool listening;
+	bool subscription_failed;
+	bool heard; /* A message has come since @tested_at. */
 	uint64_t tested_at;
 	char subscriber_id[24];
+	unsigned int announced;	   /* These inputs were announced since the last read was sent, */
+	unsigned int drive_starts; /* and drive-start-status this often. */
 
-	/* A connection is introduced by its first read, which learns what server this is. */
-	bool introduced, restarted, loaded_keys, untouched;
-	char run_id[41], digests[160];
+	bool introduced;  /* The connection's first read has learnt what server this is. */
+	bool restarted;	  /* Its run_id is new. */
+	bool loaded_keys; /* It has keys from disk. */
+	bool untouched;	  /* Nobody has written to it since. */
+	char run_id[41];
+	char digests[160];
+
 	struct input_memory memory;
-	unsigned int too_long, measuring; /* These inputs are not fetched, but measured. */
-	unsigned int drive_starts_read;
+	unsigned int too_long;		/* These inputs are measured instead of fetched. */
+	unsigned int measuring;		/* The lengths of these are awaited. */
+	unsigned int drive_starts_read; /* These announcements showed no change. */
 	enum input next_input;
 	bool vehicle_refused;
 
@@ -70,7 +80,9 @@ struct store {
 	bool found_faults;
 	/* Entries are numbered, and those from @oldest until @next wait in this ring. */
 	char *entries[STORE_ENTRIES_MAX];
-	uint64_t oldest, next, sent_from, sent_until, written_until;
+	uint64_t oldest, next;
+	uint64_t sent_from, sent_until; /* The last write had these. */
+	uint64_t written_until;
 };
 
 /* @store must start as zeros. Call store_done() even after a failure. */

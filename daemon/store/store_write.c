@@ -111,7 +111,8 @@ static void take_success(struct store *store, redisReply *const *found)
 
 	/* An entry that still waits would have the last word on its code. */
 	if (!store->found_faults && store->oldest == store->next) {
-		store->found_faults = store->batteries[0].unwritten = true;
+		store->found_faults = true;
+		store->batteries[0].unwritten = true; /* The next write corrects the sets. */
 		store->handlers->found_faults((uint64_t[]){ found[0]->integer, found[1]->integer },
 					      store->userdata);
 	}

@@ -25,7 +25,6 @@ static void first_round_has_every_hash(void **state)
 	RUN_UNTIL(seen.rounds);
 
 	assert_int_equal(seen.rounds, 1);
-	assert_true(seen.inputs.redis_reached);
 	assert_string_equal(seen.inputs.vehicle_state, "parked");
 	assert_string_equal(seen.inputs.seatbox_lock, "closed");
 	assert_true(seen.inputs.settings.dual_battery);
@@ -37,7 +36,7 @@ static void host_name_is_resolved(void **state)
 {
 	start_store("localhost");
 	settle();
-	assert_true(seen.inputs.redis_reached);
+	assert_int_not_equal(seen.rounds, 0);
 }
 
 static void seatbox_is_read_with_the_state(void **state)
@@ -174,7 +173,7 @@ static void wrong_type_or_deletion_changes_nothing(void **state)
 	redis("HSET vehicle state ready-to-drive");
 	redis("SET settings nonsense");
 	start();
-	assert_true(seen.inputs.redis_reached);
+	assert_int_not_equal(seen.rounds, 0);
 
 	redis("SET vehicle nonsense");
 	for (int i = 0; i < 2; i++) {
