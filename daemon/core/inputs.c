@@ -69,7 +69,7 @@ static uint32_t digest_of(struct input_value value)
 {
 	uint32_t hash = 2166136261U;
 
-	for (size_t i = 0; value.len <= INPUT_VALUE_MAX && i < value.len; i++)
+	for (size_t i = 0; value.bytes && i < value.len; i++)
 		hash = (hash ^ (unsigned char)value.bytes[i]) * 16777619U;
 	return hash ?: 1;
 }

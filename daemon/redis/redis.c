@@ -72,9 +72,11 @@ static bool is_open(const struct redis *redis)
 	return redis->state == GREETING || redis->state == UP;
 }
 
+/* Of the addresses that fail in turn, the first gives the cause, unless a Redis answers. */
 static void end(struct redis *redis, const char *cause, bool refused)
 {
-	snprintf(redis->cause, sizeof(redis->cause), "%s", cause);
+	if (redis->address == redis->found || redis->up_since != NEVER || refused)
+		snprintf(redis->cause, sizeof(redis->cause), "%s", cause);
 	redis->refused = refused;
 	redis->state = ENDED;
 	redis->io = sd_event_source_disable_unref(redis->io);
@@ -294,7 +296,7 @@ static void close_ended(struct redis *redis)
 	redis->pending = 0;
 	if (next && !redis->retired)
 		next = next->ai_next;
-	if (redis->retired || (next && redis->up_since == NEVER && !redis->refused)) {
+	if (next && (redis->retired || (redis->up_since == NEVER && !redis->refused))) {
 		redis->retired = false;
 		redis->address = next;
 		start_connecting(redis);

@@ -28,7 +28,8 @@ static int read_password(struct redis_password *password, const char *path)
 		return refuse(password, path, err, NULL);
 
 	/* A full buffer does not hold the end of the file. */
-	while (len && len < sizeof(password->text) && memchr("\r\n", text[len - 1], 2))
+	while (len && len < sizeof(password->text) &&
+	       (text[len - 1] == '\n' || text[len - 1] == '\r'))
 		text[--len] = '\0';
 	if (!len)
 		return refuse(password, path, -EINVAL, "it is empty");

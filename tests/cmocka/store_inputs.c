@@ -209,8 +209,7 @@ static void inputs_work_when_redis_is_full(void **state)
 	redis("HSET vehicle seatbox:lock open");
 	redis("CONFIG SET maxmemory 1");
 	redis("PUBLISH vehicle seatbox:lock");
-	settle();
-	assert_string_equal(seen.inputs.seatbox_lock, "open");
+	RUN_UNTIL(!strcmp(seen.inputs.seatbox_lock, "open"));
 }
 
 static void loading_is_waited_for(void **state)
