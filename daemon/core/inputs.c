@@ -36,7 +36,7 @@ static const char *parse(const struct input_field *field, struct input_value val
 			 struct inputs *inputs)
 {
 	void *member = (char *)inputs + field->offset;
-	bool fits = value.len <= INPUT_VALUE_MAX;
+	bool fits = value.bytes && value.len <= INPUT_VALUE_MAX;
 	const char *bytes = value.bytes;
 	size_t len = value.len;
 	char word[32];
