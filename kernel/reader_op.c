@@ -197,11 +197,11 @@ void unu_reader_op_next(struct unu_slot *slot, bool at_pack, struct unu_reader_o
 	WRITE_ONCE(slot->cancel, false);
 	unu_link_clear_kick(slot->link);
 	plan_op(slot, at_pack, op, now);
-	expect_worker_back(slot, op, now);
 	/* Routine news waits until the field is off: each byte of that would preempt its listeners. */
 	if (at_pack && op->kind == UNU_OP_WAIT && unu_status_is_routine(slot))
-		op->deadline = now;
-	else
+		op->kind = UNU_OP_LET_GO;
+	expect_worker_back(slot, op, now);
+	if (op->kind != UNU_OP_LET_GO)
 		unu_status_publish(slot, op->has_pack && (op->kind == UNU_OP_POLL ||
 							  op->kind == UNU_OP_WRITE));
 	mutex_unlock(&slot->lock);

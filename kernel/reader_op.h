@@ -14,6 +14,7 @@ enum unu_reader_op_kind {
 	UNU_OP_RESTART,	  /* a quick power cycle */
 	UNU_OP_WAIT,	  /* with the field off, until the deadline */
 	UNU_OP_HOLD,	  /* the same, but with the pack's tag active */
+	UNU_OP_LET_GO,	  /* turn the field off, and come back */
 	UNU_OP_SEARCH,	  /* an empty slot, until the deadline */
 	UNU_OP_POLL,	  /* for the pack's tag */
 	UNU_OP_READ,

@@ -284,6 +284,8 @@ static void carry_out(struct unu_worker *worker, const struct unu_reader_op *op)
 		rest(worker, op->deadline, true);
 	} else if (op->kind == UNU_OP_HOLD) {
 		hold(worker, op->deadline);
+	} else if (op->kind == UNU_OP_LET_GO) {
+		let_go(worker);
 	} else if (op->kind == UNU_OP_SEARCH) {
 		search(worker, op);
 	} else if (op->kind == UNU_OP_POLL) {

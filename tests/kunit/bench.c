@@ -154,6 +154,9 @@ static const char *carry_out(struct kunit *test, const struct unu_reader_op *op,
 	case UNU_OP_POLL:
 		poll_tag(b, op);
 		return NULL;
+	case UNU_OP_LET_GO:
+		b->at_pack = false;
+		return NULL;
 	default:
 		KUNIT_ASSERT_GT(test, op->deadline, b->now);
 		b->now = min(op->deadline, end);

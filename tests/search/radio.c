@@ -219,6 +219,9 @@ static void choose(int slot)
 		narrate("reader %d is power-cycled", slot);
 		power_off(slot);
 		spend(radio, CHOOSING, 0);
+	} else if (op->kind == UNU_OP_LET_GO) {
+		radio->at_pack = false;
+		spend(radio, CHOOSING, 0);
 	} else if (op->kind == UNU_OP_WAIT || op->kind == UNU_OP_HOLD) {
 		radio->at_pack &= op->kind == UNU_OP_HOLD;
 		spend_until(radio, SLEEPING, op->deadline);
