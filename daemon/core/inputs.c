@@ -26,9 +26,9 @@ const struct input_field input_fields[INPUT_COUNT] = {
 	{ "vehicle", "drive-start-status", AT(drive_start_status) },
 	{ "vehicle", "main-power", AT(main_power) },
 	{ "vehicle", "engine-power", AT(engine_power) },
-	{ "engine-ecu", "rpm", AT(motor_report.rpm) },
-	{ "engine-ecu", "raw-speed", AT(motor_report.raw_speed) },
-	{ "engine-ecu", "throttle", AT(motor_report.throttle) },
+	{ "engine-ecu", "rpm", AT(motor.rpm) },
+	{ "engine-ecu", "raw-speed", AT(motor.raw_speed) },
+	{ "engine-ecu", "throttle", AT(motor.throttle) },
 };
 
 /* Returns NULL, or what is wrong with the value. Only a text changes its member even then. */
@@ -173,6 +173,6 @@ void inputs_finish_read(struct input_memory *memory, bool emptied, uint64_t now)
 	inputs->lock_is_missing = missing & BIT(INPUT_SEATBOX_LOCK);
 	inputs->rail_is_missing = missing & BIT(INPUT_MAIN_POWER);
 	put_in_force(memory);
-	inputs->motor_report = defaults.motor_report;
+	inputs->motor = defaults.motor;
 	memory->announced = 0;
 }

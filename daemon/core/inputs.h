@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* Apart from the driver, the decisions depend on these inputs: the command line and Redis. */
-#ifndef CORE_INPUTS_H
-#define CORE_INPUTS_H
+#pragma once
 
 #include "util/macro.h"
 
@@ -34,7 +33,7 @@ struct config {
 #define VEHICLE_TEXT_RIDING "ready-to-drive"
 
 /* Fields of the hash "engine-ecu" as they are, cut to fit; empty if Redis lacks them. */
-struct motor_report {
+struct motor_fields {
 	char rpm[VEHICLE_TEXT_SIZE];
 	char raw_speed[VEHICLE_TEXT_SIZE];
 	char throttle[VEHICLE_TEXT_SIZE];
@@ -50,10 +49,10 @@ struct inputs {
 	char drive_start_status[VEHICLE_TEXT_SIZE];
 	char main_power[VEHICLE_TEXT_SIZE];
 	char engine_power[VEHICLE_TEXT_SIZE];
-	bool lock_is_missing;  /* from Redis, so @seatbox_lock is only its last known value */
-	bool rail_is_missing;  /* likewise @main_power */
-	bool has_motor_report; /* it was read with the rest, as core_watches_motor() asked */
-	struct motor_report motor_report;
+	bool lock_is_missing; /* from Redis, so @seatbox_lock is only its last known value */
+	bool rail_is_missing; /* likewise @main_power */
+	bool has_motor;	      /* it was read with the rest, as the policy asked */
+	struct motor_fields motor;
 	bool has_aux_voltage; /* the one value that can be forgotten, though not in a ride */
 	uint32_t aux_voltage_mv;
 	struct settings settings;
@@ -107,5 +106,3 @@ struct input_memory {
 /* The values of one read come into force together. @emptied is a flush or a restart before it. */
 void inputs_take_value(struct input_memory *memory, enum input input, struct input_value value);
 void inputs_finish_read(struct input_memory *memory, bool emptied, uint64_t now);
-
-#endif

@@ -21,7 +21,7 @@ static bool differs(const char *text, const char *at_rest)
 	return *text && strcmp(text, at_rest) != 0;
 }
 
-static enum motor motor_from_text(const struct motor_report *motor)
+static enum motor motor_from_text(const struct motor_fields *motor)
 {
 	if (differs(motor->rpm, "0") || differs(motor->raw_speed, "0") ||
 	    differs(motor->throttle, "off"))
@@ -42,13 +42,13 @@ void motion_set_inputs(struct motion *motion, const struct inputs *inputs, uint6
 		motion->read_at = NEVER;
 	if (!read_holds(motion, now))
 		motion->still_since = NEVER;
-	if (!is_powered(inputs) || !inputs->has_motor_report)
+	if (!is_powered(inputs) || !inputs->has_motor)
 		return;
 
-	if (!read_holds(motion, now) || strcmp(motion->rpm, inputs->motor_report.rpm) != 0)
+	if (!read_holds(motion, now) || strcmp(motion->rpm, inputs->motor.rpm) != 0)
 		motion->same_since = now;
-	memcpy(motion->rpm, inputs->motor_report.rpm, sizeof(motion->rpm));
-	motion->motor = motor_from_text(&inputs->motor_report);
+	memcpy(motion->rpm, inputs->motor.rpm, sizeof(motion->rpm));
+	motion->motor = motor_from_text(&inputs->motor);
 	motion->read_at = now;
 	track_since(&motion->still_since, motion->motor == MOTOR_STILL, now);
 	if (turned || motion->motor == MOTOR_TURNS)

@@ -5,8 +5,7 @@
  * up when a command has had no answer for 5 s. A reply of over 8 kB can end it too, so that no
  * writer makes the program grow. The program must ignore SIGPIPE.
  */
-#ifndef REDIS_REDIS_H
-#define REDIS_REDIS_H
+#pragma once
 
 #include <hiredis/hiredis.h>
 
@@ -63,5 +62,3 @@ struct redis_password {
 
 /* A NULL @path means the unit's credential, if it has one. A failure fills in the error. */
 int redis_password_load(struct redis_password *password, const char *path);
-
-#endif

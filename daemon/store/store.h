@@ -4,8 +4,7 @@
  * batteries' keys right. Either may run twice without harm, so the cure for any trouble is to run
  * both again. One exchange is in flight at most, and a second connection hears announcements.
  */
-#ifndef STORE_STORE_H
-#define STORE_STORE_H
+#pragma once
 
 #include "core/inputs.h"
 #include "driver/names.h"
@@ -108,5 +107,3 @@ void store_send_read(struct store *store, bool from_vehicle);
 void store_send_write(struct store *store);
 void store_take_inputs(struct store *store, const struct inputs *inputs);
 void store_log_trouble(bool *logged, const char *cause, const char *begins, const char *ends);
-
-#endif

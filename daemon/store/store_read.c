@@ -116,7 +116,7 @@ static void hand_on(struct store *store, bool emptied)
 		store->drive_starts_read = 0;
 	inputs_finish_read(&store->memory, emptied, clock_now_ms());
 	between = store->memory.inputs;
-	between.has_motor_report = false;
+	between.has_motor = false;
 	memcpy(between.drive_start_status, "?", sizeof("?"));
 	if (reversed)
 		store_take_inputs(store, &between);
@@ -153,7 +153,7 @@ void store_send_read(struct store *store, bool from_vehicle)
 	enum input end =
 		store->reads_motor || store->memory.old >> INPUT_MOTOR ? INPUT_COUNT : INPUT_MOTOR;
 
-	store->memory.wanted.has_motor_report = store->reads_motor;
+	store->memory.wanted.has_motor = store->reads_motor;
 	store->memory.announced |= store->announced;
 	store->drive_starts_read += store->drive_starts;
 	store->announced = store->drive_starts = 0;

@@ -43,8 +43,8 @@ static void test_pack_joins_a_ride_after_5_s_at_a_standstill(void **state)
 
 static void test_any_sign_of_movement_will_do(void **state)
 {
-	char *const fields[] = { bench.inputs.motor_report.rpm, bench.inputs.motor_report.raw_speed,
-				 bench.inputs.motor_report.throttle };
+	char *const fields[] = { bench.inputs.motor.rpm, bench.inputs.motor.raw_speed,
+				 bench.inputs.motor.throttle };
 
 	for (size_t i = 0; i < ARRAY_SIZE(fields); i++) {
 		bench_setup(NULL);
@@ -74,7 +74,7 @@ static void test_report_of_a_motor_without_power_is_not_even_read(void **state)
 	pass(60);
 	assert_reason(1, RIDE);
 
-	snprintf(bench.inputs.motor_report.rpm, VEHICLE_TEXT_SIZE, "480");
+	snprintf(bench.inputs.motor.rpm, VEHICLE_TEXT_SIZE, "480");
 	bench_vehicle("parked", NULL);
 	pass(5);
 	assert_request(1, ON);

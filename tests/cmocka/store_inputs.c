@@ -61,21 +61,21 @@ static void motor_is_read_only_when_asked_and_is_not_remembered(void **state)
 	RUN_UNTIL(seen.inputs.engine_power[0]);
 	assert_int_equal(calls_of("hmget"), 1);
 	assert_string_equal(seen.inputs.engine_power, "on");
-	assert_false(seen.inputs.has_motor_report);
+	assert_false(seen.inputs.has_motor);
 
 	store.reads_motor = true;
 	read_now();
 	settle();
-	assert_true(seen.inputs.has_motor_report);
-	assert_string_equal(seen.inputs.motor_report.rpm, "480");
-	assert_string_equal(seen.inputs.motor_report.raw_speed, "40");
-	assert_string_equal(seen.inputs.motor_report.throttle, "off");
+	assert_true(seen.inputs.has_motor);
+	assert_string_equal(seen.inputs.motor.rpm, "480");
+	assert_string_equal(seen.inputs.motor.raw_speed, "40");
+	assert_string_equal(seen.inputs.motor.throttle, "off");
 
 	redis("SET engine-ecu broken");
 	change("vehicle", "state", "parked");
 	settle();
-	assert_true(seen.inputs.has_motor_report);
-	assert_string_equal(seen.inputs.motor_report.rpm, "");
+	assert_true(seen.inputs.has_motor);
+	assert_string_equal(seen.inputs.motor.rpm, "");
 	assert_string_equal(seen.inputs.vehicle_state, "parked");
 }
 

@@ -182,8 +182,8 @@ static void standstill_from_disk_is_no_report(void **state)
 	redis("HSET engine-ecu rpm 0");
 	store.reads_motor = true;
 	assert_vehicle("ready-to-drive", "closed");
-	assert_string_equal(seen.inputs.motor_report.rpm, "0");
-	assert_string_equal(seen.inputs.motor_report.raw_speed, "");
+	assert_string_equal(seen.inputs.motor.rpm, "0");
+	assert_string_equal(seen.inputs.motor.raw_speed, "");
 }
 
 int main(void)

@@ -11,7 +11,7 @@ the_demo_shows_a_swap() {
 	echo "$demo"
 	for line in \
 		'1. ' 'state=asleep charge=9' 'gets CLOSED' 'gets ON' 'rail   goes on' ' state=active' \
-		'2. ' 'gets OFF' state=idle 'gets OPENED' 'rail   goes off' pack_state=idle \
+		'2. ' 'gets OFF' 'gets OPENED' state=idle 'rail   goes off' pack_state=idle \
 		'3. ' 'present=false state=unknown charge=0' 'sysfs  present=0' \
 		'4. ' 'charge=98 voltage=57930 serial-number=T-UNU22031500777' 'gets INSERTED' \
 		'5. ' 'gets CLOSED' 'gets ON' state=active 'gets ON' voltage_now=57930000 \

@@ -228,12 +228,10 @@ static void read_motor(struct inputs *inputs)
 {
 	bool jitters = world->rail_is_up && world->now / 700 % 2;
 
-	inputs->has_motor_report = service->policy.watches_motor;
-	set_text(inputs->motor_report.rpm, !world->motor_says_moving ? "0" :
-					   jitters		     ? "483" :
-								       "480");
-	set_text(inputs->motor_report.raw_speed, world->motor_says_moving ? "40" : "0");
-	set_text(inputs->motor_report.throttle, "off");
+	inputs->has_motor = service->policy.watches_motor;
+	set_text(inputs->motor.rpm, !world->motor_says_moving ? "0" : jitters ? "483" : "480");
+	set_text(inputs->motor.raw_speed, world->motor_says_moving ? "40" : "0");
+	set_text(inputs->motor.throttle, "off");
 }
 
 static void read_inputs(void)

@@ -81,8 +81,8 @@ static void send_orders(void)
 
 static void set_inputs(void)
 {
-	bench.inputs.has_motor_report = bench.policy.watches_motor;
-	bench.motor_reads += bench.inputs.has_motor_report;
+	bench.inputs.has_motor = bench.policy.watches_motor;
+	bench.motor_reads += bench.inputs.has_motor;
 	policy_set_inputs(&bench.policy, &bench.inputs, bench.now);
 }
 
@@ -252,9 +252,9 @@ void bench_rail(const char *main_power)
 
 void bench_motor(const char *rpm)
 {
-	struct motor_report *report = &bench.inputs.motor_report;
+	struct motor_fields *report = &bench.inputs.motor;
 
-	*report = *rpm ? (struct motor_report){ "", "0", "off" } : (struct motor_report){};
+	*report = *rpm ? (struct motor_fields){ "", "0", "off" } : (struct motor_fields){};
 	snprintf(report->rpm, sizeof(report->rpm), "%s", rpm);
 	set_text(bench.inputs.engine_power, "on");
 }
