@@ -142,7 +142,7 @@ static void set_option(const struct command *command, const struct option *flag,
 		options->redis_server = value;
 		break;
 	case REDIS_PORT:
-		if (parse_u32(value, 1, UINT16_MAX, &options->redis_port))
+		if (parse_u32(value, 10, 1, UINT16_MAX, &options->redis_port))
 			misuse("--redis-port '%s' is not a number from 1 to 65535", value);
 		break;
 	case REDIS_PASSWORD_FILE:

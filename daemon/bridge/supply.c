@@ -45,11 +45,12 @@ static void read_text(int dir, const char *attribute, char *text, size_t size)
 
 static int64_t read_number(int dir, const char *attribute, int min, int max)
 {
-	char text[32];
+	char text[32], *end;
 	int64_t value;
 
 	read_text(dir, attribute, text, sizeof(text));
-	return parse_int(text, min, max, &value) ? SUPPLY_UNKNOWN : value;
+	value = strtoll(text, &end, 10);
+	return end == text || *end || value < min || value > max ? SUPPLY_UNKNOWN : value;
 }
 
 static int64_t read_signed(int dir, const char *attribute)

@@ -58,7 +58,7 @@ static const char *parse(const struct input_field *field, struct input_value val
 	copy_printable(word, sizeof(word), bytes, len);
 	if (field->size == sizeof(bool))
 		return parse_bool(word, member) ? "it is neither true nor false" : NULL;
-	err = parse_u32(word, 0, INPUT_MV_MAX, member);
+	err = parse_u32(word, 10, 0, INPUT_MV_MAX, member);
 	if (err == -ERANGE)
 		return word[0] == '-' ? "it is negative" : "it is over 100000 mV";
 	return err ? "it is not a whole number of mV" : NULL;

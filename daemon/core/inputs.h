@@ -22,9 +22,9 @@ struct settings {
 struct config {
 	bool disable_battery1;
 	bool ignore_seatbox;
-	uint32_t standby_interval_ms;  /* the active role's heartbeat in stand-by */
-	uint32_t inactive_interval_ms; /* the inactive role's heartbeat */
-	struct settings settings;      /* until Redis is reached */
+	uint32_t standby_interval_s;  /* the active role's heartbeat in stand-by */
+	uint32_t inactive_interval_s; /* the inactive role's heartbeat */
+	struct settings settings;     /* until Redis is reached */
 };
 
 #define VEHICLE_TEXT_SIZE 48

@@ -20,9 +20,9 @@ static uint32_t interval_ms(const struct evidence *evidence, bool in_use)
 	uint32_t interval = ACTIVE_INTERVAL_MS;
 
 	if (!in_use)
-		interval = evidence->config.inactive_interval_ms;
+		interval = evidence->config.inactive_interval_s * MSEC_PER_SEC;
 	else if (evidence->vehicle.state == VEHICLE_STAND_BY)
-		interval = evidence->config.standby_interval_ms;
+		interval = evidence->config.standby_interval_s * MSEC_PER_SEC;
 	return MIN(MAX(interval, UNU_BATTERY_INTERVAL_MIN_MS), UNU_BATTERY_INTERVAL_MAX_MS);
 }
 

@@ -52,7 +52,7 @@ static void parse_option(struct ctl_options *options, int option, const char *wo
 {
 	uint32_t slot;
 
-	if (option == 's' && !parse_u32(optarg, 0, SLOT_COUNT - 1, &slot))
+	if (option == 's' && !parse_u32(optarg, 10, 0, SLOT_COUNT - 1, &slot))
 		options->slots |= BIT(slot);
 	else if (option == 's')
 		text_add(error, "--slot takes 0 or 1, not '%s'", optarg);

@@ -8,7 +8,7 @@
 #include "util/text.h"
 
 #define SAME_AS_LOG UINT32_MAX
-#define INTERVAL    .min = 1, .max = UNU_BATTERY_INTERVAL_MAX_MS / MSEC_PER_SEC, .unit = MSEC_PER_SEC
+#define INTERVAL    .min = 1, .max = UNU_BATTERY_INTERVAL_MAX_MS / MSEC_PER_SEC
 
 #define refuse(options, ...) \
 	(snprintf((options)->error, sizeof((options)->error), __VA_ARGS__), -EINVAL)
@@ -19,7 +19,7 @@ struct flag {
 	bool *on;
 	const char **text;
 	uint32_t *slot, *number;
-	uint32_t min, max, unit; /* of a number, which is stored times its @unit, if it has one */
+	uint32_t min, max; /* of a number */
 };
 
 const char options_usage[] =
@@ -46,8 +46,8 @@ const char options_usage[] =
 	"Write -flag VALUE or -flag=VALUE, with one dash or two. -flag=false undoes a switch.\n";
 
 static const struct options defaults = {
-	.config = { .standby_interval_ms = 40 * MSEC_PER_SEC,
-		    .inactive_interval_ms = 1800 * MSEC_PER_SEC,
+	.config = { .standby_interval_s = 40,
+		    .inactive_interval_s = 1800,
 		    .settings = SETTINGS_DEFAULT },
 	.redis_server = "127.0.0.1",
 	.redis_port = 6379,
@@ -62,20 +62,8 @@ static int parse_slot(const char *text, uint32_t *slot)
 
 	for (size_t i = 0; i < ARRAY_SIZE(prefixes); i++)
 		if (!strncmp(text, prefixes[i], strlen(prefixes[i])))
-			return parse_u32(text + strlen(prefixes[i]), 0, SLOT_COUNT - 1, slot);
+			return parse_u32(text + strlen(prefixes[i]), 10, 0, SLOT_COUNT - 1, slot);
 	return -EINVAL;
-}
-
-/* Go takes the base from a prefix, as C does. */
-static int parse_number(const char *text, const struct flag *flag)
-{
-	char *end;
-	long long value = strtoll(text, &end, 0);
-
-	if (end == text || *end || value < flag->min || value > flag->max)
-		return -EINVAL;
-	*flag->number = value * (flag->unit ?: 1);
-	return 0;
 }
 
 static int set_flag(struct options *options, const struct flag *flag, const char *value)
@@ -88,7 +76,7 @@ static int set_flag(struct options *options, const struct flag *flag, const char
 		strcpy(expected, "true or false");
 	else if (flag->slot && parse_slot(value, flag->slot))
 		strcpy(expected, "slot 0 or 1, as N, unu-battery-N or /dev/pn5xx_i2cN");
-	else if (flag->number && parse_number(value, flag))
+	else if (flag->number && parse_u32(value, 0, flag->min, flag->max, flag->number))
 		snprintf(expected, sizeof(expected), "a number from %u to %u", flag->min,
 			 flag->max);
 	else if (flag->text && (!*value || *value == '-'))
@@ -112,8 +100,8 @@ static int parse_flags(struct options *options, int argc, char *const *argv)
 		{ "disable-battery1", .on = &config->disable_battery1 },
 		{ "keep-active-on-seatbox-open", .on = &config->settings.keep_active },
 		{ "dangerously-ignore-seatbox", .on = &config->ignore_seatbox },
-		{ "heartbeat-timeout", .number = &config->standby_interval_ms, INTERVAL },
-		{ "off-update-time", .number = &config->inactive_interval_ms, INTERVAL },
+		{ "heartbeat-timeout", .number = &config->standby_interval_s, INTERVAL },
+		{ "off-update-time", .number = &config->inactive_interval_s, INTERVAL },
 		{ "log", .number = &options->log, .max = LEVEL_DEBUG },
 		{ "log0", .number = &options->battery_log[0], .max = LEVEL_DEBUG },
 		{ "log1", .number = &options->battery_log[1], .max = LEVEL_DEBUG },

@@ -5,31 +5,17 @@
 
 #include "util/text.h"
 
-int parse_int(const char *text, int64_t min, int64_t max, int64_t *result)
+int parse_u32(const char *text, int base, uint32_t min, uint32_t max, uint32_t *result)
 {
-	const char *digits = text + (*text == '-' || *text == '+');
-	long long value;
+	char *end;
+	long long value = strtoll(text, &end, base);
 
-	if (!*digits || digits[strspn(digits, "0123456789")])
+	if (end == text || *end)
 		return -EINVAL;
-
-	errno = 0;
-	value = strtoll(text, NULL, 10);
-	if (errno || value < min || value > max)
+	if (value < min || value > max)
 		return -ERANGE;
-
 	*result = value;
 	return 0;
-}
-
-int parse_u32(const char *text, uint32_t min, uint32_t max, uint32_t *result)
-{
-	int64_t value;
-	int err = parse_int(text, min, max, &value);
-
-	if (!err)
-		*result = (uint32_t)value;
-	return err;
 }
 
 int parse_bool(const char *text, bool *result)

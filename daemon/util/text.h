@@ -9,9 +9,8 @@
 /* This reads like "1.2.3 (revision 0123456789ab, built 2026-01-02T03:04:05Z)". */
 extern const char version_text[];
 
-/* These take a decimal number and nothing else. With -EINVAL or -ERANGE, *@result stays. */
-int parse_int(const char *text, int64_t min, int64_t max, int64_t *result);
-int parse_u32(const char *text, uint32_t min, uint32_t max, uint32_t *result);
+/* With @base 0 a prefix gives the base, as in C and Go. With -EINVAL or -ERANGE, *@result stays. */
+int parse_u32(const char *text, int base, uint32_t min, uint32_t max, uint32_t *result);
 
 /* This takes true, t, 1, false, f or 0, in any case. With -EINVAL, *@result stays. */
 int parse_bool(const char *text, bool *result);

@@ -29,8 +29,8 @@ static void defaults(void **state)
 	assert_int_equal(options.redis_port, 6379);
 	assert_int_equal(options.device[0], 0);
 	assert_int_equal(options.device[1], 1);
-	assert_int_equal(config->standby_interval_ms, 40000);
-	assert_int_equal(config->inactive_interval_ms, 1800000);
+	assert_int_equal(config->standby_interval_s, 40);
+	assert_int_equal(config->inactive_interval_s, 1800);
 	assert_int_equal(options.log, 3);
 	assert_false(config->settings.dual_battery || config->disable_battery1 ||
 		     config->settings.keep_active || config->ignore_seatbox || options.debug ||
@@ -67,8 +67,8 @@ static void switches(void **state)
 static void intervals_and_hosts(void **state)
 {
 	assert_int_equal(parse("-heartbeat-timeout 1 -off-update-time 86400 -redis-server ::1"), 0);
-	assert_int_equal(config->standby_interval_ms, 1000);
-	assert_int_equal(config->inactive_interval_ms, 86400000);
+	assert_int_equal(config->standby_interval_s, 1);
+	assert_int_equal(config->inactive_interval_s, 86400);
 	assert_string_equal(options.redis_server, "::1");
 }
 

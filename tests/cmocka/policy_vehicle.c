@@ -248,8 +248,8 @@ static void test_main_power_is_no_gate(void **state)
 
 static void test_intervals_are_kept_in_the_drivers_range(void **state)
 {
-	bench.config.standby_interval_ms = 0;
-	bench.config.inactive_interval_ms = UINT32_MAX;
+	bench.config.standby_interval_s = 0;
+	bench.config.inactive_interval_s = UINT32_MAX / MSEC_PER_SEC;
 	start_running("stand-by");
 	assert_request(0, "on closed 1");
 	assert_request(1, "off closed 86400");

@@ -259,7 +259,7 @@ static void parse_options(int argc, char **argv)
 			options.verbose = true;
 		else if ((size_t)index == ARRAY_SIZE(numbers))
 			options.until = optarg;
-		else if (parse_u32(optarg, 0, INT32_MAX, numbers[index]))
+		else if (parse_u32(optarg, 10, 0, INT32_MAX, numbers[index]))
 			errx(2, "--%s needs a whole number, not '%s'", known[index].name, optarg);
 	}
 	if (result != -1 || optind < argc || !(options.events || options.random) ||

@@ -269,8 +269,8 @@ static void read_inputs(void)
 
 void service_start(void)
 {
-	const struct config config = { .standby_interval_ms = 40000,
-				       .inactive_interval_ms = 1800000,
+	const struct config config = { .standby_interval_s = 40,
+				       .inactive_interval_s = 1800,
 				       .settings = SETTINGS_DEFAULT };
 
 	*service = (struct service){

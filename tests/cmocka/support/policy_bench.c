@@ -10,8 +10,8 @@ int bench_setup(void **state)
 {
 	bench = (struct bench){
 		.now = 500000,
-		.config = { .standby_interval_ms = 40000,
-			    .inactive_interval_ms = 1800000,
+		.config = { .standby_interval_s = 40,
+			    .inactive_interval_s = 1800,
 			    .settings = SETTINGS_DEFAULT },
 		.inputs.settings = SETTINGS_DEFAULT,
 		.timeout_ms = UNU_BATTERY_TIMEOUT_DEFAULT_MS,
