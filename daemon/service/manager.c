@@ -196,7 +196,7 @@ static void on_packet(const struct slot_packet *packet, void *userdata)
 	for (unsigned int i = 0; i < packet->len; i++)
 		text_add(&text, " %02x", packet->data[i]);
 	if (battery != NO_SLOT)
-		log_write(battery, LEVEL_DEBUG, line);
+		log_slot(battery, LEVEL_PACKET, "%s", line);
 }
 
 static int start(struct manager *m, sd_event *event, const char *password)

@@ -42,8 +42,10 @@ void log_set_level(int slot, enum log_level level)
 /* Returns the record's length. */
 static size_t format_record(char *out, int slot, enum log_level level, const char *text)
 {
-	static const char *const labels[] = { "", "error: ", "warning: ", "", "debug: " };
-	static const char priorities[] = "33467"; /* syslog's, for each level */
+	static const char *const labels[] = {
+		"", "error: ", "warning: ", "", "debug: ", "debug: "
+	};
+	static const char priorities[] = "334677"; /* syslog's, for each level */
 	struct text record = text_start(out, RECORD_MAX);
 
 	if (journal_fd >= 0 && slot != NO_SLOT)
@@ -87,27 +89,20 @@ void log_flush(void)
 	used = 0;
 }
 
-void log_write(int slot, enum log_level level, const char *text)
-{
-	int saved_errno = errno;
-	char line[TEXT_MAX];
-
-	copy_printable(line, sizeof(line), text, strlen(text));
-	used += format_record(buffer + used, slot, level, line) + 1;
-	if (!is_open || sizeof(buffer) - used < RECORD_MAX)
-		log_flush();
-	errno = saved_errno;
-}
-
 void log_slot(int slot, enum log_level level, const char *format, ...)
 {
+	int saved_errno = errno;
 	char text[TEXT_MAX];
 	va_list args;
 
-	if (level > levels[slot - NO_SLOT])
+	if (level > levels[slot - NO_SLOT] && level != LEVEL_PACKET)
 		return;
 	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
-	log_write(slot, level, text);
+	copy_printable(text, sizeof(text), text, strlen(text));
+	used += format_record(buffer + used, slot, level, text) + 1;
+	if (!is_open || sizeof(buffer) - used < RECORD_MAX)
+		log_flush();
+	errno = saved_errno;
 }

@@ -11,6 +11,7 @@ enum log_level {
 	LEVEL_WARNING,
 	LEVEL_INFO,
 	LEVEL_DEBUG,
+	LEVEL_PACKET, /* The flag -debug asks for these, so they are logged at any level. */
 };
 
 #define NO_SLOT (-1) /* for a line about neither slot 0 nor slot 1 */
@@ -23,9 +24,8 @@ void log_open(void);
 void log_flush(void);
 void log_set_level(int slot, enum log_level level);
 
-/* Both keep errno, and need no newline. log_write() ignores the level that was set. */
+/* It keeps errno, and needs no newline. */
 void log_slot(int slot, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
-void log_write(int slot, enum log_level level, const char *text);
 
 #define log_error(...)	 log_slot(NO_SLOT, LEVEL_ERROR, __VA_ARGS__)
 #define log_warning(...) log_slot(NO_SLOT, LEVEL_WARNING, __VA_ARGS__)

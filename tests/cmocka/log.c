@@ -14,7 +14,9 @@ static void each_slot_has_its_level(void **state)
 	log_slot(0, LEVEL_WARNING, "hidden");
 	log_debug("hidden");
 	log_slot(1, LEVEL_DEBUG, "shown");
+	log_slot(0, LEVEL_PACKET, "shown");
 	assert_int_equal(times_logged("hidden"), 0);
+	assert_int_equal(times_logged("debug: battery:0: shown\n"), 1);
 	assert_int_equal(times_logged("debug: battery:1: shown\n"), 1);
 }
 
