@@ -19,12 +19,7 @@ struct manager {
 	bool started;
 	enum driver_presence driver_presence;
 	char status[256];
-
-	struct battery {
-		int last_error; /* of an order; it is logged only when it changes */
-		bool pending;	/* the pack has yet to follow @request */
-		struct slot_request request;
-	} batteries[SLOT_COUNT];
+	int last_errors[SLOT_COUNT]; /* of an order; each is logged only when it changes */
 };
 
 /* Returns NO_SLOT if no battery is mapped to the slot. */
@@ -44,7 +39,7 @@ static bool is_routine(int err)
 
 static void send_order(struct manager *m, const struct order *order, uint64_t now)
 {
-	int battery = (int)order->battery, last = m->batteries[battery].last_error;
+	int battery = (int)order->battery, last = m->last_errors[battery];
 	struct slot_state result;
 	int err = driver_send(m->driver, order->command, m->options->device[battery],
 			      order->command == UNU_BATTERY_CMD_REQUEST ? &order->request : NULL,
@@ -56,25 +51,7 @@ static void send_order(struct manager *m, const struct order *order, uint64_t no
 			 "the driver refused: %s", driver_error(m->driver));
 	else if (!err && last && !is_routine(last))
 		log_slot(battery, LEVEL_INFO, "the driver takes orders again");
-	m->batteries[battery].last_error = err;
-}
-
-/* The board stays awake until each pack has followed a new request. A renewal is not new. */
-static void update_sleep_locks(struct manager *m)
-{
-	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
-		const struct slot_state *state = &m->policy.evidence.views[i].state;
-		struct battery *own = &m->batteries[i];
-		bool known = own->pending && own->request.power == state->request.power &&
-			     own->request.seatbox_open == state->request.seatbox_open;
-
-		own->pending = state->flags & UNU_BATTERY_F_PENDING;
-		own->request = state->request;
-		if (own->pending && !known)
-			sleep_locks_hold(&m->sleep_locks);
-	}
-	if (!m->batteries[FRONT].pending && !m->batteries[REAR].pending)
-		sleep_locks_release(&m->sleep_locks);
+	m->last_errors[battery] = err;
 }
 
 static void publish(struct manager *m, unsigned int battery, struct clock *clock)
@@ -126,7 +103,7 @@ static void act(struct manager *m)
 
 	while (policy_next_order(&m->policy, clock.now, &order))
 		send_order(m, &order, clock.now);
-	update_sleep_locks(m);
+	sleep_locks_update(&m->sleep_locks, m->policy.evidence.views, &clock);
 
 	for (unsigned int battery = 0; battery < SLOT_COUNT; battery++)
 		publish(m, battery, &clock);
@@ -208,11 +185,10 @@ static int start(struct manager *m, sd_event *event, const char *password)
 	int err = timer_new(event, &m->timer, on_timer, m);
 
 	policy_init(&m->policy, &options->config, clock_now_ms());
+	m->sleep_locks = SLEEP_LOCKS(event, "/tmp/suspend_inhibitor");
 	/* After a sleep or a stall, the news comes before what has fallen due. */
 	if (err >= 0)
 		err = sd_event_source_set_priority(m->timer, SD_EVENT_PRIORITY_NORMAL + 1);
-	if (err >= 0)
-		err = sleep_locks_init(&m->sleep_locks, event, SUSPEND_INHIBITOR_PATH);
 	if (err >= 0)
 		err = store_init(&m->store, event, &server, &options->config.settings,
 				 &store_handlers, m);

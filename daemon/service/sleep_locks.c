@@ -6,8 +6,6 @@
 #include <sys/un.h>
 
 #include "service/sleep_locks.h"
-#include "util/log.h"
-#include "util/loop.h"
 
 #define HOLD_MAX_MS 10000
 
@@ -47,8 +45,7 @@ static int ask_logind(struct sleep_locks *locks)
 		return err;
 	/* Otherwise leaving the event loop would wait for a bus that hangs. */
 	sd_bus_set_close_on_exit(locks->bus, 0);
-	err = sd_bus_attach_event(locks->bus, sd_event_source_get_event(locks->timer),
-				  SD_EVENT_PRIORITY_IDLE);
+	err = sd_bus_attach_event(locks->bus, locks->event, SD_EVENT_PRIORITY_IDLE);
 	if (err < 0)
 		return err;
 	return sd_bus_call_method_async(locks->bus, NULL, "org.freedesktop.login1",
@@ -57,11 +54,10 @@ static int ask_logind(struct sleep_locks *locks)
 					"battery-service", "Switching a battery pack", "delay");
 }
 
-void sleep_locks_hold(struct sleep_locks *locks)
+static void take_both(struct sleep_locks *locks)
 {
 	int err;
 
-	timer_after(locks->timer, HOLD_MAX_MS);
 	if (locks->inhibitor_fd < 0)
 		take_inhibitor(locks);
 	if (locks->logind_fd >= 0 || locks->bus)
@@ -78,7 +74,6 @@ void sleep_locks_release(struct sleep_locks *locks)
 {
 	char answer;
 
-	timer_stop(locks->timer);
 	/* With its one byte unread, the power manager would see a reset and not an end. */
 	if (locks->inhibitor_fd >= 0)
 		recv(locks->inhibitor_fd, &answer, sizeof(answer), 0);
@@ -87,14 +82,24 @@ void sleep_locks_release(struct sleep_locks *locks)
 	locks->bus = sd_bus_close_unref(locks->bus);
 }
 
-static int on_timeout(sd_event_source *source, uint64_t usec, void *userdata)
+void sleep_locks_update(struct sleep_locks *locks, const struct slot_view views[SLOT_COUNT],
+			struct clock *clock)
 {
-	sleep_locks_release(userdata);
-	return 0;
-}
+	for (unsigned int i = 0; i < SLOT_COUNT; i++) {
+		const struct slot_state *state = &views[i].state;
+		/* A renewal is not a new request. */
+		bool known = locks->pending[i] &&
+			     locks->requests[i].power == state->request.power &&
+			     locks->requests[i].seatbox_open == state->request.seatbox_open;
 
-int sleep_locks_init(struct sleep_locks *locks, sd_event *event, const char *inhibitor_path)
-{
-	*locks = (struct sleep_locks){ inhibitor_path, .logind_fd = -1, .inhibitor_fd = -1 };
-	return timer_new(event, &locks->timer, on_timeout, locks);
+		locks->pending[i] = state->flags & UNU_BATTERY_F_PENDING;
+		locks->requests[i] = state->request;
+		if (locks->pending[i] && !known) {
+			locks->taken_at = clock->now;
+			take_both(locks);
+		}
+	}
+	if (!(locks->pending[FRONT] || locks->pending[REAR]) ||
+	    elapsed(clock, locks->taken_at, HOLD_MAX_MS))
+		sleep_locks_release(locks);
 }

@@ -7,18 +7,22 @@
 
 #include <systemd/sd-bus.h>
 
-#define SUSPEND_INHIBITOR_PATH "/tmp/suspend_inhibitor"
+#include "core/evidence.h"
+
+#define SLEEP_LOCKS(loop, path) \
+	((struct sleep_locks){ loop, path, .logind_fd = -1, .inhibitor_fd = -1 })
 
 struct sleep_locks {
+	sd_event *event;
 	const char *inhibitor_path;
-	sd_event_source *timer;
+	int logind_fd, inhibitor_fd;
 	sd_bus *bus; /* only until logind has answered */
-	int logind_fd;
-	int inhibitor_fd;
+	uint64_t taken_at;
+	bool pending[SLOT_COUNT]; /* the pack has yet to follow its request */
+	struct slot_request requests[SLOT_COUNT];
 };
 
-int sleep_locks_init(struct sleep_locks *locks, sd_event *event, const char *inhibitor_path);
-
-/* Holds both until they are released, or for 10 s from the last call. */
-void sleep_locks_hold(struct sleep_locks *locks);
+/* Holds both until each pack has followed a new request, for 10 s at most. */
+void sleep_locks_update(struct sleep_locks *locks, const struct slot_view views[SLOT_COUNT],
+			struct clock *clock);
 void sleep_locks_release(struct sleep_locks *locks);

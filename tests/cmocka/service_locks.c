@@ -15,6 +15,23 @@
 static struct sleep_locks locks;
 static char inhibitor_path[100];
 static int inhibit_pipe = -1;
+static struct slot_view views[SLOT_COUNT];
+
+/* Returns when the locks want to be updated again. */
+static uint64_t update(uint64_t now)
+{
+	struct clock clock = { now, NEVER };
+
+	sleep_locks_update(&locks, views, &clock);
+	return clock.alarm;
+}
+
+static uint64_t ask_anew(uint64_t now)
+{
+	views[FRONT].state.flags = UNU_BATTERY_F_PENDING;
+	views[FRONT].state.request.power ^= true;
+	return update(now);
+}
 
 static int setup(void **state)
 {
@@ -24,13 +41,13 @@ static int setup(void **state)
 	snprintf(address, sizeof(address), "unix:path=%s", scratch_path("bus"));
 	setenv("DBUS_SYSTEM_BUS_ADDRESS", address, 1);
 	snprintf(inhibitor_path, sizeof(inhibitor_path), "%s", scratch_path("inhibitor"));
-	return sleep_locks_init(&locks, test_event, inhibitor_path) < 0;
+	locks = SLEEP_LOCKS(test_event, inhibitor_path);
+	return 0;
 }
 
 static int teardown(void **state)
 {
 	sleep_locks_release(&locks);
-	sd_event_source_unref(locks.timer);
 	closep(&inhibit_pipe);
 	return service_test_teardown(state);
 }
@@ -79,7 +96,7 @@ static void logind_lock_is_held_until_released(void **state)
 	sd_bus *bus CLEANUP(sd_bus_close_unrefp) = NULL;
 	int fd;
 
-	sleep_locks_hold(&locks);
+	ask_anew(0);
 	fd = accept4(listener, NULL, NULL, SOCK_NONBLOCK);
 	assert_true(sd_bus_new(&bus) >= 0 && sd_bus_set_fd(bus, fd, fd) >= 0);
 	sd_bus_set_server(bus, 1, SD_ID128_ALLF);
@@ -99,20 +116,21 @@ static void power_manager_sees_one_connection_and_its_end(void **state)
 	int peer CLEANUP(closep) = -1;
 	char byte = 0;
 
-	sleep_locks_hold(&locks);
+	ask_anew(0);
 	peer = accept(listener, NULL, NULL);
 	assert_int_equal(write(peer, &byte, 1), 1);
-	sleep_locks_hold(&locks);
+	ask_anew(0);
 	assert_int_equal(accept(listener, NULL, NULL), -1);
 	assert_false(hung_up(peer));
 
-	sleep_locks_release(&locks);
+	views[FRONT].state.flags = 0;
+	update(0);
 	assert_int_equal(read(peer, &byte, 1), 0);
 }
 
 static void absent_peers_are_no_trouble(void **state)
 {
-	sleep_locks_hold(&locks);
+	ask_anew(0);
 	assert_true(locks.inhibitor_fd < 0 && !locks.bus);
 	assert_int_equal(times_logged(""), 0);
 }
@@ -121,18 +139,16 @@ static void hanging_peers_are_given_up(void **state)
 {
 	int bus CLEANUP(closep) = listen_at("bus");
 	int inhibitor CLEANUP(closep) = listen_at("inhibitor");
-	uint64_t before = clock_now_ms(), usec;
 
 	assert_true(bus >= 0 && inhibitor >= 0);
-	sleep_locks_hold(&locks);
+	assert_int_equal(ask_anew(500), 10500);
+	assert_int_equal(update(10499), 10500);
 	assert_true(locks.inhibitor_fd >= 0 && locks.bus);
-	sd_event_source_get_time(locks.timer, &usec);
-	assert_in_range(usec / USEC_PER_MSEC, before + 10000, clock_now_ms() + 10000);
-	timer_after(locks.timer, 20);
-	RUN_UNTIL(locks.inhibitor_fd < 0 && !locks.bus);
+	assert_int_equal(update(10500), NEVER);
+	assert_true(locks.inhibitor_fd < 0 && !locks.bus);
 
 	/* Both backlogs are now full, so a blocking connect() would never return. */
-	sleep_locks_hold(&locks);
+	ask_anew(0);
 	assert_true(locks.inhibitor_fd < 0 && !locks.bus);
 }
 
