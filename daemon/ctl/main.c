@@ -11,8 +11,7 @@ struct ctl {
 	struct ctl_options options;
 	struct style style;
 	struct driver *driver;
-	bool running; /* What was there at the start has been shown. */
-	enum driver_presence presence;
+	bool running;	    /* What was there at the start has been shown. */
 	unsigned int shown; /* a bit for each slot */
 	struct shown_slot views[SLOT_COUNT];
 	struct trace trace;
@@ -78,11 +77,11 @@ static void on_state(unsigned int slot, const struct slot_state *state, void *us
 	show_change(userdata, state ? show_slot(state) : (struct shown_slot){ .slot = slot });
 }
 
-static void on_presence(enum driver_presence presence, void *userdata)
+static void on_presence(void *userdata)
 {
 	struct ctl *ctl = userdata;
+	enum driver_presence presence = driver_presence(ctl->driver);
 
-	ctl->presence = presence;
 	if (!ctl->running)
 		return;
 	if (presence == DRIVER_TOO_OLD)
@@ -113,8 +112,10 @@ static int show_live(struct ctl *ctl)
 	r = driver_follow(ctl->driver, event, trace ? DRIVER_FOLLOW_TRACE : DRIVER_FOLLOW_STATES);
 	if (r < 0)
 		return explain(ctl, r);
-	if (ctl->presence != DRIVER_LOADED)
-		return explain(ctl, ctl->presence == DRIVER_TOO_OLD ? -EPROTONOSUPPORT : -ENOENT);
+	if (driver_presence(ctl->driver) != DRIVER_LOADED)
+		return explain(ctl, driver_presence(ctl->driver) == DRIVER_TOO_OLD ?
+					    -EPROTONOSUPPORT :
+					    -ENOENT);
 	for (unsigned int slot = 0; !trace && slot < SLOT_COUNT; slot++) {
 		if (!(ctl->shown & BIT(slot)))
 			on_state(slot, NULL, ctl);

@@ -16,9 +16,6 @@
 #define NOT_LOADED   "the unu_battery driver is not loaded"
 
 #define FAIL(driver, error, ...) (snprintf((driver)->cause, DRIVER_CAUSE_SIZE, __VA_ARGS__), error)
-#define NOTIFY(driver, name, ...)                                                             \
-	((driver)->handlers.name ? (driver)->handlers.name(__VA_ARGS__, (driver)->userdata) : \
-				   (void)0)
 
 /* Answers and events overtake each other, so this keeps what was last handed out of a slot. */
 struct last_seen {
@@ -29,7 +26,7 @@ struct last_seen {
 };
 
 struct driver {
-	struct driver_handlers handlers;
+	const struct driver_handlers *handlers;
 	void *userdata;
 	struct driver_family family; /* zeros while the module is not loaded */
 	struct last_seen slots[SLOT_COUNT];
@@ -49,24 +46,24 @@ static int libnl_failed(struct driver *driver, const char *action, int error)
 		    nl_geterror(error));
 }
 
-/* Records a state or a GONE unless it is too old, and returns whether it is news. */
-static bool record(struct last_seen *last, uint64_t generation, bool exists)
+/* Records the generation of a state or a GONE, and returns whether it is the newest. */
+static bool is_news(struct driver *driver, const struct slot_state *state)
 {
-	bool existed = last->exists;
+	struct last_seen *last = &driver->slots[state->slot];
+	bool news = state->generation >= last->next_generation;
 
-	if (generation < last->next_generation)
-		return false;
-	last->next_generation = generation + 1;
-	last->exists = exists;
-	return exists || existed;
+	last->next_generation = MAX(last->next_generation, state->generation + 1);
+	return news;
 }
 
-static void lose_slot(struct driver *driver, unsigned int slot)
+/* A NULL @state says that the slot has gone, which is told only once. */
+static void deliver_state(struct driver *driver, unsigned int slot, const struct slot_state *state)
 {
-	if (!driver->slots[slot].exists)
-		return;
-	driver->slots[slot].exists = false;
-	NOTIFY(driver, state, slot, NULL);
+	bool existed = driver->slots[slot].exists;
+
+	driver->slots[slot].exists = state;
+	if (state || existed)
+		driver->handlers->state(slot, state, driver->userdata);
 }
 
 /* Numbers start again when a reader is rebound, and the clock can be set back, so both count. */
@@ -79,18 +76,7 @@ static void deliver_packet(struct driver *driver, const struct slot_packet *pack
 		return;
 	last->next_packet = packet->number + 1;
 	last->packet_time_us = packet->time_us;
-	NOTIFY(driver, packet, packet);
-}
-
-static void deliver(struct driver *driver, const struct driver_message *message)
-{
-	const struct slot_state *state = &message->state;
-	struct last_seen *last = &driver->slots[state->slot];
-
-	if (message->command == UNU_BATTERY_CMD_STATE && record(last, state->generation, true))
-		NOTIFY(driver, state, state->slot, state);
-	if (message->command == UNU_BATTERY_CMD_GONE && record(last, state->generation, false))
-		NOTIFY(driver, state, state->slot, NULL);
+	driver->handlers->packet(packet, driver->userdata);
 }
 
 static int on_event(struct nl_msg *msg, void *userdata)
@@ -105,11 +91,14 @@ static int on_event(struct nl_msg *msg, void *userdata)
 		log_warning("%s", driver->cause);
 	else if (message.family.id)
 		driver->out_of_step = true;
-	else if (message.command != UNU_BATTERY_CMD_PACKET)
-		deliver(driver, &message);
+	else if (message.command == UNU_BATTERY_CMD_STATE && is_news(driver, &message.state))
+		deliver_state(driver, message.state.slot, &message.state);
+	else if (message.command == UNU_BATTERY_CMD_GONE && is_news(driver, &message.state))
+		deliver_state(driver, message.state.slot, NULL);
 	/* A packet must not skip ahead of lost ones that the dump is about to bring. */
-	else if (!driver->out_of_step ||
-		 message.packet.number == driver->slots[message.packet.slot].next_packet)
+	else if (message.command == UNU_BATTERY_CMD_PACKET &&
+		 (!driver->out_of_step ||
+		  message.packet.number == driver->slots[message.packet.slot].next_packet))
 		deliver_packet(driver, &message.packet);
 	return NL_OK;
 }
@@ -156,8 +145,7 @@ int driver_new(const struct driver_handlers *handlers, void *userdata, struct dr
 
 	if (!driver)
 		return -ENOMEM;
-	if (handlers)
-		driver->handlers = *handlers;
+	driver->handlers = handlers;
 	driver->userdata = userdata;
 	r = open_socket(driver, on_answer, &driver->requests) ?:
 		    open_socket(driver, on_event, &driver->events);
@@ -206,7 +194,7 @@ static int dump(struct driver *driver, int family, int command)
 			      genl_send_simple(driver->requests, family, command, 1, NLM_F_DUMP));
 }
 
-static enum driver_presence presence(const struct driver *driver)
+enum driver_presence driver_presence(const struct driver *driver)
 {
 	if (!driver->family.id)
 		return DRIVER_ABSENT;
@@ -217,10 +205,10 @@ static void set_family(struct driver *driver, struct driver_family family)
 {
 	driver->family = family;
 	for (unsigned int slot = 0; driver->following && slot < SLOT_COUNT; slot++)
-		lose_slot(driver, slot);
+		deliver_state(driver, slot, NULL);
 	memset(driver->slots, 0, sizeof(driver->slots));
 	if (driver->following)
-		NOTIFY(driver, presence, presence(driver));
+		driver->handlers->presence(driver->userdata);
 }
 
 /* Asking for a missing family by name would wait for modprobe, which could undo an rmmod. */
@@ -242,7 +230,7 @@ static int require_driver(struct driver *driver)
 {
 	int r = driver->following ? 0 : find_family(driver);
 
-	if (r < 0 || presence(driver) == DRIVER_LOADED)
+	if (r < 0 || driver_presence(driver) == DRIVER_LOADED)
 		return r;
 	return driver->family.id ? FAIL(driver, -EPROTONOSUPPORT, DRIVER_TOO_OLD_CAUSE) :
 				   FAIL(driver, -ENOENT, NOT_LOADED);
@@ -283,7 +271,7 @@ int driver_send(struct driver *driver, uint8_t command, unsigned int slot,
 		return FAIL(driver, -EBADMSG, "the answer is not slot %u's state", slot);
 	if (!r && result) {
 		*result = driver->answer.state;
-		record(&driver->slots[slot], result->generation, true);
+		driver->slots[slot].exists |= is_news(driver, result);
 	}
 	return r;
 }
@@ -308,10 +296,10 @@ static int catch_up_states(struct driver *driver)
 	for (unsigned int slot = 0; (!r || r == -ENODEV) && slot < SLOT_COUNT; slot++) {
 		r = driver_send(driver, UNU_BATTERY_CMD_GET, slot, NULL, 0, NULL);
 		/* The handler gets a copy, since it may ask for another answer. */
-		if (!r)
-			deliver(driver, (struct driver_message[]){ driver->answer });
+		if (!r && is_news(driver, &driver->answer.state))
+			deliver_state(driver, slot, (struct slot_state[]){ driver->answer.state });
 		else if (r == -ENODEV)
-			lose_slot(driver, slot);
+			deliver_state(driver, slot, NULL);
 	}
 	return r == -ENODEV ? 0 : r;
 }
@@ -321,7 +309,7 @@ static int catch_up(struct driver *driver)
 {
 	int r = find_family(driver);
 
-	if (r < 0 || presence(driver) != DRIVER_LOADED)
+	if (r < 0 || driver_presence(driver) != DRIVER_LOADED)
 		return r;
 	if (driver->following & DRIVER_FOLLOW_STATES)
 		r = catch_up_states(driver);
@@ -375,12 +363,10 @@ int driver_follow(struct driver *driver, sd_event *event, unsigned int what)
 	if (r < 0)
 		return FAIL(driver, r, "cannot watch netlink: %s", strerror(-r));
 
-	/* Whatever was asked before, the handlers have yet to hear of it. */
-	set_family(driver, (struct driver_family){ 0 });
 	driver->following = what;
 	/* nlctrl's one group has the same fixed number as its family. */
 	r = join(driver, GENL_ID_CTRL) ?: catch_up(driver);
 	if (!r && !driver->family.id)
-		NOTIFY(driver, presence, DRIVER_ABSENT);
+		driver->handlers->presence(driver->userdata);
 	return r;
 }

@@ -22,28 +22,29 @@ enum driver_presence {
 	"Install the driver of the same release. Then reboot, or while parked run " \
 	"'rmmod unu_battery; modprobe unu_battery'."
 
-/* Any of these may be NULL. All but @packet may call driver_send(), and none driver_free(). */
+/* All but @packet may call driver_send(), and none driver_free(). */
 struct driver_handlers {
 	/*
 	 * The state is newer than any that was handed out for this slot, here or as a result. It is
 	 * NULL if the slot has gone, because its reader was unbound or the module was unloaded.
 	 */
 	void (*state)(unsigned int slot, const struct slot_state *state, void *userdata);
-	/* It is called at the start and at each change, while no slot exists. */
-	void (*presence)(enum driver_presence presence, void *userdata);
+	/* It is called at the start and when driver_presence() changes, while no slot exists. */
+	void (*presence)(void *userdata);
 	void (*packet)(const struct slot_packet *packet, void *userdata);
 };
 
 int driver_new(const struct driver_handlers *handlers, void *userdata, struct driver **ret);
 void driver_free(struct driver *driver);
 const char *driver_error(const struct driver *driver);
+enum driver_presence driver_presence(const struct driver *driver);
 
 #define DRIVER_FOLLOW_STATES 0x1
 #define DRIVER_FOLLOW_TRACE  0x2 /* needs CAP_NET_ADMIN */
 
 /*
- * Hands out what is there now, and from then on every change. A module that is missing or too old
- * is no failure, and a refused trace is only a warning if states were asked for as well.
+ * This must be the first call. It hands out what is there now, and then every change. A missing or
+ * old module is no failure, and a refused trace is only a warning if states were asked for too.
  */
 int driver_follow(struct driver *driver, sd_event *event, unsigned int what);
 

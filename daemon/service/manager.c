@@ -17,7 +17,6 @@ struct manager {
 	struct sleep_locks sleep_locks;
 	sd_event_source *timer;
 	bool started;
-	enum driver_presence driver_presence;
 	char status[256];
 	int last_errors[SLOT_COUNT]; /* of an order; each is logged only when it changes */
 };
@@ -86,7 +85,7 @@ static void update_status(struct manager *m)
 	char line[sizeof(m->status)];
 	struct text text = text_start(line, sizeof(line));
 
-	status_text(&m->policy, m->driver_presence, &m->store, &text);
+	status_text(&m->policy, driver_presence(m->driver), &m->store, &text);
 	if (strcmp(line, m->status) != 0)
 		sd_notifyf(0, "STATUS=%s", line);
 	memcpy(m->status, line, text.len + 1);
@@ -149,9 +148,10 @@ static void on_state(unsigned int slot, const struct slot_state *state, void *us
 	act(m);
 }
 
-static void on_presence(enum driver_presence presence, void *userdata)
+static void on_presence(void *userdata)
 {
 	struct manager *m = userdata;
+	enum driver_presence presence = driver_presence(m->driver);
 
 	if (presence == DRIVER_ABSENT)
 		log_warning("the unu_battery driver is not loaded; waiting for it");
@@ -159,7 +159,6 @@ static void on_presence(enum driver_presence presence, void *userdata)
 		log_error(DRIVER_TOO_OLD_CAUSE ", so no pack is switched on. " DRIVER_TOO_OLD_CURE);
 	else if (m->started)
 		log_info("the driver is loaded");
-	m->driver_presence = presence;
 	act(m);
 }
 

@@ -201,13 +201,13 @@ static void on_state(unsigned int slot, const struct slot_state *state, void *us
 		text_add(&heard, "gone %u;", slot);
 }
 
-static void on_presence(enum driver_presence presence, void *userdata)
+static void on_presence(void *userdata)
 {
 	static const char *const words[] = { [DRIVER_ABSENT] = "unloaded",
 					     [DRIVER_LOADED] = "loaded",
 					     [DRIVER_TOO_OLD] = "too old" };
 
-	text_add(&heard, "%s;", words[presence]);
+	text_add(&heard, "%s;", words[driver_presence(driver)]);
 }
 
 static void on_packet(const struct slot_packet *traced, void *userdata)
@@ -232,7 +232,7 @@ void on_log(int slot, enum log_level level, const char *format, ...)
 
 static int set_up(void **unused)
 {
-	const struct driver_handlers handlers = { on_state, on_presence, on_packet };
+	static const struct driver_handlers handlers = { on_state, on_presence, on_packet };
 
 	kernel = (typeof(kernel)){ 40, { 5, 6 }, .fd = eventfd(0, EFD_NONBLOCK) };
 	kernel.version = UNU_BATTERY_GENL_VERSION;
