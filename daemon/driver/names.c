@@ -52,50 +52,13 @@ uint64_t fault_conditions(const struct slot_state *state)
 	return codes;
 }
 
-static const struct reason_text reasons[REASON_COUNT] = {
-	[REASON_NEVER_READ] = { "never-read", LEVEL_WARNING, "it could not be read yet" },
-	[REASON_DRAINED] = { "drained", LEVEL_INFO, "it is drained and needs charging" },
-	[REASON_FUSE] = { "fuse", LEVEL_WARNING, "it has overheated and fired its fuse" },
-	[REASON_OUT_OF_REACH] = { "out-of-reach", LEVEL_WARNING,
-				  "its reader or its tag does not answer" },
-	[REASON_FAILED] = { "failed", LEVEL_WARNING,
-			    "it would not come on or stay on, and waits before the next try" },
-	[REASON_NO_REDIS] = { "no-redis", LEVEL_WARNING,
-			      "without Redis, nobody knows whether the seatbox is closed" },
-	[REASON_OTHER_FIRST] = { "other-first", LEVEL_DEBUG, "the other pack goes first" },
-	[REASON_OTHER_UNREADABLE] = { "other-unreadable", LEVEL_WARNING,
-				      "the other pack cannot be read, and may still be on" },
-	[REASON_RIDE] = { "ride", LEVEL_INFO, "during a ride, a pack joins only at a standstill" },
-	[REASON_FAULT] = { "fault", LEVEL_WARNING,
-			   "no pack joins another while either reports a fault" },
-	[REASON_UNCONFIRMED] = { "unconfirmed", LEVEL_INFO,
-				 "a pack's readings have not changed yet, and may be old" },
-	[REASON_WEIGHING] = { "weighing", LEVEL_DEBUG,
-			      "the voltages of both packs at rest must be compared first" },
-	[REASON_VOLTAGE] = { "voltage", LEVEL_WARNING,
-			     "its voltage is too far from the other pack's" },
-	[REASON_UNREADABLE] = { "unreadable", LEVEL_WARNING,
-				"it cannot be read, and leaves the work to the other pack" },
-	[REASON_GIVES_WAY] = { "gives-way", LEVEL_INFO,
-			       "the other pack is fuller, and takes over" },
-	[REASON_HARMFUL] = { "harmful", LEVEL_WARNING,
-			     "it reports a loose signal wire or a short circuit" },
-	[REASON_NO_VEHICLE] = { "no-vehicle", LEVEL_INFO,
-				"the vehicle has not said whether the seatbox is closed" },
-	[REASON_LATCH_OPEN] = { "latch-open", LEVEL_INFO,
-				"the seatbox is open, and this ride has not relied on it" },
-	[REASON_MOVING] = { "moving", LEVEL_DEBUG, "the scooter must stand still first" },
-	[REASON_AILING] = { "ailing", LEVEL_WARNING,
-			    "it reports a fault, and the other pack takes over" },
-	[REASON_RAIL] = { "rail", LEVEL_DEBUG,
-			  "the rail must fall first, to show whether its slot is wired" },
-	[REASON_FEEDS_NOTHING] = { "feeds-nothing", LEVEL_INFO,
-				   "its slot is not wired, so it is only a spare" },
-};
+#define REASON_TEXT(id, ...) [id] = { __VA_ARGS__ },
 
 const struct reason_text *reason_text(uint32_t reason)
 {
-	return &reasons[reason < REASON_COUNT ? reason : REASON_NONE];
+	static const struct reason_text texts[] = { REASONS(REASON_TEXT) };
+
+	return &texts[reason < REASON_COUNT ? reason : REASON_NONE];
 }
 
 const char *drop_words(uint32_t dropped)

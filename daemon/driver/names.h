@@ -35,33 +35,52 @@ uint64_t fault_conditions(const struct slot_state *state);
 
 /*
  * Why a pack in the active role is off though the seatbox allows it to be on. These travel to
- * batteryctl as the driver's note, so the numbers never change.
+ * batteryctl as the driver's note, so their order never changes.
  */
+#define REASONS(X)                                                                               \
+	X(REASON_NEVER_READ, "never-read", LEVEL_WARNING, "it could not be read yet")            \
+	X(REASON_DRAINED, "drained", LEVEL_INFO, "it is drained and needs charging")             \
+	X(REASON_FUSE, "fuse", LEVEL_WARNING, "it has overheated and fired its fuse")            \
+	X(REASON_OUT_OF_REACH, "out-of-reach", LEVEL_WARNING,                                    \
+	  "its reader or its tag does not answer")                                               \
+	X(REASON_FAILED, "failed", LEVEL_WARNING,                                                \
+	  "it would not come on or stay on, and waits before the next try")                      \
+	X(REASON_NO_REDIS, "no-redis", LEVEL_WARNING,                                            \
+	  "without Redis, nobody knows whether the seatbox is closed")                           \
+	X(REASON_OTHER_FIRST, "other-first", LEVEL_DEBUG, "the other pack goes first")           \
+	X(REASON_OTHER_UNREADABLE, "other-unreadable", LEVEL_WARNING,                            \
+	  "the other pack cannot be read, and may still be on")                                  \
+	X(REASON_RIDE, "ride", LEVEL_INFO, "during a ride, a pack joins only at a standstill")   \
+	X(REASON_FAULT, "fault", LEVEL_WARNING,                                                  \
+	  "no pack joins another while either reports a fault")                                  \
+	X(REASON_UNCONFIRMED, "unconfirmed", LEVEL_INFO,                                         \
+	  "a pack's readings have not changed yet, and may be old")                              \
+	X(REASON_WEIGHING, "weighing", LEVEL_DEBUG,                                              \
+	  "the voltages of both packs at rest must be compared first")                           \
+	X(REASON_VOLTAGE, "voltage", LEVEL_WARNING,                                              \
+	  "its voltage is too far from the other pack's")                                        \
+	X(REASON_UNREADABLE, "unreadable", LEVEL_WARNING,                                        \
+	  "it cannot be read, and leaves the work to the other pack")                            \
+	X(REASON_GIVES_WAY, "gives-way", LEVEL_INFO, "the other pack is fuller, and takes over") \
+	X(REASON_HARMFUL, "harmful", LEVEL_WARNING,                                              \
+	  "it reports a loose signal wire or a short circuit")                                   \
+	X(REASON_NO_VEHICLE, "no-vehicle", LEVEL_INFO,                                           \
+	  "the vehicle has not said whether the seatbox is closed")                              \
+	X(REASON_LATCH_OPEN, "latch-open", LEVEL_INFO,                                           \
+	  "the seatbox is open, and this ride has not relied on it")                             \
+	X(REASON_MOVING, "moving", LEVEL_DEBUG, "the scooter must stand still first")            \
+	X(REASON_AILING, "ailing", LEVEL_WARNING,                                                \
+	  "it reports a fault, and the other pack takes over")                                   \
+	X(REASON_RAIL, "rail", LEVEL_DEBUG,                                                      \
+	  "the rail must fall first, to show whether its slot is wired")                         \
+	X(REASON_FEEDS_NOTHING, "feeds-nothing", LEVEL_INFO,                                     \
+	  "its slot is not wired, so it is only a spare")
+
+#define REASON_NUMBER(id, ...) id,
+
 enum reason {
 	REASON_NONE,
-	REASON_NEVER_READ,
-	REASON_DRAINED,
-	REASON_FUSE,
-	REASON_OUT_OF_REACH,
-	REASON_FAILED,
-	REASON_NO_REDIS,
-	REASON_OTHER_FIRST,
-	REASON_OTHER_UNREADABLE,
-	REASON_RIDE,
-	REASON_FAULT,
-	REASON_UNCONFIRMED,
-	REASON_WEIGHING,
-	REASON_VOLTAGE,
-	REASON_UNREADABLE,
-	REASON_GIVES_WAY,
-	REASON_HARMFUL,
-	REASON_NO_VEHICLE,
-	REASON_LATCH_OPEN,
-	REASON_MOVING,
-	REASON_AILING,
-	REASON_RAIL,
-	REASON_FEEDS_NOTHING,
-	REASON_COUNT
+	REASONS(REASON_NUMBER) REASON_COUNT
 };
 
 /* The texts are NULL for none, or for a number that is no reason. */
