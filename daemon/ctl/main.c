@@ -176,6 +176,5 @@ int main(int argc, char **argv)
 
 	if (fflush(stdout) || ferror(stdout))
 		err(EXIT_FAILURE, "cannot write the output");
-	driver_free(ctl.driver);
 	return status;
 }

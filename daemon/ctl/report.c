@@ -136,5 +136,4 @@ void write_report(FILE *file, bool masked)
 
 	if (report.lacks_a_part && geteuid())
 		warnx("for a full report, run it as root: 'sudo batteryctl report'");
-	driver_free(report.driver);
 }

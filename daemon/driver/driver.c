@@ -35,7 +35,7 @@ struct driver {
 	struct driver_message answer;
 	int error;
 	char cause[DRIVER_CAUSE_SIZE];
-	sd_event_source *event_source, *retry_timer;
+	sd_event_source *retry_timer;
 	unsigned int following; /* DRIVER_FOLLOW_* */
 	bool out_of_step;
 };
@@ -140,30 +140,14 @@ static int open_socket(struct driver *driver, nl_recvmsg_msg_cb_t callback, stru
 
 int driver_new(const struct driver_handlers *handlers, void *userdata, struct driver **ret)
 {
-	struct driver *driver = calloc(1, sizeof(*driver));
-	int r;
+	struct driver *driver = *ret = calloc(1, sizeof(*driver));
 
 	if (!driver)
 		return -ENOMEM;
 	driver->handlers = handlers;
 	driver->userdata = userdata;
-	r = open_socket(driver, on_answer, &driver->requests) ?:
-		    open_socket(driver, on_event, &driver->events);
-	if (r < 0)
-		driver_free(driver);
-	*ret = r < 0 ? NULL : driver;
-	return r;
-}
-
-void driver_free(struct driver *driver)
-{
-	if (!driver)
-		return;
-	sd_event_source_disable_unref(driver->retry_timer);
-	sd_event_source_disable_unref(driver->event_source);
-	nl_socket_free(driver->events);
-	nl_socket_free(driver->requests);
-	free(driver);
+	return open_socket(driver, on_answer, &driver->requests) ?:
+		       open_socket(driver, on_event, &driver->events);
 }
 
 const char *driver_error(const struct driver *driver)
@@ -356,8 +340,8 @@ static int on_retry(sd_event_source *source, uint64_t usec, void *userdata)
 
 int driver_follow(struct driver *driver, sd_event *event, unsigned int what)
 {
-	int r = sd_event_add_io(event, &driver->event_source, nl_socket_get_fd(driver->events),
-				EPOLLIN, on_readable, driver);
+	int r = sd_event_add_io(event, NULL, nl_socket_get_fd(driver->events), EPOLLIN, on_readable,
+				driver);
 
 	r = r < 0 ? r : timer_new(event, &driver->retry_timer, on_retry, driver);
 	if (r < 0)

@@ -22,7 +22,7 @@ enum driver_presence {
 	"Install the driver of the same release. Then reboot, or while parked run " \
 	"'rmmod unu_battery; modprobe unu_battery'."
 
-/* All but @packet may call driver_send(), and none driver_free(). */
+/* All but @packet may call driver_send(). */
 struct driver_handlers {
 	/*
 	 * The state is newer than any that was handed out for this slot, here or as a result. It is
@@ -34,8 +34,8 @@ struct driver_handlers {
 	void (*packet)(const struct slot_packet *packet, void *userdata);
 };
 
+/* The connection lasts as long as the process. */
 int driver_new(const struct driver_handlers *handlers, void *userdata, struct driver **ret);
-void driver_free(struct driver *driver);
 const char *driver_error(const struct driver *driver);
 enum driver_presence driver_presence(const struct driver *driver);
 

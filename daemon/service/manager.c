@@ -107,9 +107,10 @@ static void act(struct manager *m)
 	for (unsigned int battery = 0; battery < SLOT_COUNT; battery++)
 		publish(m, battery, &clock);
 	m->store.reads_motor = m->policy.watches_motor;
+	m->store.read_within_ms = m->policy.trusts_inputs_ms;
 	m->store.read_due |= m->policy.wants_inputs;
 	m->policy.wants_inputs = false;
-	store_flush(&m->store, m->policy.trusts_inputs_ms);
+	store_exchange(&m->store);
 	update_status(m);
 	timer_at(m->timer, MIN(m->policy.deadline, clock.alarm));
 }
@@ -225,9 +226,7 @@ int manager_run(const struct options *options, const char *password)
 	sd_notify(0, "STOPPING=1");
 
 	/* In a ride the pack runs on, and the dashboard and the motor go on trusting its fields. */
-	if (!m.policy.facts.may_be_riding)
-		store_withdraw_samples(&m.store);
-	store_done(&m.store);
+	store_stop(&m.store, !m.policy.facts.may_be_riding);
 	sleep_locks_release(&m.sleep_locks);
 	return err;
 }

@@ -171,12 +171,6 @@ void store_exchange(struct store *store)
 	redis_flush(store->commands);
 }
 
-void store_flush(struct store *store, uint64_t read_within_ms)
-{
-	store->read_within_ms = read_within_ms;
-	store_exchange(store);
-}
-
 static int on_timer(sd_event_source *source, uint64_t usec, void *userdata)
 {
 	store_exchange(userdata);
@@ -233,18 +227,4 @@ int store_init(struct store *store, sd_event *event, const struct redis_server *
 	sd_id128_randomize(&random);
 	store->oldest = store->next = store->written_until = random.qwords[0] & 0xffffffffff;
 	return err < 0 ? err : redis_new(event, server, &redis_handlers, store, &store->commands);
-}
-
-void store_done(struct store *store)
-{
-	unsigned int unsent =
-		store->next - MAX(store->oldest, store->writing ? store->sent_until : 0);
-
-	if (unsent)
-		log_warning("%u fault events never reached Redis", unsent);
-	for (; store->oldest < store->next; store->oldest++)
-		free(store->entries[store->oldest % STORE_ENTRIES_MAX]);
-	redis_free(store->subscription);
-	redis_free(store->commands);
-	sd_event_source_disable_unref(store->timer);
 }

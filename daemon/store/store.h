@@ -37,10 +37,12 @@ struct store {
 	sd_event_source *timer;
 	bool online;	       /* The inputs have been read since the last trouble. */
 	bool reading, writing; /* These are in flight. */
-	bool read_due;	       /* The owner may set this before store_flush(), */
-	bool reads_motor;      /* and this too. */
 	uint64_t read_at;
-	uint64_t read_within_ms;
+
+	/* The owner may set these three before store_exchange(). */
+	bool read_due, reads_motor;
+	uint64_t read_within_ms; /* of the last read */
+
 	bool repair_due; /* Redis may hold anything. */
 	uint64_t next_repair_ms;
 
@@ -84,25 +86,23 @@ struct store {
 	uint64_t written_until;
 };
 
-/* @store must start as zeros. Call store_done() even after a failure. */
+/* @store must start as zeros, and lasts as long as the process. */
 int store_init(struct store *store, sd_event *event, const struct redis_server *server,
 	       const struct settings *defaults, const struct store_handlers *handlers,
 	       void *userdata);
-void store_done(struct store *store);
 
 /* @fields and @entry are lines of "name=value". An entry begins with its group and its code. */
 void store_set_battery(struct store *store, unsigned int battery, const char *fields,
 		       uint64_t faults, enum hash_rule rule);
 void store_add_entry(struct store *store, const char *entry);
 
-/* This sends what is new. The inputs are read within @read_within_ms of the last read. */
-void store_flush(struct store *store, uint64_t read_within_ms);
+/* This sends what is new, and reads if that is due. */
+void store_exchange(struct store *store);
 
-/* This marks the samples as not valid, and waits briefly for Redis. Only store_done() may follow. */
-void store_withdraw_samples(struct store *store);
+/* This is the last call. To mark the samples as not valid, it waits briefly for Redis. */
+void store_stop(struct store *store, bool withdraw_samples);
 
 /* The rest is for the store's own files. */
-void store_exchange(struct store *store);
 void store_send_read(struct store *store, bool from_vehicle);
 void store_send_write(struct store *store);
 void store_take_inputs(struct store *store, const struct inputs *inputs);

@@ -211,13 +211,18 @@ void store_send_write(struct store *store)
 			   "PREFIX", "battery:1");
 }
 
-void store_withdraw_samples(struct store *store)
+void store_stop(struct store *store, bool withdraw_samples)
 {
-	if (!store->online)
-		return;
-	for (unsigned int i = 0; i < SLOT_COUNT; i++)
-		store_set_battery(store, i, "sample:valid=false\n", store->batteries[i].faults,
-				  HASH_IF_EXISTS);
-	store_send_write(store);
-	redis_finish(store->commands);
+	unsigned int unsent;
+
+	if (withdraw_samples && store->online) {
+		for (unsigned int i = 0; i < SLOT_COUNT; i++)
+			store_set_battery(store, i, "sample:valid=false\n",
+					  store->batteries[i].faults, HASH_IF_EXISTS);
+		store_send_write(store);
+		redis_finish(store->commands);
+	}
+	unsent = store->next - MAX(store->oldest, store->writing ? store->sent_until : 0);
+	if (unsent)
+		log_warning("%u fault events never reached Redis", unsent);
 }

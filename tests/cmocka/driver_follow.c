@@ -8,6 +8,7 @@
 #include <cmocka.h>
 #include <errno.h>
 #include <netlink/genl/genl.h>
+#include <sanitizer/lsan_interface.h>
 #include <sys/eventfd.h>
 
 #include "driver/driver.h"
@@ -242,7 +243,7 @@ static int set_up(void **unused)
 
 static int tear_down(void **unused)
 {
-	driver_free(driver);
+	__lsan_ignore_object(driver); /* It is made to last as long as the process. */
 	sd_event_unref(event);
 	return close(kernel.fd);
 }

@@ -147,7 +147,7 @@ static void paused_writes_are_one_outage(void **state)
 	settle();
 	redis("CLIENT PAUSE 60000 WRITE");
 	store_set_battery(&store, 0, "present=false\n", 0, HASH_ALWAYS);
-	store_flush(&store, NEVER);
+	store_exchange(&store);
 	RUN_UNTIL(seen.outages == 2);
 	assert_int_equal(times_logged("not answered"), 1);
 	assert_int_equal(times_logged(""), 1);

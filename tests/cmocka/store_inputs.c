@@ -343,12 +343,12 @@ static void every_write_reads_the_inputs(void **state)
 	rounds = seen.rounds;
 	redis("HSET vehicle seatbox:lock open");
 	redis("HSET settings " LIMIT " 600");
-	store_flush(&store, NEVER);
+	store_exchange(&store);
 	settle();
 	assert_int_equal(seen.rounds, rounds);
 
 	store_set_battery(&store, 0, "present=false\n", 0, HASH_ALWAYS);
-	store_flush(&store, NEVER);
+	store_exchange(&store);
 	RUN_UNTIL(!store.writing);
 	assert_int_equal(seen.rounds, rounds + 1);
 	assert_string_equal(seen.inputs.seatbox_lock, "open");
@@ -359,7 +359,8 @@ static void inputs_are_read_in_time_with_nothing_to_write(void **state)
 {
 	start();
 	redis("HSET vehicle seatbox:lock open");
-	store_flush(&store, 50);
+	store.read_within_ms = 50;
+	store_exchange(&store);
 	RUN_UNTIL(!strcmp(seen.inputs.seatbox_lock, "open"));
 }
 

@@ -15,7 +15,7 @@ static void report_charge(unsigned int battery, uint32_t charge, enum hash_rule 
 
 	snprintf(fields, sizeof(fields), "charge=%u\nserial-number=\nsample:valid=true\n", charge);
 	store_set_battery(&store, battery, fields, store.batteries[battery].faults, rule);
-	store_flush(&store, NEVER);
+	store_exchange(&store);
 }
 
 static void toggle_fault(int code)
@@ -26,7 +26,7 @@ static void toggle_fault(int code)
 	snprintf(entry, sizeof(entry), "group=battery:0\ncode=%d\n",
 		 faults & FAULT_BIT(code) ? code : -code);
 	store_add_entry(&store, entry);
-	store_flush(&store, NEVER);
+	store_exchange(&store);
 }
 
 /* The codes that battery 0 has in the stream. */
@@ -79,8 +79,7 @@ static void restart_writes_nothing(void **state)
 	start();
 	toggle_fault(7);
 	settle();
-	store_done(&store);
-	store = (struct store){ 0 };
+	free_store();
 	redis("CONFIG RESETSTAT");
 
 	start();
@@ -111,7 +110,7 @@ static void entries_have_their_fields(void **state)
 	store.batteries[1].faults = FAULT_BIT(36);
 	store_add_entry(&store,
 			"group=battery:1\ncode=36\ndescription=Off\nstate=idle\nserial=%s a=b\n");
-	store_flush(&store, NEVER);
+	store_exchange(&store);
 	settle();
 	assert_string_equal(strchr(redis("XREVRANGE events:faults + - COUNT 1"), ' '),
 			    " group battery:1 code 36 description Off state idle serial %s a=b");
@@ -343,7 +342,7 @@ static void withdrawn_samples_are_not_valid_until_the_next_run(void **state)
 	toggle_fault(3);
 	settle();
 	redis("CONFIG RESETSTAT");
-	store_withdraw_samples(&store);
+	store_stop(&store, true);
 	assert_string_equal(redis("HMGET battery:0 sample:valid charge"), "false 50");
 	assert_int_equal(calls_of("publish"), 1);
 	assert_string_equal(redis("EXISTS battery:1"), "0");

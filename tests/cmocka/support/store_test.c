@@ -154,10 +154,20 @@ void start_store_with(const char *host, const char *password)
 	assert_true(store_init(&store, test_event, &where, &defaults, &handlers, NULL) >= 0);
 }
 
+/* This does what the end of the daemon's process would. */
+void free_store(void)
+{
+	for (; store.oldest < store.next; store.oldest++)
+		free(store.entries[store.oldest % STORE_ENTRIES_MAX]);
+	redis_free(store.subscription);
+	redis_free(store.commands);
+	sd_event_source_disable_unref(store.timer);
+	store = (struct store){ 0 };
+}
+
 void restart_store(void)
 {
-	store_done(&store);
-	store = (struct store){ 0 };
+	free_store();
 	seen = (struct store_record){ 0 };
 	start_store("127.0.0.1");
 }
@@ -165,7 +175,7 @@ void restart_store(void)
 void read_now(void)
 {
 	store.read_due = true;
-	store_flush(&store, NEVER);
+	store_exchange(&store);
 }
 
 void change(const char *hash, const char *field, const char *value)
@@ -210,7 +220,7 @@ int store_test_setup(void **state)
 
 int store_test_teardown(void **state)
 {
-	store_done(&store);
+	free_store();
 	if (server)
 		kill_server();
 	return service_test_teardown(state);

@@ -27,6 +27,7 @@ int store_test_teardown(void **state);
 void start_store(const char *host);
 void start_store_with(const char *host, const char *password);
 
+void free_store(void);
 void restart_store(void);
 void read_now(void);
 
