@@ -146,6 +146,7 @@ static bool refused(int error)
 
 void dispatch_done(struct policy *policy, const struct order *order, int error, uint64_t now)
 {
+	struct history *history = &policy->evidence.histories[order->battery];
 	struct slot_view *view = &policy->evidence.views[order->battery];
 	struct dispatch *dispatch = &policy->dispatch[order->battery];
 
@@ -161,4 +162,10 @@ void dispatch_done(struct policy *policy, const struct order *order, int error, 
 	dispatch->last = *order;
 	dispatch->repeat_at = now + REPEAT_MS;
 	view->in_doubt = false;
+	explain_order(policy, order);
+	if (order->request.power != history->asked || order->start) {
+		history->started_beside = order->start == START_BESIDE;
+		history->started_at = order->request.power ? now : NEVER;
+	}
+	history->asked = order->request.power;
 }

@@ -212,23 +212,8 @@ bool policy_next_order(struct policy *policy, uint64_t now, struct order *order)
 void policy_order_done(struct policy *policy, const struct order *order, int error,
 		       const struct slot_state *result, uint64_t now)
 {
-	struct history *history = &policy->evidence.histories[order->battery];
-	bool is_read =
-		order->command == UNU_BATTERY_CMD_REFRESH || order->command == UNU_BATTERY_CMD_READ;
-	bool power = order->request.power;
-
-	if (!is_read)
+	if (order->command != UNU_BATTERY_CMD_REFRESH && order->command != UNU_BATTERY_CMD_READ)
 		dispatch_done(policy, order, error, now);
-	if (error)
-		return;
-
-	if (!is_read) {
-		explain_order(policy, order);
-		if (power != history->asked || order->start) {
-			history->started_beside = order->start == START_BESIDE;
-			history->started_at = power ? now : NEVER;
-		}
-		history->asked = power;
-	}
-	take_state(policy, order->battery, result, power, now);
+	if (!error)
+		take_state(policy, order->battery, result, order->request.power, now);
 }
