@@ -7,6 +7,7 @@
 
 #include "util/log.h"
 #include "util/loop.h"
+#include "util/text.h"
 
 #define DATAGRAM_MAX 8192	  /* The kernel fits each part of a dump into this. */
 #define QUEUE_MAX    (256 * 1024) /* libnl's 32 kB would hold too short a trace. */
@@ -14,8 +15,6 @@
 #define BATCH	     32		  /* After so many events, the loop's other sources get a turn. */
 #define RETRY_MS     1000
 #define NOT_LOADED   "the unu_battery driver is not loaded"
-
-#define FAIL(driver, error, ...) (snprintf((driver)->cause, DRIVER_CAUSE_SIZE, __VA_ARGS__), error)
 
 /* Answers and events overtake each other, so this keeps what was last handed out of a slot. */
 struct last_seen {
@@ -42,7 +41,7 @@ struct driver {
 
 static int libnl_failed(struct driver *driver, const char *action, int error)
 {
-	return FAIL(driver, error == -NLE_PERM ? -EPERM : -EIO, "cannot %s: %s", action,
+	return FAIL(driver->cause, error == -NLE_PERM ? -EPERM : -EIO, "cannot %s: %s", action,
 		    nl_geterror(error));
 }
 
@@ -168,7 +167,7 @@ static int receive_answer(struct driver *driver, int sent)
 	       recv(nl_socket_get_fd(driver->requests), NULL, 0, MSG_TRUNC) > 0)
 		;
 	if (driver->error == -ENOENT)
-		return FAIL(driver, -ENOENT, NOT_LOADED);
+		return FAIL(driver->cause, -ENOENT, NOT_LOADED);
 	return r < 0 ? libnl_failed(driver, "ask the kernel", r) : driver->error;
 }
 
@@ -216,8 +215,8 @@ static int require_driver(struct driver *driver)
 
 	if (r < 0 || driver_presence(driver) == DRIVER_LOADED)
 		return r;
-	return driver->family.id ? FAIL(driver, -EPROTONOSUPPORT, DRIVER_TOO_OLD_CAUSE) :
-				   FAIL(driver, -ENOENT, NOT_LOADED);
+	return driver->family.id ? FAIL(driver->cause, -EPROTONOSUPPORT, DRIVER_TOO_OLD_CAUSE) :
+				   FAIL(driver->cause, -ENOENT, NOT_LOADED);
 }
 
 static bool put_request(struct nl_msg *msg, const struct slot_request *request)
@@ -247,12 +246,12 @@ int driver_send(struct driver *driver, uint8_t command, unsigned int slot,
 	    !nla_put_u32(msg, UNU_BATTERY_A_NOTE, note) && (!request || put_request(msg, request)))
 		r = receive_answer(driver, nl_send_auto(driver->requests, msg));
 	else
-		r = FAIL(driver, -ENOMEM, "out of memory");
+		r = FAIL(driver->cause, -ENOMEM, "out of memory");
 	nlmsg_free(msg);
 
 	if (!r &&
 	    (driver->answer.command != UNU_BATTERY_CMD_STATE || driver->answer.state.slot != slot))
-		return FAIL(driver, -EBADMSG, "the answer is not slot %u's state", slot);
+		return FAIL(driver->cause, -EBADMSG, "the answer is not slot %u's state", slot);
 	if (!r && result) {
 		*result = driver->answer.state;
 		driver->slots[slot].exists |= is_news(driver, result);
@@ -345,7 +344,7 @@ int driver_follow(struct driver *driver, sd_event *event, unsigned int what)
 
 	r = r < 0 ? r : timer_new(event, &driver->retry_timer, on_retry, driver);
 	if (r < 0)
-		return FAIL(driver, r, "cannot watch netlink: %s", strerror(-r));
+		return FAIL(driver->cause, r, "cannot watch netlink: %s", strerror(-r));
 
 	driver->following = what;
 	/* nlctrl's one group has the same fixed number as its family. */

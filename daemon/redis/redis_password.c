@@ -4,54 +4,44 @@
 #include <string.h>
 
 #include "redis/redis.h"
+#include "util/text.h"
 
 #define PASSWORD_MAX 512
 
-static int refuse(struct redis_password *password, const char *path, int err, const char *cause)
+/* Returns NULL, or what is wrong with the @len bytes of a file. */
+static const char *take_line(char *text, size_t size, size_t len)
 {
-	explicit_bzero(password->text, sizeof(password->text));
-	snprintf(password->error, sizeof(password->error),
-		 "cannot take the Redis password from %.100s: %s", path, cause ?: strerror(-err));
-	return err;
-}
-
-static int read_password(struct redis_password *password, const char *path)
-{
-	FILE *file = fopen(path, "re");
-	char *text = password->text;
-	size_t len = file ? fread(text, 1, sizeof(password->text), file) : 0;
-	int err = !file || ferror(file) ? -errno : 0;
-
-	if (file)
-		fclose(file);
-	if (err)
-		return refuse(password, path, err, NULL);
-
 	/* A full buffer does not hold the end of the file. */
-	while (len && len < sizeof(password->text) &&
-	       (text[len - 1] == '\n' || text[len - 1] == '\r'))
+	while (len && len < size && (text[len - 1] == '\n' || text[len - 1] == '\r'))
 		text[--len] = '\0';
-	if (!len)
-		return refuse(password, path, -EINVAL, "it is empty");
-	if (len > PASSWORD_MAX)
-		return refuse(password, path, -EINVAL, "it is over 512 bytes long");
-	if (strcspn(text, "\r\n") != len)
-		return refuse(password, path, -EINVAL, "it is not one line of text");
-	return 0;
+	if (!len || len > PASSWORD_MAX)
+		return len ? "it is over 512 bytes long" : "it is empty";
+	return strcspn(text, "\r\n") == len ? NULL : "it is not one line of text";
 }
 
 int redis_password_load(struct redis_password *password, const char *path)
 {
-	const char *directory = getenv("CREDENTIALS_DIRECTORY");
-	char credential[PATH_MAX];
+	const char *directory = getenv("CREDENTIALS_DIRECTORY"), *problem;
+	char credential[PATH_MAX] = "";
+	FILE *file;
+	size_t len;
+	int err;
 
 	*password = (struct redis_password){ 0 };
-	if (path)
-		return read_password(password, path);
-	if (!directory)
+	if (directory)
+		snprintf(credential, sizeof(credential), "%s/redis-password", directory);
+	file = fopen(path ?: credential, "re");
+	if (!path && !file && errno == ENOENT)
 		return 0;
-	snprintf(credential, sizeof(credential), "%s/redis-password", directory);
-	if (access(credential, F_OK) && errno == ENOENT)
+	len = file ? fread(password->text, 1, sizeof(password->text), file) : 0;
+	err = !file || ferror(file) ? -errno : 0;
+	if (file)
+		fclose(file);
+
+	problem = err ? strerror(-err) : take_line(password->text, sizeof(password->text), len);
+	if (!problem)
 		return 0;
-	return read_password(password, credential);
+	explicit_bzero(password->text, sizeof(password->text));
+	return FAIL(password->error, err ?: -EINVAL,
+		    "cannot take the Redis password from %.100s: %s", path ?: credential, problem);
 }

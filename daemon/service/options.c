@@ -10,9 +10,6 @@
 #define SAME_AS_LOG UINT32_MAX
 #define INTERVAL    .min = 1, .max = UNU_BATTERY_INTERVAL_MAX_MS / MSEC_PER_SEC
 
-#define refuse(options, ...) \
-	(snprintf((options)->error, sizeof((options)->error), __VA_ARGS__), -EINVAL)
-
 /* One of the pointers is set. It says what the flag takes, and where that goes. */
 struct flag {
 	const char *name;
@@ -83,8 +80,8 @@ static int set_flag(struct options *options, const struct flag *flag, const char
 		strcpy(expected, "a name");
 	else
 		return 0;
-	return refuse(options, "invalid value \"%.40s\" for flag -%s: expected %s", value,
-		      flag->name, expected);
+	return FAIL(options->error, -EINVAL, "invalid value \"%.40s\" for flag -%s: expected %s",
+		    value, flag->name, expected);
 }
 
 static int parse_flags(struct options *options, int argc, char *const *argv)
@@ -126,14 +123,17 @@ static int parse_flags(struct options *options, int argc, char *const *argv)
 
 		/* getopt would take an abbreviation, and "-da" would make open contacts live. */
 		if (found == '?' || flags[i].name[len])
-			return refuse(options, "flag provided but not defined: -%.*s", len, name);
+			return FAIL(options->error, -EINVAL, "flag provided but not defined: -%.*s",
+				    len, name);
 		if (found == ':')
-			return refuse(options, "flag needs an argument: -%s", name);
+			return FAIL(options->error, -EINVAL, "flag needs an argument: -%s", name);
 		if (set_flag(options, &flags[i], optarg ?: "true"))
 			return -EINVAL;
 	}
 	/* Go would stop here in silence, and "-battery1-active false" would mean true. */
-	return optind < argc ? refuse(options, "unexpected argument \"%.40s\"", argv[optind]) : 0;
+	return optind < argc ? FAIL(options->error, -EINVAL, "unexpected argument \"%.40s\"",
+				    argv[optind]) :
+			       0;
 }
 
 int options_parse(struct options *options, int argc, char *const *argv)
@@ -147,12 +147,13 @@ int options_parse(struct options *options, int argc, char *const *argv)
 	/* An IPv6 address has several colons. A URL may hold a password, so it is not repeated. */
 	colon = strchr(options->redis_server, ':');
 	if (strchr(options->redis_server, '@') || (colon && !strchr(colon + 1, ':')))
-		return refuse(options, "-redis-server takes only a host: "
-				       "use -redis-port and -redis-password-file");
+		return FAIL(options->error, -EINVAL,
+			    "-redis-server takes only a host: "
+			    "use -redis-port and -redis-password-file");
 	if (options->device[0] == options->device[1]) {
 		if (!options->config.disable_battery1)
-			return refuse(options, "-device0 and -device1 both name slot %u",
-				      options->device[0]);
+			return FAIL(options->error, -EINVAL,
+				    "-device0 and -device1 both name slot %u", options->device[0]);
 		options->device[1] = NO_DEVICE;
 	}
 	for (size_t i = 0; i < SLOT_COUNT; i++)

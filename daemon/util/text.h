@@ -2,6 +2,7 @@
 /* Text is parsed strictly, made printable, and built piece by piece. */
 #pragma once
 
+#include <stdio.h>
 #include <string.h>
 
 #include "util/macro.h"
@@ -17,6 +18,9 @@ int parse_bool(const char *text, bool *result);
 
 /* Copies as much as fits, with '?' for each byte that is not printable ASCII. Returns @out. */
 char *copy_printable(char *out, size_t size, const char *text, size_t len);
+
+/* Writes the cause of a failure into the array @cause, and gives @error. */
+#define FAIL(cause, error, ...) (snprintf(cause, sizeof(cause), __VA_ARGS__), error)
 
 /* A string grows in a fixed buffer, and what does not fit is left off. */
 struct text {
