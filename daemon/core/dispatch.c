@@ -2,8 +2,6 @@
 /* Chooses the next order: only what changes something, with renewals, retries and reads. */
 #include "core/policy.h"
 
-#include <errno.h>
-
 #define RETRY_MS	100
 #define RETRY_DOUBLINGS 6
 

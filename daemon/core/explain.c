@@ -2,9 +2,6 @@
 /* Logs the lines by which an owner follows a day: each change, and each start and stop. */
 #include "core/policy.h"
 
-#include <inttypes.h>
-#include <string.h>
-
 static const char *or_unknown(const char *text)
 {
 	return *text ? text : "unknown";
@@ -24,11 +21,11 @@ void explain_inputs(const struct vehicle *vehicle, const struct inputs *inputs)
 	const struct settings *settings = &inputs->settings;
 
 	if (vehicle->reached_at == NEVER || !same_settings(&before->settings, settings))
-		log_info("Settings: dual battery %s, keep-active %s, limit %" PRIu32
-			 " mV, auxiliary battery low from %" PRIu32 " mV until %" PRIu32 " mV",
-			 settings->dual_battery ? "on" : "off",
-			 settings->keep_active ? "on" : "off", settings->max_voltage_delta_mv,
-			 settings->aux_low_enter_mv, settings->aux_low_exit_mv);
+		log_info(
+			"Settings: dual battery %s, keep-active %s, limit %u mV, auxiliary battery low from %u mV until %u mV",
+			settings->dual_battery ? "on" : "off", settings->keep_active ? "on" : "off",
+			settings->max_voltage_delta_mv, settings->aux_low_enter_mv,
+			settings->aux_low_exit_mv);
 	if (strcmp(before->vehicle_state, inputs->vehicle_state) != 0 ||
 	    strcmp(before->seatbox_lock, inputs->seatbox_lock) != 0)
 		log_info("Vehicle %s, seatbox %s", or_unknown(inputs->vehicle_state),
@@ -115,7 +112,7 @@ void explain_order(const struct policy *policy, const struct order *order)
 	if (order->command == UNU_BATTERY_CMD_REQUEST &&
 	    (!had_request || request->seatbox_open != before->seatbox_open ||
 	     request->interval_ms != before->interval_ms))
-		log_slot(battery, LEVEL_DEBUG, "Seatbox %s, heartbeat every %" PRIu32 " s",
+		log_slot(battery, LEVEL_DEBUG, "Seatbox %s, heartbeat every %u s",
 			 request->seatbox_open ? "open" : "closed",
 			 request->interval_ms / MSEC_PER_SEC);
 }
@@ -136,8 +133,8 @@ void explain_staying_off(struct policy *policy, unsigned int battery)
 	*told = order->note;
 	if (*told == REASON_VOLTAGE || *told == REASON_GIVES_WAY)
 		log_slot((int)battery, reason_text(*told)->level,
-			 "Stays off: %s (%" PRIu32 " mV beside %" PRIu32 " mV)",
-			 reason_text(*told)->words, views[battery].state.sample.voltage_mv,
+			 "Stays off: %s (%u mV beside %u mV)", reason_text(*told)->words,
+			 views[battery].state.sample.voltage_mv,
 			 views[!battery].state.sample.voltage_mv);
 	else
 		log_slot((int)battery, reason_text(*told)->level, "Stays off: %s",

@@ -2,8 +2,6 @@
 /* Works out the facts from the evidence, and changes nothing else. */
 #include "core/rules.h"
 
-#include <string.h>
-
 /* A pack with one of these is to be taken out of use. */
 #define FAULTS_HARMFUL (FAULT_BIT(FAULT_SIGNAL_WIRE) | FAULT_BIT(FAULT_SHORT_CIRCUIT))
 

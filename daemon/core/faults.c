@@ -2,8 +2,6 @@
 /* Debounces one battery's faults, and turns their changes into events. */
 #include "core/policy.h"
 
-#include <strings.h>
-
 /* Any other code follows its condition at once. */
 static const struct {
 	uint16_t set_ms;

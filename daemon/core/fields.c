@@ -2,8 +2,6 @@
 /* Writes what is shown as the fields of Redis. No value holds a line end, since all are printable. */
 #include "core/policy.h"
 
-#include <inttypes.h>
-
 #define INVALID_FLAGS \
 	(UNU_BATTERY_SAMPLE_DOUBTS | UNU_BATTERY_SAMPLE_F_SETTLING | UNU_BATTERY_SAMPLE_F_STALE)
 
@@ -28,22 +26,22 @@ void shown_fields(const struct shown *shown, struct text *fields)
 
 	text_add(fields, "present=%s\n", true_or_false(shown->present));
 	text_add(fields, "state=%s\n", shown_state(sample));
-	text_add(fields, "voltage=%" PRIu32 "\n", sample->voltage_mv);
-	text_add(fields, "current=%" PRId32 "\n", sample->current_ma);
-	text_add(fields, "charge=%" PRIu32 "\n", sample->charge);
+	text_add(fields, "voltage=%u\n", sample->voltage_mv);
+	text_add(fields, "current=%d\n", sample->current_ma);
+	text_add(fields, "charge=%u\n", sample->charge);
 	for (int i = 0; i < UNU_BATTERY_SENSORS; i++)
-		text_add(fields, "temperature:%d=%" PRId32 "\n", i, sample->temp[i]);
+		text_add(fields, "temperature:%d=%d\n", i, sample->temp[i]);
 	text_add(fields, "temperature-state=%s\n", temperature_state(sample));
-	text_add(fields, "cycle-count=%" PRIu32 "\n", sample->cycles);
-	text_add(fields, "state-of-health=%" PRIu32 "\n", sample->health);
+	text_add(fields, "cycle-count=%u\n", sample->cycles);
+	text_add(fields, "state-of-health=%u\n", sample->health);
 	text_add(fields, "serial-number=%s\n", sample->serial);
 	text_add(fields, "manufacturing-date=%s\n", sample->date);
-	text_add(fields, shown->present ? "fw-version=%" PRIu32 ".%" PRIu32 "\n" : "fw-version=\n",
-		 sample->fw_major, sample->fw_minor);
-	text_add(fields, "remaining-capacity=%" PRIu32 "\n", sample->remaining_mah);
-	text_add(fields, "full-capacity=%" PRIu32 "\n", sample->full_mah);
+	text_add(fields, shown->present ? "fw-version=%u.%u\n" : "fw-version=\n", sample->fw_major,
+		 sample->fw_minor);
+	text_add(fields, "remaining-capacity=%u\n", sample->remaining_mah);
+	text_add(fields, "full-capacity=%u\n", sample->full_mah);
 	text_add(fields, "low-soc=%s\n", true_or_false(sample->flags & UNU_BATTERY_SAMPLE_F_LOW));
-	text_add(fields, "fault-code=%" PRIu32 "\n", sample->fault_mask);
+	text_add(fields, "fault-code=%u\n", sample->fault_mask);
 	text_add(fields, "sample:timestamp=%" PRIu64 "\n", sample->time_ms);
 	text_add(fields, "sample:valid=%s\n",
 		 true_or_false(shown->present && !(sample->flags & INVALID_FLAGS)));
@@ -57,10 +55,10 @@ static void describe_switch_off(const struct slot_sample *sample, const struct v
 	if (!*state)
 		state = vehicle->state == VEHICLE_UNKNOWN ? "unknown" : "stand-by";
 	text_add(entry, "state=%s\n", shown_state(sample));
-	text_add(entry, "voltage-mv=%" PRIu32 "\n", sample->voltage_mv);
-	text_add(entry, "current-ma=%" PRId32 "\n", sample->current_ma);
-	text_add(entry, "charge=%" PRIu32 "\n", sample->charge);
-	text_add(entry, "bms-fault-code=%" PRIu32 "\n", sample->fault_mask);
+	text_add(entry, "voltage-mv=%u\n", sample->voltage_mv);
+	text_add(entry, "current-ma=%d\n", sample->current_ma);
+	text_add(entry, "charge=%u\n", sample->charge);
+	text_add(entry, "bms-fault-code=%u\n", sample->fault_mask);
 	text_add(entry, "serial-number=%s\n", sample->serial);
 	text_add(entry, "vehicle-state=%s\n", state);
 }

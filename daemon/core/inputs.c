@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* This says what the values in Redis mean, and what stays in force when one is bad or missing. */
 #include <ctype.h>
-#include <errno.h>
 
 #include "core/inputs.h"
-#include "util/log.h"
-#include "util/text.h"
 
 /* Its writer gets time to fill an emptied Redis, since the board may have no other supply. */
 #define AUX_KEPT_MS 300000

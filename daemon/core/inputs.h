@@ -2,7 +2,7 @@
 /* Apart from the driver, the decisions depend on these inputs: the command line and Redis. */
 #pragma once
 
-#include "util/macro.h"
+#include "util/log.h"
 
 /* The values in force: from Redis, or else the flag or the default. */
 struct settings {

@@ -2,8 +2,6 @@
 /* Follows the load and the motor, to tell when the scooter stands. */
 #include "core/evidence.h"
 
-#include <string.h>
-
 /* This is also the time for a voltage to come back after a load. */
 #define STANDSTILL_MS 5000
 /* While the motor is watched it is read every second, and one read holds a little longer. */

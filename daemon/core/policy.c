@@ -2,8 +2,6 @@
 /* Takes what has happened, and decides: from the evidence, by the facts and the rules, to orders. */
 #include "core/policy.h"
 
-#include <string.h>
-
 /* A change may go unannounced. This is just over a beat, so that the read can go with the next. */
 #define UNASKED_READ_MS 11000
 /* The motor announces no movement. */

@@ -9,7 +9,6 @@
 #pragma once
 
 #include "core/rules.h"
-#include "util/text.h"
 
 /* One message to the driver. */
 struct order {

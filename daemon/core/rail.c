@@ -2,8 +2,6 @@
 /* Follows the rail, which shows whether a lost pack is live, and whether the rear is wired. */
 #include "core/evidence.h"
 
-#include <string.h>
-
 #define RISE_MS	     3000
 #define STAYS_OFF_MS 500
 /* After its last ON, a lost pack is off this soon if the rail fell, and this late if it did not. */

@@ -2,9 +2,6 @@
 /* Decides what is shown of a battery: its pack or none, and its faults. */
 #include "core/policy.h"
 
-#include <inttypes.h>
-#include <string.h>
-
 /*
  * For an absent pack the dashboard shows no charge, and the motor's service stops following the
  * temperature that allows braking into it. A passing trouble in a ride is not worth that.
@@ -65,12 +62,11 @@ static void see(struct shown *shown, const struct slot_state *state, int battery
 		seen->has_sample = false;
 	}
 	if (state->has_sample && !seen->has_sample)
-		log_slot(battery, LEVEL_INFO, "Pack %s found: %s, %" PRIu32 " %%",
-			 state->sample.serial, pack_state_name(state->sample.state),
-			 state->sample.charge);
-	else if (state->has_sample && state->sample.state != seen->sample.state)
-		log_slot(battery, LEVEL_INFO, "Now %s, %" PRIu32 " %%",
+		log_slot(battery, LEVEL_INFO, "Pack %s found: %s, %u %%", state->sample.serial,
 			 pack_state_name(state->sample.state), state->sample.charge);
+	else if (state->has_sample && state->sample.state != seen->sample.state)
+		log_slot(battery, LEVEL_INFO, "Now %s, %u %%", pack_state_name(state->sample.state),
+			 state->sample.charge);
 	explain_staleness(shown, state, battery);
 
 	shown->changed |= state->sample.read_at_ms != seen->sample.read_at_ms ||

@@ -2,8 +2,6 @@
 /* Follows a slot's states: which pack it holds, whether that can be read, and when it was live. */
 #include "core/evidence.h"
 
-#include <string.h>
-
 /* This is time enough for a reader to start and read its pack. */
 #define LOOK_MS 2000
 /* The slowest pack obeys an ON in this time. */

@@ -2,9 +2,6 @@
 /* Follows the vehicle's state, its seat and its 12 V battery. */
 #include "core/evidence.h"
 
-#include <inttypes.h>
-#include <string.h>
-
 #define AWAIT_STATE_MS 5000
 /* A pack that is on charges the 12 V battery, which then reads high however weak it is. */
 #define AUX_LOW_MS 300000
@@ -60,7 +57,7 @@ static void read_aux_battery(struct vehicle *vehicle, const struct inputs *input
 	low = voltage < settings->aux_low_enter_mv ||
 	      (vehicle->aux_level != AUX_GOOD && voltage < settings->aux_low_exit_mv);
 	if (!low && !was_known && vehicle->aux_level != AUX_NEVER_READ)
-		log_info("Auxiliary battery at %" PRIu32 " mV: known again", voltage);
+		log_info("Auxiliary battery at %u mV: known again", voltage);
 	vehicle->aux_level = low ? AUX_LOW : AUX_GOOD;
 }
 
@@ -73,7 +70,7 @@ static void follow_aux_battery(struct vehicle *vehicle, struct clock *clock)
 		    (was_low && !elapsed(clock, vehicle->aux_low_since, AUX_LOW_MS)));
 
 	if (low != was_low)
-		log_info("Auxiliary battery at %" PRIu32 " mV: %s", inputs->aux_voltage_mv,
+		log_info("Auxiliary battery at %u mV: %s", inputs->aux_voltage_mv,
 			 low ? "packs stay on with the seatbox open" : "no longer low");
 	track_since(&vehicle->aux_low_since, low, clock->now);
 }

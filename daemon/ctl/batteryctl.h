@@ -9,7 +9,8 @@
 #include "driver/driver.h"
 #include "driver/names.h"
 
-#define VALUE_MAX 256
+#define USEC_PER_SEC 1000000
+#define VALUE_MAX    256
 
 /* options.c */
 

@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "driver/driver.h"
 
-#include <errno.h>
 #include <netlink/genl/genl.h>
-#include <string.h>
 
-#include "util/log.h"
 #include "util/loop.h"
-#include "util/text.h"
 
 #define DATAGRAM_MAX 8192	  /* The kernel fits each part of a dump into this. */
 #define QUEUE_MAX    (256 * 1024) /* libnl's 32 kB would hold too short a trace. */

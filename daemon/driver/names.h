@@ -3,7 +3,6 @@
 #pragma once
 
 #include "driver/slot_state.h"
-#include "util/log.h"
 
 /* Codes 1 to 16 are the bits of the pack's own mask. */
 enum fault_code {

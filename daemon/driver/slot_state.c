@@ -1,12 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "driver/slot_state.h"
 
-#include <errno.h>
 #include <netlink/genl/genl.h>
-#include <stdio.h>
-#include <string.h>
-
-#include "util/text.h"
 
 #define MAX_ERRNO 4095
 #define ATTR_MAX  MAX((int)UNU_BATTERY_A_MAX, (int)UNU_BATTERY_SAMPLE_A_MAX)

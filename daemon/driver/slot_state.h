@@ -3,10 +3,9 @@
 #pragma once
 
 #include <linux/netlink.h>
-#include <stdbool.h>
-#include <stdint.h>
 
 #include "unu_battery.h"
+#include "util/log.h"
 
 #define SLOT_COUNT	  2
 #define DRIVER_CAUSE_SIZE 160

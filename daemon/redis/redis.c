@@ -1,11 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* hiredis's asynchronous context frees itself inside its handlers, so this drives a plain one. */
-#include <errno.h>
 #include <netdb.h>
 #include <netinet/tcp.h>
 #include <poll.h>
-#include <stdio.h>
-#include <string.h>
 
 #include "redis/redis.h"
 

@@ -1,10 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <errno.h>
-#include <stdio.h>
-#include <string.h>
-
 #include "redis/redis.h"
-#include "util/text.h"
 
 #define PASSWORD_MAX 512
 

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "service/manager.h"
 
-#include <errno.h>
 #include <systemd/sd-daemon.h>
 
 #include "service/sleep_locks.h"

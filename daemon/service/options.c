@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <errno.h>
 #include <getopt.h>
-#include <stdio.h>
 
 #include "service/options.h"
-#include "util/log.h"
-#include "util/text.h"
 
 #define SAME_AS_LOG UINT32_MAX
 #define INTERVAL    .min = 1, .max = UNU_BATTERY_INTERVAL_MAX_MS / MSEC_PER_SEC

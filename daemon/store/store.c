@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* This keeps the two connections, and decides when to read and to write. */
-#include <stdio.h>
 #include <systemd/sd-id128.h>
 
 #include "store/store.h"
-#include "util/text.h"
 
 /* The inputs are read this often without announcements, and with nothing at stake. */
 #define DEAF_READ_MS 1000

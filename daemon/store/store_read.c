@@ -4,11 +4,7 @@
  * what was read are kept in Redis, under its run_id. A flush takes them away. A snapshot contains
  * them, so after a restart they tell the values that came from disk from those written since.
  */
-#include <stdio.h>
-#include <strings.h>
-
 #include "store/store.h"
-#include "util/text.h"
 
 #define ALL_INPUTS	 (BIT(INPUT_COUNT) - 1)
 #define DIGESTS_DELAY_MS 10 /* The driver has the processor first, for what the read decides. */

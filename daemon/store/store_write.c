@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <inttypes.h>
-#include <stdio.h>
-
 #include "store/store.h"
-#include "util/text.h"
 
 #define ENTRIES_AT_ONCE 25 /* so that no script keeps Redis from the vehicle for long */
 

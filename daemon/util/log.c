@@ -1,14 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <errno.h>
 #include <poll.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/un.h>
 
 #include "util/log.h"
-#include "util/text.h"
 
 #define TEXT_MAX   512
 #define RECORD_MAX (TEXT_MAX + 128)

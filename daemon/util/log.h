@@ -2,7 +2,7 @@
 /* The log goes to the journal if standard error leads there, and otherwise to standard error. */
 #pragma once
 
-#include "util/macro.h"
+#include "util/text.h"
 
 /* The numbers are those of the -log flag. Each slot's level starts as LEVEL_INFO. */
 enum log_level {

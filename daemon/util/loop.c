@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "util/log.h"
 #include "util/loop.h"
 
 uint64_t clock_now_ms(void)

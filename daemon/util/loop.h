@@ -4,7 +4,7 @@
 
 #include <systemd/sd-event.h>
 
-#include "util/macro.h"
+#include "util/log.h"
 
 uint64_t clock_now_ms(void);
 

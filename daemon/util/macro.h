@@ -1,17 +1,20 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Small helpers, spelled as in the kernel. */
+/* Every file builds on this: the everyday part of the C library, and the kernel's small helpers. */
 #pragma once
 
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h> /* MIN, MAX */
 #include <unistd.h>
 
 #define MSEC_PER_SEC  1000
 #define USEC_PER_MSEC 1000
-#define USEC_PER_SEC  1000000
 #define NEVER	      UINT64_MAX /* a deadline that does not come */
 #define EXIT_USAGE    2		 /* the exit status for a wrong command line */
 

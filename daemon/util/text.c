@@ -1,8 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0
-#include <errno.h>
-#include <stdarg.h>
-#include <stdio.h>
-
 #include "util/text.h"
 
 int parse_u32(const char *text, int base, uint32_t min, uint32_t max, uint32_t *result)

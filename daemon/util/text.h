@@ -2,9 +2,6 @@
 /* Text is parsed strictly, made printable, and built piece by piece. */
 #pragma once
 
-#include <stdio.h>
-#include <string.h>
-
 #include "util/macro.h"
 
 /* This reads like "1.2.3 (revision 0123456789ab, built 2026-01-02T03:04:05Z)". */
