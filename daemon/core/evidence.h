@@ -247,14 +247,12 @@ static inline bool has_active_role(const struct evidence *evidence, unsigned int
 	       (battery == FRONT || evidence->vehicle.inputs.settings.dual_battery);
 }
 
-void view_init(struct slot_view *view);
 /* A NULL @state says that the slot has gone. @leased says that it answers a request for power. */
 void view_update(struct slot_view *view, const struct slot_state *state, bool leased, uint64_t now);
 /* The driver is about to tell what the slot holds, and that is worth waiting for. */
 bool view_being_looked_into(const struct slot_view *view, struct clock *clock);
 bool view_may_be_live(const struct slot_view *view, bool active_role, struct clock *clock);
 
-void vehicle_init(struct vehicle *vehicle, const struct settings *settings);
 /* Takes what an earlier daemon knew from the requests that it left. */
 void vehicle_inherit(struct vehicle *vehicle, const struct slot_view views[SLOT_COUNT]);
 void vehicle_set_inputs(struct vehicle *vehicle, const struct inputs *inputs, uint64_t now);

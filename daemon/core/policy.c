@@ -19,9 +19,25 @@ void policy_init(struct policy *policy, const struct config *config, uint64_t no
 					.rear_alone_since = NEVER,
 					.rear_idle_since = NEVER };
 	evidence->heir = NO_SLOT;
-	vehicle_init(&evidence->vehicle, &config->settings);
+	evidence->vehicle = (struct vehicle){ .inputs.settings = config->settings,
+					      .reached_at = NEVER,
+					      .heard_at = NEVER,
+					      .asked_at = NEVER,
+					      .riding_since = NEVER,
+					      .waiting_since = NEVER,
+					      .silent_since = NEVER,
+					      .aux_low_since = NEVER };
 	for (int i = 0; i < SLOT_COUNT; i++) {
-		view_init(&evidence->views[i]);
+		evidence->views[i] =
+			(struct slot_view){ .sample_at = NEVER,
+					    .unseen_since = NEVER,
+					    .troubled_since = NEVER,
+					    .timeout_ms = UNU_BATTERY_TIMEOUT_DEFAULT_MS,
+					    .off_since = NEVER,
+					    .on_at = NEVER,
+					    .live_at = NEVER,
+					    .live_before_frame = NEVER,
+					    .found = true };
 		policy->shown[i] = (struct shown){ .in_gap = true, .unread_since = NEVER };
 	}
 }

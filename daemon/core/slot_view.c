@@ -14,21 +14,6 @@
 	(UNU_BATTERY_COND_TAG_FAILING | UNU_BATTERY_COND_BLANK | UNU_BATTERY_COND_SILENT)
 #define NO_DATA_FLAGS (UNU_BATTERY_SAMPLE_F_STALE | UNU_BATTERY_SAMPLE_F_FROZEN)
 
-void view_init(struct slot_view *view)
-{
-	*view = (struct slot_view){
-		.sample_at = NEVER,
-		.unseen_since = NEVER,
-		.troubled_since = NEVER,
-		.timeout_ms = UNU_BATTERY_TIMEOUT_DEFAULT_MS,
-		.off_since = NEVER,
-		.on_at = NEVER,
-		.live_at = NEVER,
-		.live_before_frame = NEVER,
-		.found = true,
-	};
-}
-
 static void follow_presence(struct slot_view *view, const struct slot_state *state)
 {
 	const struct slot_state *before = &view->state;

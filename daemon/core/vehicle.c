@@ -6,20 +6,6 @@
 /* A pack that is on charges the 12 V battery, which then reads high however weak it is. */
 #define AUX_LOW_MS 300000
 
-void vehicle_init(struct vehicle *vehicle, const struct settings *settings)
-{
-	*vehicle = (struct vehicle){
-		.inputs.settings = *settings,
-		.reached_at = NEVER,
-		.heard_at = NEVER,
-		.asked_at = NEVER,
-		.riding_since = NEVER,
-		.waiting_since = NEVER,
-		.silent_since = NEVER,
-		.aux_low_since = NEVER,
-	};
-}
-
 /* A request for no power never runs out, so it may be too old to vouch for a closed seatbox. */
 void vehicle_inherit(struct vehicle *vehicle, const struct slot_view views[SLOT_COUNT])
 {
