@@ -96,11 +96,11 @@ void inputs_take_value(struct input_memory *memory, enum input input, struct inp
 		return;
 
 	if (!digest || (before && digest != before) || (memory->announced & BIT(input)))
-		assign(&memory->old, input, false);
-	if (!digest || (memory->old & BIT(input)))
+		assign(&memory->from_disk, input, false);
+	if (!digest || (memory->from_disk & BIT(input)))
 		assign(&memory->missing, input, true);
 	else
-		problem = parse(field, value, &memory->wanted);
+		problem = parse(field, value, &memory->last_read);
 
 	if (problem && (digest != before || !(memory->bad & BIT(input))))
 		log_warning("bad value \"%s\" for %s in %s: %s",
@@ -117,11 +117,11 @@ void inputs_take_value(struct input_memory *memory, enum input input, struct inp
 static void put_in_force(struct input_memory *memory)
 {
 	struct settings before = memory->inputs.settings, *settings = &memory->inputs.settings;
-	uint32_t enter = memory->wanted.settings.aux_low_enter_mv;
-	uint32_t leave = memory->wanted.settings.aux_low_exit_mv;
+	uint32_t enter = memory->last_read.settings.aux_low_enter_mv;
+	uint32_t leave = memory->last_read.settings.aux_low_exit_mv;
 	uint64_t crossed = enter > leave ? (uint64_t)enter << 32 | leave : 0;
 
-	memory->inputs = memory->wanted;
+	memory->inputs = memory->last_read;
 	if (crossed) {
 		settings->aux_low_enter_mv = before.aux_low_enter_mv;
 		settings->aux_low_exit_mv = before.aux_low_exit_mv;
@@ -138,7 +138,7 @@ static void put_in_force(struct input_memory *memory)
 void inputs_finish_read(struct input_memory *memory, bool emptied, uint64_t now)
 {
 	const struct inputs defaults = { .settings = memory->defaults };
-	struct inputs *inputs = &memory->wanted;
+	struct inputs *inputs = &memory->last_read;
 	bool riding = !strcmp(inputs->vehicle_state, VEHICLE_TEXT_RIDING);
 	unsigned int missing = memory->missing, deleted;
 

@@ -92,11 +92,11 @@ struct input_value {
 /* Both sets of settings start as @defaults, and the rest as zeros. */
 struct input_memory {
 	struct settings defaults;
-	struct inputs wanted;	       /* as Redis has them, even if the thresholds cross */
-	struct inputs inputs;	       /* in force */
-	uint32_t digests[INPUT_COUNT]; /* of the values last read, or 0 */
-	unsigned int announced;	       /* before the read in hand; for the caller to set */
-	unsigned int old; /* came back from disk, and has not changed or been announced since */
+	struct inputs last_read;	       /* as Redis has them, even if the thresholds cross */
+	struct inputs inputs;		       /* in force */
+	uint32_t digests[INPUT_COUNT];	       /* of the values last read, or 0 */
+	unsigned int announced;		       /* before the read in hand; for the caller to set */
+	unsigned int from_disk;		       /* and has not changed or been announced since */
 	unsigned int missing, bad, unreadable; /* at the last read */
 	unsigned int held;		       /* Redis has had it since it was last emptied */
 	uint64_t aux_expires_at;	       /* NEVER while reads bring an auxiliary voltage */

@@ -34,7 +34,7 @@ struct redis {
 	size_t unparsed;
 	char cause[128];
 	bool refused; /* The cause is the answer of Redis. */
-	bool retired; /* It had served, and is replaced with no outage. */
+	bool renew;   /* It had served, and is replaced with no outage. */
 
 	struct gaicb lookup;
 	struct addrinfo *found;
@@ -83,8 +83,8 @@ static void end(struct redis *redis, const char *cause, bool refused)
 /* Redis's idle time-out is a second or more. It can cross a command, but lets none wait. */
 static void end_by_peer(struct redis *redis)
 {
-	redis->retired = redis->state == UP && redis->context->err != REDIS_ERR_PROTOCOL &&
-			 !redis->silent_ticks && clock_now_ms() - redis->up_since >= MSEC_PER_SEC;
+	redis->renew = redis->state == UP && redis->context->err != REDIS_ERR_PROTOCOL &&
+		       !redis->silent_ticks && clock_now_ms() - redis->up_since >= MSEC_PER_SEC;
 	end(redis, redis->context->err ? redis->context->errstr : "a reply is too long", false);
 }
 
@@ -282,7 +282,7 @@ static void start_attempt(struct redis *redis)
 		timer_after(redis->timer, REDIS_RETRY_MS);
 }
 
-/* A client that was retired connects again, and an address where no Redis is gives way, at once. */
+/* A connection that had served is renewed, and an address where no Redis is gives way, at once. */
 static void close_ended(struct redis *redis)
 {
 	struct addrinfo *next = redis->address;
@@ -291,10 +291,10 @@ static void close_ended(struct redis *redis)
 	redis->context = NULL;
 	redis->unparsed = 0;
 	redis->pending = 0;
-	if (next && !redis->retired)
+	if (next && !redis->renew)
 		next = next->ai_next;
-	if (next && (redis->retired || (redis->up_since == NEVER && !redis->refused))) {
-		redis->retired = false;
+	if (next && (redis->renew || (redis->up_since == NEVER && !redis->refused))) {
+		redis->renew = false;
 		redis->address = next;
 		start_connecting(redis);
 		return;

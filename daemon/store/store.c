@@ -5,7 +5,7 @@
 #include "store/store.h"
 
 /* The inputs are read this often without announcements, and with nothing at stake. */
-#define DEAF_READ_MS 1000
+#define POLL_MS	     1000
 #define IDLE_READ_MS 300000
 #define QUIET_MS     40000 /* A subscription is tested with each write, or else after this. */
 
@@ -26,7 +26,7 @@ void store_log_trouble(bool *logged, const char *cause, const char *begins, cons
 
 static void set_listening(struct store *store, const char *problem)
 {
-	store_log_trouble(&store->deaf, problem,
+	store_log_trouble(&store->polling, problem,
 			  "cannot subscribe, and will read the inputs every second",
 			  "announcements arrive again");
 	store->listening = !problem;
@@ -124,7 +124,7 @@ static void test_subscription(struct store *store, uint64_t now)
 {
 	if (!redis_is_up(store->subscription))
 		return;
-	if (!store->listening && store->deaf)
+	if (!store->listening && store->polling)
 		REDIS_SEND(store->subscription, on_message, store, "SUBSCRIBE", CHANNELS);
 	else if (store->listening && !store->heard)
 		REDIS_SEND(store->subscription, on_message, store, "PING");
@@ -137,8 +137,7 @@ static void test_subscription(struct store *store, uint64_t now)
 void store_exchange(struct store *store)
 {
 	uint64_t now = clock_now_ms();
-	uint64_t pause_ms =
-		MIN(store->read_within_ms, store->listening ? IDLE_READ_MS : DEAF_READ_MS);
+	uint64_t pause_ms = MIN(store->read_within_ms, store->listening ? IDLE_READ_MS : POLL_MS);
 	uint64_t read_by = store->read_at + pause_ms;
 	uint64_t repair_at = store->repair_due ? store->next_repair_ms : NEVER;
 	bool news = store->oldest < store->next || store->batteries[0].unwritten ||
@@ -154,7 +153,7 @@ void store_exchange(struct store *store)
 	if (!unasked && !store->announced)
 		return;
 	/* Without tracking, only a write finds that a key was changed. */
-	if (now >= repair_at || (unasked && (store->untracked || store->deaf))) {
+	if (now >= repair_at || (unasked && (store->untracked || store->polling))) {
 		writes = true;
 		store->batteries[0].unwritten = store->batteries[1].unwritten = true;
 		store->repair_due = !can_write;
@@ -202,7 +201,7 @@ static void on_down(const char *cause, bool refused, void *userdata)
 	}
 	store->unreachable = true;
 	/* A server whose writes are paused answers all else, so it must take one to be believed. */
-	store->memory.wanted.read_only |= store->writing;
+	store->memory.last_read.read_only |= store->writing;
 	store->writing = false;
 	store_take_inputs(store, NULL);
 }
@@ -219,7 +218,7 @@ int store_init(struct store *store, sd_event *event, const struct redis_server *
 	store->handlers = handlers;
 	store->userdata = userdata;
 	store->read_within_ms = NEVER;
-	store->memory.defaults = store->memory.inputs.settings = store->memory.wanted.settings =
+	store->memory.defaults = store->memory.inputs.settings = store->memory.last_read.settings =
 		*defaults;
 	/* No entry may be taken for one that an earlier run wrote. */
 	sd_id128_randomize(&random);

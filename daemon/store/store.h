@@ -43,11 +43,11 @@ struct store {
 	bool read_due, reads_motor;
 	uint64_t read_within_ms; /* of the last read */
 
-	bool repair_due; /* Redis may hold anything. */
+	bool repair_due; /* All is to be read and written, since Redis may hold anything. */
 	uint64_t next_repair_ms;
 
-	/* These troubles have been logged, and their end has not. */
-	bool unreachable, unwritable, untracked, deaf;
+	/* These troubles last, and have been logged. Polling stands in for a failed subscription. */
+	bool unreachable, unwritable, untracked, polling;
 	char refusal[128];
 
 	bool listening;

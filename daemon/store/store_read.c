@@ -35,8 +35,8 @@ static void take_digests(struct store *store, const char *text, bool same_run)
 		return;
 	if (!same_run)
 		old = next || store->untouched || store->loaded_keys ? ALL_INPUTS : 0;
-	memory->old = old;
-	for (enum input i = 0; i < INPUT_COUNT && memory->old; i++)
+	memory->from_disk = old;
+	for (enum input i = 0; i < INPUT_COUNT && memory->from_disk; i++)
 		memory->digests[i] = next ? strtoul(next, &next, 16) : 0;
 	store->restarted = false;
 }
@@ -47,12 +47,12 @@ static void keep_digests(struct store *store)
 	char buffer[sizeof(store->digests)];
 	struct text text = text_start(buffer, sizeof(buffer));
 
-	text_add(&text, "%s %x", store->run_id, store->memory.old);
+	text_add(&text, "%s %x", store->run_id, store->memory.from_disk);
 	for (enum input i = 0; i < INPUT_MOTOR; i++)
 		text_add(&text, " %x", i == INPUT_AUX_VOLTAGE ? 0 : store->memory.digests[i]);
 	if (!strcmp(buffer, store->digests))
 		return;
-	if (store->memory.old && !strstr(store->digests, store->run_id))
+	if (store->memory.from_disk && !strstr(store->digests, store->run_id))
 		log_warning("Redis has restarted from disk, so its inputs count as missing");
 	memcpy(store->digests, buffer, sizeof(buffer));
 	store->repair_due = true;
@@ -105,7 +105,7 @@ static void on_hash(const redisReply *reply, void *userdata)
 static void hand_on(struct store *store, bool emptied)
 {
 	struct inputs between = store->memory.inputs;
-	bool same = !strcmp(between.drive_start_status, store->memory.wanted.drive_start_status);
+	bool same = !strcmp(between.drive_start_status, store->memory.last_read.drive_start_status);
 	bool reversed = same && store->drive_starts_read >= 2;
 
 	if (!same || reversed)
@@ -146,10 +146,11 @@ static void on_digests(const redisReply *reply, void *userdata)
  */
 void store_send_read(struct store *store, bool from_vehicle)
 {
-	enum input end =
-		store->reads_motor || store->memory.old >> INPUT_MOTOR ? INPUT_COUNT : INPUT_MOTOR;
+	enum input end = store->reads_motor || store->memory.from_disk >> INPUT_MOTOR ?
+				 INPUT_COUNT :
+				 INPUT_MOTOR;
 
-	store->memory.wanted.has_motor = store->reads_motor;
+	store->memory.last_read.has_motor = store->reads_motor;
 	store->memory.announced |= store->announced;
 	store->drive_starts_read += store->drive_starts;
 	store->announced = store->drive_starts = 0;

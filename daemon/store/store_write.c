@@ -40,6 +40,7 @@ static const char script[] =
 	"    exists = exists or values[i] "
 	"    if values[i] ~= words[2 * i] then changed[#changed + 1] = name end "
 	"  end "
+	/* Rule 1 writes no hash that exists, and rule 2 none that does not. */
 	"  if #changed == 0 or rule == (exists and '1' or '2') then return end "
 	"  redis.call('HSET', key, unpack(words)) "
 	"  for _, name in ipairs(changed) do redis.call('PUBLISH', key, name) end "
@@ -131,8 +132,8 @@ static void on_digests_set(const redisReply *reply, void *userdata)
 	bool read_only = redis_error_has(reply, "OOM") || redis_error_has(reply, "MISCONF") ||
 			 redis_error_has(reply, "READONLY") || redis_error_has(reply, "NOREPLICAS");
 
-	store->read_due |= store->memory.wanted.read_only != read_only;
-	store->memory.wanted.read_only = read_only;
+	store->read_due |= store->memory.last_read.read_only != read_only;
+	store->memory.last_read.read_only = read_only;
 	if (read_only)
 		set_unwritable(store, reply->str);
 }
@@ -148,7 +149,7 @@ static void on_written(const redisReply *reply, void *userdata)
 	if (reply->elements != SLOT_COUNT) {
 		set_unwritable(store, reply->str ?: "a reply made no sense");
 	} else {
-		if (!store->memory.wanted.read_only)
+		if (!store->memory.last_read.read_only)
 			set_unwritable(store, NULL);
 		take_success(store, reply->element);
 	}

@@ -21,11 +21,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		struct inputs inputs;
 
 		/* Byte for byte, so that the padding compares too. */
-		memcpy(&memory.wanted, &before, sizeof(before));
+		memcpy(&memory.last_read, &before, sizeof(before));
 		inputs_take_value(&memory, input,
 				  (struct input_value){ (const char *)data, size, NULL });
 		if (memory.bad && input <= INPUT_AUX_VOLTAGE)
-			fuzz_assert(!memcmp((char *)&memory.wanted, (const char *)&before,
+			fuzz_assert(!memcmp((char *)&memory.last_read, (const char *)&before,
 					    sizeof(before)));
 
 		inputs_finish_read(&memory, false, 0);

@@ -191,7 +191,7 @@ void start_store(const char *host)
 
 static bool is_idle(void)
 {
-	return store.online && redis_is_up(store.commands) && (store.listening || store.deaf) &&
+	return store.online && redis_is_up(store.commands) && (store.listening || store.polling) &&
 	       !store.reading && !store.writing && !store.repair_due;
 }
 
