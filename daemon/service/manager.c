@@ -178,19 +178,18 @@ static void on_packet(const struct slot_packet *packet, void *userdata)
 static int start(struct manager *m, sd_event *event, const char *password)
 {
 	static const struct driver_handlers driver_handlers = { on_state, on_presence, on_packet };
-	static const struct store_handlers store_handlers = { on_inputs, on_found_faults };
 	const struct options *options = m->options;
 	const struct redis_server server = { options->redis_server, options->redis_port, password };
 	int err = timer_new(event, &m->timer, on_timer, m);
 
 	policy_init(&m->policy, &options->config, clock_now_ms());
+	m->store = (struct store){ server, on_inputs, on_found_faults, .userdata = m };
 	m->sleep_locks = SLEEP_LOCKS(event, "/tmp/suspend_inhibitor");
 	/* After a sleep or a stall, the news comes before what has fallen due. */
 	if (err >= 0)
 		err = sd_event_source_set_priority(m->timer, SD_EVENT_PRIORITY_NORMAL + 1);
 	if (err >= 0)
-		err = store_init(&m->store, event, &server, &options->config.settings,
-				 &store_handlers, m);
+		err = store_start(&m->store, event, &options->config.settings);
 	if (err >= 0)
 		err = driver_new(&driver_handlers, m, &m->driver);
 	if (err < 0)

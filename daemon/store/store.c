@@ -116,7 +116,7 @@ void store_take_inputs(struct store *store, const struct inputs *inputs)
 		redis_new(sd_event_source_get_event(store->timer), &server, &handlers, store,
 			  &store->subscription);
 	}
-	store->handlers->inputs(inputs, store->userdata);
+	store->on_inputs(inputs, store->userdata);
 }
 
 /* Announcements show that a subscription is alive, so only a quiet one costs a PING. */
@@ -206,22 +206,18 @@ static void on_down(const char *cause, bool refused, void *userdata)
 	store_take_inputs(store, NULL);
 }
 
-int store_init(struct store *store, sd_event *event, const struct redis_server *server,
-	       const struct settings *defaults, const struct store_handlers *handlers,
-	       void *userdata)
+int store_start(struct store *store, sd_event *event, const struct settings *defaults)
 {
 	static const struct redis_handlers redis_handlers = { .up = on_up, .down = on_down };
 	sd_id128_t random = { 0 };
 	int err = timer_new(event, &store->timer, on_timer, store);
 
-	store->server = *server;
-	store->handlers = handlers;
-	store->userdata = userdata;
 	store->read_within_ms = NEVER;
 	store->memory.defaults = store->memory.inputs.settings = store->memory.last_read.settings =
 		*defaults;
 	/* No entry may be taken for one that an earlier run wrote. */
 	sd_id128_randomize(&random);
 	store->oldest = store->next = store->written_until = random.qwords[0] & 0xffffffffff;
-	return err < 0 ? err : redis_new(event, server, &redis_handlers, store, &store->commands);
+	return err < 0 ? err :
+			 redis_new(event, &store->server, &redis_handlers, store, &store->commands);
 }

@@ -22,17 +22,15 @@ enum hash_rule {
 	HASH_ALWAYS,
 };
 
-struct store_handlers {
-	/* This follows each read. NULL says that the store is no longer online. */
-	void (*inputs)(const struct inputs *inputs, void *userdata);
-	/* This comes once, with the codes in each battery's set. Until then no set is corrected. */
-	void (*found_faults)(const uint64_t codes[SLOT_COUNT], void *userdata);
-};
-
 struct store {
+	/* The owner sets these before store_start(), and leaves the rest as zeros. */
 	struct redis_server server;
-	const struct store_handlers *handlers;
+	/* This follows each read. NULL says that the store is no longer online. */
+	void (*on_inputs)(const struct inputs *inputs, void *userdata);
+	/* This comes once, with the codes in each battery's set. Until then no set is corrected. */
+	void (*on_found_faults)(const uint64_t codes[SLOT_COUNT], void *userdata);
 	void *userdata;
+
 	struct redis *commands, *subscription;
 	sd_event_source *timer;
 	bool online;	       /* The inputs have been read since the last trouble. */
@@ -86,10 +84,8 @@ struct store {
 	uint64_t written_until;
 };
 
-/* @store must start as zeros, and lasts as long as the process. */
-int store_init(struct store *store, sd_event *event, const struct redis_server *server,
-	       const struct settings *defaults, const struct store_handlers *handlers,
-	       void *userdata);
+/* The store lasts as long as the process. */
+int store_start(struct store *store, sd_event *event, const struct settings *defaults);
 
 /* @fields and @entry are lines of "name=value". An entry begins with its group and its code. */
 void store_set_battery(struct store *store, unsigned int battery, const char *fields,

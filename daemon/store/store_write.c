@@ -110,8 +110,8 @@ static void take_success(struct store *store, redisReply *const *found)
 	if (!store->found_faults && store->oldest == store->next) {
 		store->found_faults = true;
 		store->batteries[0].unwritten = true; /* The next write corrects the sets. */
-		store->handlers->found_faults((uint64_t[]){ found[0]->integer, found[1]->integer },
-					      store->userdata);
+		store->on_found_faults((uint64_t[]){ found[0]->integer, found[1]->integer },
+				       store->userdata);
 	}
 }
 

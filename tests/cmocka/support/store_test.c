@@ -147,11 +147,12 @@ static void on_found_faults(const uint64_t codes[SLOT_COUNT], void *userdata)
 
 void start_store_with(const char *host, const char *password)
 {
-	static const struct store_handlers handlers = { on_inputs, on_found_faults };
 	static const struct settings defaults = SETTINGS_DEFAULT;
-	const struct redis_server where = { host, port, password };
 
-	assert_true(store_init(&store, test_event, &where, &defaults, &handlers, NULL) >= 0);
+	store.server = (struct redis_server){ host, port, password };
+	store.on_inputs = on_inputs;
+	store.on_found_faults = on_found_faults;
+	assert_true(store_start(&store, test_event, &defaults) >= 0);
 }
 
 /* This does what the end of the daemon's process would. */
