@@ -104,8 +104,9 @@ void inputs_take_value(struct input_memory *memory, enum input input, struct inp
 
 	if (problem && (digest != before || !(memory->bad & BIT(input))))
 		log_warning("bad value \"%s\" for %s in %s: %s",
-			    copy_printable(shown, sizeof(shown), value.bytes,
-					   value.bytes ? value.len : 0),
+			    value.bytes ?
+				    copy_printable(shown, sizeof(shown), value.bytes, value.len) :
+				    "...",
 			    field->name, field->hash, problem);
 	else if (!problem && (memory->bad & BIT(input)))
 		log_info("the bad value for %s is gone", field->name);

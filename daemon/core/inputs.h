@@ -58,6 +58,11 @@ struct inputs {
 	struct settings settings;
 };
 
+static inline bool lock_is_open(const char *text)
+{
+	return *text && strcmp(text, "closed") != 0;
+}
+
 #define INPUT_MV_MAX	100000
 #define INPUT_VALUE_MAX 256 /* bytes */
 

@@ -158,7 +158,7 @@ static void follow_state_and_seat(struct evidence *evidence)
 static bool awaits_state(const struct vehicle *vehicle, struct clock *clock)
 {
 	const struct inputs *inputs = &vehicle->inputs;
-	bool opened = *inputs->seatbox_lock && strcmp(inputs->seatbox_lock, "closed") != 0;
+	bool opened = lock_is_open(inputs->seatbox_lock);
 
 	if (*inputs->vehicle_state || (opened && vehicle->latch && !vehicle->riding))
 		return false;

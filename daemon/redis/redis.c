@@ -262,11 +262,14 @@ static int look_up(struct redis *redis)
 		redis->found = lookup->ar_result;
 	}
 	*lookup = (struct gaicb){ .ar_name = redis->server.host, .ar_request = &hints };
-	if (clock_now_ms() >= redis->next_lookup_ms) {
-		redis->next_lookup_ms = clock_now_ms() + TICK_MS;
-		getaddrinfo_a(GAI_NOWAIT, &lookup, 1, NULL);
-	}
-	return err;
+	if (clock_now_ms() < redis->next_lookup_ms)
+		return err;
+	redis->next_lookup_ms = clock_now_ms() + TICK_MS;
+	if (!getaddrinfo_a(GAI_NOWAIT, &lookup, 1, NULL))
+		return err;
+	/* If its thread cannot start, glibc leaves the lookup in progress for ever. */
+	*lookup = (struct gaicb){ 0 };
+	return EAI_AGAIN;
 }
 
 static void start_attempt(struct redis *redis)

@@ -144,6 +144,8 @@ static void on_state(unsigned int slot, const struct slot_state *state, void *us
 
 	if (battery == NO_SLOT)
 		return;
+	/* A request that stands at the start is an earlier daemon's, so this is no boot. */
+	m->store.restarted |= !m->started && state && (state->has_request || state->dropped);
 	policy_set_slot(&m->policy, battery, state, clock_now_ms());
 	act(m);
 }

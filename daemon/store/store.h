@@ -45,7 +45,7 @@ struct store {
 	uint64_t next_repair_ms;
 
 	/* These troubles last, and have been logged. Polling stands in for a failed subscription. */
-	bool unreachable, unwritable, untracked, polling;
+	bool unreachable, unwritable, untracked, polling, digests_refused;
 	char refusal[128];
 
 	bool listening;
@@ -56,8 +56,8 @@ struct store {
 	unsigned int announced;	   /* These inputs were announced since the last read was sent, */
 	unsigned int drive_starts; /* and drive-start-status this often. */
 
-	bool introduced;  /* The connection's first read has learnt what server this is. */
-	bool restarted;	  /* Its run_id is new. */
+	bool introduced; /* The connection's first read has learnt what server this is. */
+	bool restarted; /* Its run_id is new, or may be: the owner sets it if a daemon ran before. */
 	bool loaded_keys; /* It has keys from disk. */
 	bool untouched;	  /* Nobody has written to it since. */
 	char run_id[41];

@@ -16,32 +16,44 @@ static void on_info(const redisReply *reply, void *userdata)
 	const char *text = reply->str ?: "", *run_id = strstr(text, "\nrun_id:");
 
 	if (run_id && (!store->run_id[0] || !strstr(run_id, store->run_id))) {
-		store->restarted = store->run_id[0];
+		store->restarted |= store->run_id[0];
 		sscanf(run_id, " run_id:%40s", store->run_id);
 	}
-	store->untouched = strstr(text, "rdb_changes_since_last_save:0");
 	store->loaded_keys = strstr(text, "keys_loaded:") && !strstr(text, "keys_loaded:0");
+	store->untouched =
+		strstr(text, "rdb_changes_since_last_save:0") && !strstr(text, "keys_loaded:0");
 }
 
-/* A restart counts only if a daemon has seen it, and a new daemon takes over what that one knew. */
+/* The digests of this server's own run tell a new daemon what the last one knew. */
 static void take_digests(struct store *store, const char *text, bool same_run)
 {
 	struct input_memory *memory = &store->memory;
+	const struct inputs *last = &memory->inputs;
 	/* If nobody has written since the restart, even digests that lag behind do not matter. */
 	char *next = store->untouched && !same_run ? NULL : strchr(text, ' ');
-	unsigned int old = next ? strtoul(next, &next, 16) & ALL_INPUTS : 0;
+	unsigned int from_disk = next ? strtoul(next, &next, 16) & ALL_INPUTS : 0;
+	/* A daemon that has read nothing yet needs another run's digests as proof. */
+	bool restarted = store->restarted && (store->digests[0] || *text);
 
-	if (same_run ? store->digests[0] : !store->restarted)
+	store->restarted = false;
+	if (same_run ? store->digests[0] : !restarted)
 		return;
 	if (!same_run)
-		old = next || store->untouched || store->loaded_keys ? ALL_INPUTS : 0;
-	memory->from_disk = old;
-	for (enum input i = 0; i < INPUT_COUNT && memory->from_disk; i++)
+		from_disk = next || store->untouched || store->loaded_keys ? ALL_INPUTS : 0;
+	memory->from_disk = from_disk;
+	for (enum input i = 0; i < INPUT_COUNT && from_disk; i++)
 		memory->digests[i] = next ? strtoul(next, &next, 16) : 0;
-	store->restarted = false;
+
+	/* A value that nobody read before the snapshot looks new, but must not cut or start a pack. */
+	if (!strcmp(last->vehicle_state, VEHICLE_TEXT_RIDING))
+		memory->digests[INPUT_STATE] = 0;
+	if (lock_is_open(last->seatbox_lock))
+		memory->digests[INPUT_SEATBOX_LOCK] = memory->digests[INPUT_KEEP_ACTIVE] = 0;
+	/* What the old server announced says nothing of this one. */
+	store_take_inputs(store, NULL);
 }
 
-/* A measurement is soon written again, and would cost a write each time, so it has no digest. */
+/* A missing field gets 1. A measurement would cost a write each time, so it gets 0, for none. */
 static void keep_digests(struct store *store)
 {
 	char buffer[sizeof(store->digests)];
@@ -49,7 +61,7 @@ static void keep_digests(struct store *store)
 
 	text_add(&text, "%s %x", store->run_id, store->memory.from_disk);
 	for (enum input i = 0; i < INPUT_MOTOR; i++)
-		text_add(&text, " %x", i == INPUT_AUX_VOLTAGE ? 0 : store->memory.digests[i]);
+		text_add(&text, " %x", i == INPUT_AUX_VOLTAGE ? 0 : store->memory.digests[i] ?: 1);
 	if (!strcmp(buffer, store->digests))
 		return;
 	if (store->memory.from_disk && !strstr(store->digests, store->run_id))
@@ -97,6 +109,9 @@ static void on_hash(const redisReply *reply, void *userdata)
 			value = (struct input_value){ own->str, own->len, NULL };
 		if (own && (store->too_long & BIT(i)))
 			value = (struct input_value){ .len = SIZE_MAX };
+		/* An opening that equals the snapshot's lock would otherwise stay unheard. */
+		if (i == INPUT_SEATBOX_LOCK && store->polling && lock_is_open(value.bytes ?: ""))
+			store->memory.announced |= BIT(i);
 		inputs_take_value(&store->memory, i, value);
 	}
 }
@@ -126,14 +141,15 @@ static void on_digests(const redisReply *reply, void *userdata)
 	struct store *store = userdata;
 	const char *text = reply->type == REDIS_REPLY_STRING ? reply->str : "";
 	bool same_run = *text && !strncmp(text, store->run_id, strlen(store->run_id));
+	bool emptied = !same_run && !store->digests_refused && !redis_error_has(reply, "NOPERM");
 
-	store->repair_due |= !same_run || store->vehicle_refused;
+	store->repair_due |= emptied || store->vehicle_refused;
 	if (!store->introduced)
 		take_digests(store, text, same_run);
 	else if (store->vehicle_refused)
 		store_take_inputs(store, NULL);
 	else
-		hand_on(store, !same_run);
+		hand_on(store, emptied);
 	store->introduced = true;
 	store->reading = false;
 	store_exchange(store);

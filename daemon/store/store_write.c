@@ -136,6 +136,9 @@ static void on_digests_set(const redisReply *reply, void *userdata)
 	store->memory.last_read.read_only = read_only;
 	if (read_only)
 		set_unwritable(store, reply->str);
+	store_log_trouble(
+		&store->digests_refused, redis_error_has(reply, "NOPERM") ? reply->str : NULL,
+		"cannot keep digests, so a flush will go unnoticed", "digests can be kept again");
 }
 
 static void on_written(const redisReply *reply, void *userdata)

@@ -15,21 +15,21 @@
 static struct sleep_locks locks;
 static char inhibitor_path[100];
 static int inhibit_pipe = -1;
-static struct slot_view views[SLOT_COUNT];
+static struct evidence evidence;
 
 /* Returns when the locks want to be updated again. */
 static uint64_t update(uint64_t now)
 {
 	struct clock clock = { now, NEVER };
 
-	sleep_locks_update(&locks, views, &clock);
+	sleep_locks_update(&locks, evidence.views, &clock);
 	return clock.alarm;
 }
 
 static uint64_t ask_anew(uint64_t now)
 {
-	views[FRONT].state.flags = UNU_BATTERY_F_PENDING;
-	views[FRONT].state.request.power ^= true;
+	evidence.views[FRONT].state.flags = UNU_BATTERY_F_PENDING;
+	evidence.views[FRONT].state.request.power ^= true;
 	return update(now);
 }
 
@@ -123,7 +123,7 @@ static void power_manager_sees_one_connection_and_its_end(void **state)
 	assert_int_equal(accept(listener, NULL, NULL), -1);
 	assert_false(hung_up(peer));
 
-	views[FRONT].state.flags = 0;
+	evidence.views[FRONT].state.flags = 0;
 	update(0);
 	assert_int_equal(read(peer, &byte, 1), 0);
 }

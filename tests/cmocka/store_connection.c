@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Connections that are half alive. Those that only time can show are in redis-half-alive.sh. */
 #include <arpa/inet.h>
+#include <dlfcn.h>
+#include <netdb.h>
 #include <string.h>
 
 #include "support/store_test.h"
 
 #define HOST "127.0.0.1"
+
+static bool threads_fail;
 
 static long server_count(const char *name)
 {
@@ -109,6 +113,26 @@ static void idle_time_out_is_no_outage(void **state)
 	redis("SADD battery:0:fault nonsense");
 	settle();
 	assert_string_equal(redis("EXISTS battery:0:fault"), "0");
+}
+
+/* This stands in for glibc's, which fails so if it cannot start a thread. */
+int getaddrinfo_a(int mode, struct gaicb *list[], int ent, struct sigevent *sig)
+{
+	typeof(getaddrinfo_a) *real = dlsym(RTLD_NEXT, "getaddrinfo_a");
+
+	if (!threads_fail)
+		return real(mode, list, ent, sig);
+	list[0]->__return = EAI_INPROGRESS;
+	return EAI_SYSTEM;
+}
+
+static void lookup_that_cannot_start_is_tried_again(void **state)
+{
+	threads_fail = true;
+	start_store("localhost");
+	RUN_UNTIL(times_logged("no Redis at localhost"));
+	threads_fail = false;
+	settle();
 }
 
 static void go_on_by_reading(const char *permission)
@@ -296,6 +320,7 @@ int main(void)
 		STORE_TEST(full_server_says_so),
 		STORE_TEST(server_that_forbids_ping_is_used),
 		STORE_TEST(idle_time_out_is_no_outage),
+		STORE_TEST(lookup_that_cannot_start_is_tried_again),
 		STORE_TEST(subscribe_is_refused),
 		STORE_TEST(channels_are_refused),
 		STORE_TEST(paused_writes_are_one_outage),

@@ -87,6 +87,7 @@ restarted_empty() {
 }
 
 # The snapshot has the opening of the seatbox that came before the ride.
+# With "unseen", no daemon runs while Redis restarts.
 an_old_snapshot_does_not_end_a_ride() {
 	start_with_pack parked open
 	pass 2
@@ -97,8 +98,10 @@ an_old_snapshot_does_not_end_a_ride() {
 	sim 0 load_ma 20000
 	pass 2
 	mark
+	[ "$1" = seen ] || kill_daemon
 	stop_redis
 	start_redis
+	[ "$1" = seen ] || start_daemon
 	pass 12
 	expect 'parked open' redis HMGET vehicle state seatbox:lock
 	kill_daemon
@@ -114,8 +117,10 @@ an_old_snapshot_does_not_close_the_seatbox() {
 	seatbox open
 	await 2 idle field 0 state
 	mark
+	[ "$1" = seen ] || kill_daemon
 	stop_redis
 	start_redis
+	[ "$1" = seen ] || start_daemon
 	pass 12
 	expect closed redis HGET vehicle seatbox:lock
 	expect_kept_off 0
@@ -277,8 +282,10 @@ the_last_1000_fault_events_are_kept() {
 run_case absent_at_start_it_starts_no_pack
 run_slow_case absent_at_start_it_keeps_a_running_pack
 run_case frozen
-run_case an_old_snapshot_does_not_end_a_ride
-run_case an_old_snapshot_does_not_close_the_seatbox
+run_case an_old_snapshot_does_not_end_a_ride seen
+run_case an_old_snapshot_does_not_end_a_ride unseen
+run_case an_old_snapshot_does_not_close_the_seatbox seen
+run_case an_old_snapshot_does_not_close_the_seatbox unseen
 run_case a_connection_to_itself_leaves_the_port_free
 run_case localhost_is_found_behind_its_ipv6_address
 run_slow_case out_of_memory
