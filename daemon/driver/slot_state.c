@@ -83,11 +83,8 @@ static void decode_sample(struct attrs attrs, struct slot_sample *sample)
 
 static void decode_request(struct attrs attrs, struct slot_request *request, uint32_t *lease_ms)
 {
-	uint32_t power = 0, seatbox_open = 0;
-
-	NUMBER(attrs, UNU_BATTERY_REQUEST_A_POWER, power, true);
-	NUMBER(attrs, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN, seatbox_open, true);
-	*request = (struct slot_request){ .power = power, .seatbox_open = seatbox_open };
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_POWER, request->power, true);
+	NUMBER(attrs, UNU_BATTERY_REQUEST_A_SEATBOX_OPEN, request->seatbox_open, true);
 	NUMBER(attrs, UNU_BATTERY_REQUEST_A_INTERVAL_MS, request->interval_ms, true);
 	NUMBER(attrs, UNU_BATTERY_REQUEST_A_PACK, request->pack, false);
 	NUMBER(attrs, UNU_BATTERY_REQUEST_A_INTENT, request->intent, false);
@@ -102,10 +99,8 @@ static void decode_stats(struct attrs stats, struct attrs waits, struct slot_sta
 	for (int i = 1; i <= UNU_BATTERY_WAIT_MAX; i++) {
 		struct attrs wait = nest(&waits, i);
 
-		NUMBER(wait, UNU_BATTERY_WAIT_A_COUNT, state->waits[i].count, waits.of[i]);
-		NUMBER(wait, UNU_BATTERY_WAIT_A_LEAST_US, state->waits[i].least_us, waits.of[i]);
-		NUMBER(wait, UNU_BATTERY_WAIT_A_GREATEST_US, state->waits[i].greatest_us,
-		       waits.of[i]);
+		for (int part = 1; part <= UNU_BATTERY_WAIT_A_MAX; part++)
+			NUMBER(wait, part, state->waits[i][part], waits.of[i]);
 	}
 }
 

@@ -11,8 +11,8 @@
 #define DRIVER_CAUSE_SIZE 160
 
 struct slot_request {
-	bool power;
-	bool seatbox_open;
+	uint32_t power; /* 0 or 1, as is the next */
+	uint32_t seatbox_open;
 	uint32_t interval_ms;
 	uint32_t pack;	 /* the one that power is meant for */
 	uint32_t intent; /* enum unu_battery_intent */
@@ -47,12 +47,6 @@ struct slot_sample {
 	char date[sizeof("YYYY-MM-DD")];	 /* printable ASCII; empty if the pack has none */
 };
 
-struct slot_wait {
-	uint32_t count; /* 0 until one has ended well */
-	uint32_t least_us;
-	uint32_t greatest_us;
-};
-
 /* What the message left out is zero. Ages and the lease count from when it was received. */
 struct slot_state {
 	uint32_t slot; /* below SLOT_COUNT */
@@ -78,10 +72,10 @@ struct slot_state {
 	uint32_t dropped;  /* enum unu_battery_drop */
 	uint32_t note;
 
-	/* An answer has both the counters and the waits, and an event has neither. */
+	/* Only an answer has the counters and the waits. Their attributes are the indices. */
 	bool has_stats;
-	uint32_t stats[UNU_BATTERY_STAT_MAX + 1];	  /* by enum unu_battery_stat */
-	struct slot_wait waits[UNU_BATTERY_WAIT_MAX + 1]; /* by enum unu_battery_wait */
+	uint32_t stats[UNU_BATTERY_STAT_MAX + 1];
+	uint32_t waits[UNU_BATTERY_WAIT_MAX + 1][UNU_BATTERY_WAIT_A_MAX + 1];
 };
 
 static inline bool is_stale(const struct slot_state *state)
