@@ -177,46 +177,37 @@ static void on_packet(const struct slot_packet *packet, void *userdata)
 		log_slot(battery, LEVEL_PACKET, "%s", line);
 }
 
-static int start(struct manager *m, sd_event *event, const char *password)
-{
-	static const struct driver_handlers driver_handlers = { on_state, on_presence, on_packet };
-	const struct options *options = m->options;
-	const struct redis_server server = { options->redis_server, options->redis_port, password };
-	int err = timer_new(event, &m->timer, on_timer, m);
-
-	policy_init(&m->policy, &options->config, clock_now_ms());
-	m->store = (struct store){ server, on_inputs, on_found_faults, .userdata = m };
-	m->sleep_locks = SLEEP_LOCKS(event, "/tmp/suspend_inhibitor");
-	/* After a sleep or a stall, the news comes before what has fallen due. */
-	if (err >= 0)
-		err = sd_event_source_set_priority(m->timer, SD_EVENT_PRIORITY_NORMAL + 1);
-	if (err >= 0)
-		err = store_start(&m->store, event, &options->config.settings);
-	if (err >= 0)
-		err = driver_new(&driver_handlers, m, &m->driver);
-	if (err < 0)
-		return err;
-
-	err = driver_follow(m->driver, event,
-			    DRIVER_FOLLOW_STATES | (options->debug ? DRIVER_FOLLOW_TRACE : 0));
-	if (err < 0)
-		log_error("cannot follow the driver: %s", driver_error(m->driver));
-	return err;
-}
-
 int manager_run(const struct options *options, const char *password)
 {
+	static const struct driver_handlers handlers = { on_state, on_presence, on_packet };
+	const struct redis_server server = { options->redis_server, options->redis_port, password };
 	sd_event *event CLEANUP(sd_event_unrefp) = NULL;
 	static struct manager m;
 	int err = loop_new(&event);
 
 	m.options = options;
+	m.store = (struct store){ server, on_inputs, on_found_faults, .userdata = &m };
+	m.sleep_locks = SLEEP_LOCKS(event, "/tmp/suspend_inhibitor");
+	policy_init(&m.policy, &options->config, clock_now_ms());
 	if (err >= 0)
 		err = sd_event_set_watchdog(event, true);
 	if (err >= 0)
-		err = start(&m, event, password);
+		err = timer_new(event, &m.timer, on_timer, &m);
+	if (err >= 0)
+		err = store_start(&m.store, event, &options->config.settings);
+	if (err >= 0)
+		err = driver_new(&handlers, &m, &m.driver);
 	if (err < 0)
 		return err;
+	/* After a sleep or a stall, the news comes before what has fallen due. */
+	sd_event_source_set_priority(m.timer, SD_EVENT_PRIORITY_NORMAL + 1);
+
+	err = driver_follow(m.driver, event,
+			    DRIVER_FOLLOW_STATES | (options->debug ? DRIVER_FOLLOW_TRACE : 0));
+	if (err < 0) {
+		log_error("cannot follow the driver: %s", driver_error(m.driver));
+		return err;
+	}
 
 	/* The first decision must see both slots. Being ready waits for neither Redis nor them. */
 	m.started = true;
