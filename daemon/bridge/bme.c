@@ -73,7 +73,7 @@ static bool transmit(struct client *client, int fd)
 	memmove(client->output, client->output + sent, client->output_len);
 
 	/* Only a reply taken is progress: a trickle of bytes does not put off the deadline. */
-	timer_stop(client->stall);
+	timer_at(client->stall, NEVER);
 	client->last_served = clock_now_ms();
 	return true;
 }

@@ -91,7 +91,7 @@ static void on_up(void *userdata)
 		log_info("Redis is back");
 	store->unreachable = false;
 	store->refusal[0] = '\0';
-	timer_stop(store->retry);
+	timer_at(store->retry, NEVER);
 	for (size_t i = 0; i < USOCK_FIELDS; i++)
 		if (store->entries[i].store)
 			write_again(&store->entries[i]);

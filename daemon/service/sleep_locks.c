@@ -35,33 +35,20 @@ static int on_logind_reply(sd_bus_message *reply, void *userdata, sd_bus_error *
 	return 0;
 }
 
-static int ask_logind(struct sleep_locks *locks)
+static void ask_logind(struct sleep_locks *locks)
 {
 	int err = sd_bus_open_system(&locks->bus);
 
-	if (err < 0)
-		return err;
 	/* Otherwise leaving the event loop would wait for a bus that hangs. */
-	sd_bus_set_close_on_exit(locks->bus, 0);
-	err = sd_bus_attach_event(locks->bus, locks->event, SD_EVENT_PRIORITY_IDLE);
-	if (err < 0)
-		return err;
-	return sd_bus_call_method_async(locks->bus, NULL, "org.freedesktop.login1",
-					"/org/freedesktop/login1", "org.freedesktop.login1.Manager",
-					"Inhibit", on_logind_reply, locks, "ssss", "sleep",
-					"battery-service", "Switching a battery pack", "delay");
-}
-
-static void take_both(struct sleep_locks *locks)
-{
-	int err;
-
-	if (locks->inhibitor_fd < 0)
-		take_inhibitor(locks);
-	if (locks->logind_fd >= 0 || locks->bus)
-		return;
-
-	err = ask_logind(locks);
+	if (err >= 0)
+		err = sd_bus_set_close_on_exit(locks->bus, 0);
+	if (err >= 0)
+		err = sd_bus_attach_event(locks->bus, locks->event, SD_EVENT_PRIORITY_IDLE);
+	if (err >= 0)
+		err = sd_bus_call_method_async(
+			locks->bus, NULL, "org.freedesktop.login1", "/org/freedesktop/login1",
+			"org.freedesktop.login1.Manager", "Inhibit", on_logind_reply, locks, "ssss",
+			"sleep", "battery-service", "Switching a battery pack", "delay");
 	if (err < 0) {
 		log_debug("no sleep lock from logind: %s", strerror(-err));
 		locks->bus = sd_bus_close_unref(locks->bus);
@@ -92,10 +79,13 @@ void sleep_locks_update(struct sleep_locks *locks, const struct slot_view views[
 
 		locks->pending[i] = state->flags & UNU_BATTERY_F_PENDING;
 		locks->requests[i] = state->request;
-		if (locks->pending[i] && !known) {
-			locks->taken_at = clock->now;
-			take_both(locks);
-		}
+		if (!locks->pending[i] || known)
+			continue;
+		locks->taken_at = clock->now;
+		if (locks->inhibitor_fd < 0)
+			take_inhibitor(locks);
+		if (locks->logind_fd < 0 && !locks->bus)
+			ask_logind(locks);
 	}
 	if (!(locks->pending[FRONT] || locks->pending[REAR]) ||
 	    elapsed(clock, locks->taken_at, HOLD_MAX_MS))

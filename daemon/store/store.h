@@ -33,16 +33,15 @@ struct store {
 
 	struct redis *commands, *subscription;
 	sd_event_source *timer;
+	uint64_t read_at;
+	uint64_t next_repair_ms;
+	bool repair_due;       /* All is to be read and written, since Redis may hold anything. */
 	bool online;	       /* The inputs have been read since the last trouble. */
 	bool reading, writing; /* These are in flight. */
-	uint64_t read_at;
 
 	/* The owner may set these three before store_exchange(). */
 	bool read_due, reads_motor;
 	uint64_t read_within_ms; /* of the last read */
-
-	bool repair_due; /* All is to be read and written, since Redis may hold anything. */
-	uint64_t next_repair_ms;
 
 	/* These troubles last, and have been logged. Polling stands in for a failed subscription. */
 	bool unreachable, unwritable, untracked, polling, digests_refused;

@@ -17,4 +17,3 @@ int timer_new(sd_event *event, sd_event_source **timer, sd_event_time_handler_t 
 void timer_at(sd_event_source *timer, uint64_t deadline_ms);
 
 #define timer_after(timer, delay_ms) timer_at(timer, clock_now_ms() + (delay_ms))
-#define timer_stop(timer)	     timer_at(timer, NEVER)
