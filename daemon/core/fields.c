@@ -76,8 +76,8 @@ int policy_next_fault_event(struct policy *policy, unsigned int battery, struct 
 		return code;
 	}
 	log_slot((int)battery, FAULTS_CRITICAL & FAULT_BIT(code) ? LEVEL_ERROR : LEVEL_WARNING,
-		 "fault %d: %s", code, fault_description(code));
-	text_add(entry, "description=%s\n", fault_description(code));
+		 "fault %d: %s", code, fault_descriptions[code]);
+	text_add(entry, "description=%s\n", fault_descriptions[code]);
 	if (code == FAULT_SWITCHED_OFF)
 		describe_switch_off(&shown->seen.sample, &policy->evidence.vehicle, entry);
 	return code;

@@ -93,7 +93,7 @@ void add_faults(struct description *d, uint64_t faults, const char *label, const
 
 		if (!(faults & FAULT_BIT(code)))
 			continue;
-		add_line(d, label, critical ? RED : YELLOW, "%s (%u%s)", fault_description(code),
+		add_line(d, label, critical ? RED : YELLOW, "%s (%u%s)", fault_descriptions[code],
 			 code, critical ? ", critical" : "");
 		label = next_label;
 	}
@@ -239,7 +239,7 @@ static void faults_json(struct json *json, uint64_t faults)
 			continue;
 		json_open(json, NULL, '{');
 		json_int(json, "code", code);
-		json_string(json, "description", fault_description(code));
+		json_string(json, "description", fault_descriptions[code]);
 		json_bool(json, "critical", FAULTS_CRITICAL & FAULT_BIT(code));
 		json_close(json, '}');
 	}

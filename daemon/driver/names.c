@@ -4,7 +4,7 @@
 #define COLD_CELSIUS 2
 #define HOT_CELSIUS  43
 
-static const char *const descriptions[FAULT_CODE_END] = {
+const char *const fault_descriptions[FAULT_CODE_END] = {
 	[1] = "High temperature during charging",
 	[2] = "Low temperature during charging",
 	[3] = "High temperature during discharge",
@@ -27,11 +27,6 @@ static const char *const descriptions[FAULT_CODE_END] = {
 	[FAULT_READER] = "NFC reader malfunction",
 	[FAULT_SWITCHED_OFF] = "Battery switched off unexpectedly",
 };
-
-const char *fault_description(unsigned int code)
-{
-	return code < FAULT_CODE_END ? descriptions[code] : NULL;
-}
 
 uint64_t fault_conditions(const struct slot_state *state)
 {

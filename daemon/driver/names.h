@@ -27,7 +27,7 @@ enum fault_code {
 	 FAULT_BIT(FAULT_READER))
 
 /* NULL for a number that is no fault code. */
-const char *fault_description(unsigned int code);
+extern const char *const fault_descriptions[FAULT_CODE_END];
 
 /* The codes whose condition holds in @state, before any debouncing. */
 uint64_t fault_conditions(const struct slot_state *state);

@@ -192,7 +192,7 @@ void store_send_write(struct store *store)
 		battery->unwritten = false;
 	}
 	for (unsigned int code = 1; code < FAULT_CODE_END; code++)
-		all_codes |= fault_description(code) ? FAULT_BIT(code) : 0;
+		all_codes |= fault_descriptions[code] ? FAULT_BIT(code) : 0;
 	snprintf(codes, sizeof(codes), "%" PRIu64, all_codes);
 	snprintf(first, sizeof(first), "%" PRIu64, store->sent_from);
 	argv[argc++] = codes;

@@ -80,9 +80,9 @@ static void test_each_bit_of_the_mask_is_a_code(void **state)
 		assert_int_equal(bench.policy.shown[0].faults.announced, FAULT_BIT(bit + 1));
 		assert_field(0, "present", bit == 5 ? "false" : "true");
 	}
-	assert_null(fault_description(0));
-	assert_null(fault_description(17));
-	assert_null(fault_description(37));
+	assert_null(fault_descriptions[0]);
+	assert_null(fault_descriptions[17]);
+	assert_int_equal(FAULT_CODE_END, 37);
 }
 
 static void test_a_break_restarts_a_debounce(void **state)
