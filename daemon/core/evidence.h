@@ -61,8 +61,8 @@ static inline void track_since(uint64_t *since, bool condition, uint64_t now)
 
 /* The driver's last state of a slot, and the times that go with it. */
 struct slot_view {
-	bool exists;
 	struct slot_state state; /* zero unless the slot exists */
+	bool exists;
 
 	/* These follow from that state. */
 	bool granted; /* a request for power stands, for the pack that is in the slot */
