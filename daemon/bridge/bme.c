@@ -10,7 +10,7 @@
 #include "bridge/bme_codec.h"
 #include "bridge/bridge.h"
 #include "bridge/fail.h"
-#include "util/timer.h"
+#include "util/loop.h"
 
 #define MAX_CLIENTS 64
 #define READ_SIZE   128

@@ -12,8 +12,7 @@
 #include "bridge/fail.h"
 #include "util/loop.h"
 #include "util/macro.h"
-#include "util/parse.h"
-#include "util/version.h"
+#include "util/text.h"
 
 static const char usage[] =
 	"Usage: battery-bridge usock --port TTY [--supply S]...\n"

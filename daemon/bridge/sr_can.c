@@ -10,7 +10,7 @@
 #include "bridge/bridge.h"
 #include "bridge/fail.h"
 #include "bridge/sr_can_codec.h"
-#include "util/timer.h"
+#include "util/loop.h"
 
 struct sr_can {
 	const char *interface;

@@ -10,7 +10,7 @@
 
 #include "bridge/supply.h"
 #include "util/log.h"
-#include "util/parse.h"
+#include "util/text.h"
 
 #define CLASS_DIRECTORY "/sys/class/power_supply/"
 

@@ -10,7 +10,7 @@
 #include "bridge/serial.h"
 #include "bridge/usock_queue.h"
 #include "bridge/usock_store.h"
-#include "util/timer.h"
+#include "util/loop.h"
 
 #define FRAME_GAP_MS 50
 #define POLL_MS	     500

@@ -12,7 +12,7 @@
 #include <cmocka.h>
 
 #include "bridge/supply.h"
-#include "util/clock.h"
+#include "util/loop.h"
 #include "util/macro.h"
 
 /* Only a failing test waits this long. */
