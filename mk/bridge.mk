@@ -3,13 +3,14 @@
 
 BRIDGE_PACKAGES := libcbor hiredis libsystemd
 BRIDGE_LIBS = $(shell $(PKG_CONFIG) --libs $(BRIDGE_PACKAGES))
-BRIDGE_SOURCES := $(sort $(wildcard daemon/bridge/*.c daemon/util/*.c daemon/redis/*.c))
+BRIDGE_SOURCES := $(sort $(wildcard tools/bridge/*.c \
+	$(addprefix lib/,log.c loop.c redis*.c text.c version.c)))
 
 .PHONY: bridge install-bridge uninstall-bridge
 ## bridge: the optional $(BUILD)/battery-bridge
 bridge: $(BUILD)/battery-bridge
 
-$(BUILD)/obj/daemon/bridge/%.o $(BUILD)/cmocka/obj/daemon/bridge/%.o: \
+$(BUILD)/obj/tools/bridge/%.o $(BUILD)/cmocka/obj/tools/bridge/%.o: \
 	DAEMON_PACKAGES := $(BRIDGE_PACKAGES)
 
 $(BUILD)/battery-bridge: $(BRIDGE_SOURCES:%.c=$(BUILD)/obj/%.o)
@@ -18,13 +19,13 @@ $(BUILD)/battery-bridge: $(BRIDGE_SOURCES:%.c=$(BUILD)/obj/%.o)
 ## install-bridge: install it under DESTDIR and PREFIX; uninstall-bridge undoes that
 install-bridge: bridge
 	install -D -m 755 -t $(DESTDIR)$(BINDIR) $(BUILD)/battery-bridge
-	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man8 daemon/bridge/battery-bridge.8
+	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man8 tools/bridge/battery-bridge.8
 
 uninstall-bridge:
 	rm -f $(DESTDIR)$(BINDIR)/battery-bridge $(DESTDIR)$(MANDIR)/man8/battery-bridge.8
 
 # tests/cmocka/bridge/NAME.c becomes bridge-NAME. They run a copy of the program with sanitizers.
-BRIDGE_CHECKED := $(BUILD)/cmocka/obj/daemon/bridge/battery-bridge
+BRIDGE_CHECKED := $(BUILD)/cmocka/obj/tools/bridge/battery-bridge
 BRIDGE_CHECKED_OBJECTS := $(BRIDGE_SOURCES:%.c=$(BUILD)/cmocka/obj/%.o)
 BRIDGE_TEST_OBJ := $(BUILD)/cmocka/obj/tests/cmocka/bridge
 BRIDGE_TESTS := $(patsubst tests/cmocka/bridge/%.c,$(BUILD)/cmocka/bridge-%, \
@@ -40,7 +41,7 @@ $(BRIDGE_TESTS): $(BUILD)/cmocka/bridge-%: $(BRIDGE_TEST_OBJ)/%.o $(BRIDGE_TEST_
 		$(shell $(PKG_CONFIG) --libs cmocka)
 
 FUZZERS += usock bme
-FUZZ_SRC_usock = daemon/bridge/usock_codec.c
+FUZZ_SRC_usock = tools/bridge/usock_codec.c
 FUZZ_LIBS_usock = libcbor
-FUZZ_SRC_bme = daemon/bridge/bme_codec.c
+FUZZ_SRC_bme = tools/bridge/bme_codec.c
 FUZZ_LIBS_bme =

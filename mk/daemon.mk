@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# battery-service and batteryctl. Sources include by path: "util/log.h", <unu_battery.h>.
+# battery-service and batteryctl. Sources include by path: "lib/log.h", <unu_battery.h>.
 
 ifeq ($(origin CC),default)
 CC = $(CROSS_COMPILE)gcc
@@ -21,7 +21,7 @@ REVISION ?= $(shell test -e .git && git rev-parse --short=12 HEAD 2>/dev/null)
 SOURCE_DATE_EPOCH ?= $(shell date +%s)
 
 DAEMON_PACKAGES := libnl-genl-3.0 hiredis libsystemd
-DAEMON_CPPFLAGS = -std=gnu11 -D_GNU_SOURCE -Idaemon -Iuapi \
+DAEMON_CPPFLAGS = -std=gnu11 -D_GNU_SOURCE -iquote . -Iuapi \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags $(DAEMON_PACKAGES)))
 DAEMON_WARNINGS := -Wall -Wextra -Wno-unused-parameter -Wshadow -Wformat=2 -Wundef -Wvla \
 	-Wstrict-prototypes -Wmissing-prototypes -Wwrite-strings
@@ -29,17 +29,16 @@ DAEMON_CFLAGS = $(DAEMON_CPPFLAGS) $(DAEMON_WARNINGS) -ffunction-sections -fdata
 DAEMON_LDFLAGS := -Wl,--gc-sections,--as-needed,-z,relro,-z,now
 DAEMON_LIBS = $(shell $(PKG_CONFIG) --libs $(DAEMON_PACKAGES))
 
-daemon_sources = $(sort $(wildcard $(1:%=daemon/%/*.c)))
-daemon_objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(call daemon_sources,$(1)))
-DAEMON_SOURCES := $(call daemon_sources,util redis driver core store service ctl)
+DAEMON_SOURCES := $(sort $(wildcard lib/*.c daemon/*.c daemon/policy/*.c tools/batteryctl/*.c))
+DAEMON_OBJECTS := $(DAEMON_SOURCES:%.c=$(BUILD)/obj/%.o)
 
 .PHONY: daemon install-daemon uninstall-daemon FORCE
 all: daemon
 ## daemon: only battery-service and batteryctl
 daemon: $(BUILD)/battery-service $(BUILD)/batteryctl
 
-$(BUILD)/battery-service: $(call daemon_objects,util redis driver core store service)
-$(BUILD)/batteryctl: $(call daemon_objects,util driver ctl)
+$(BUILD)/battery-service: $(filter-out $(BUILD)/obj/tools/%,$(DAEMON_OBJECTS))
+$(BUILD)/batteryctl: $(filter-out $(addprefix $(BUILD)/obj/,daemon/% lib/redis%),$(DAEMON_OBJECTS))
 $(BUILD)/battery-service $(BUILD)/batteryctl:
 	$(CC) $(CFLAGS) $(DAEMON_LDFLAGS) $(LDFLAGS) -o $@ $^ $(DAEMON_LIBS) $(LDLIBS)
 
@@ -52,8 +51,8 @@ $(BUILD)/revision: FORCE
 	@mkdir -p $(@D); new='$(REVISION)'; old=$$(cat $@ 2>/dev/null); \
 	new=$${new:-$${old:-unknown}}; [ "$$new" = "$$old" ] || echo "$$new" >$@
 
-$(BUILD)/obj/daemon/util/version.o: VERSION $(BUILD)/revision $(DAEMON_SOURCES)
-$(BUILD)/cmocka/obj/daemon/util/version.o: | $(BUILD)/revision
+$(BUILD)/obj/lib/version.o: VERSION $(BUILD)/revision $(DAEMON_SOURCES)
+$(BUILD)/cmocka/obj/lib/version.o: | $(BUILD)/revision
 %/version.o: DAEMON_CFLAGS += -DVERSION='"$(VERSION)"' \
 	-DREVISION="\"$$(cat $(BUILD)/revision)\"" \
 	-DBUILD_TIME='"$(shell date -u -d @$(SOURCE_DATE_EPOCH) +%FT%TZ)"'
@@ -62,7 +61,7 @@ $(BUILD)/cmocka/obj/daemon/util/version.o: | $(BUILD)/revision
 install-daemon: daemon
 	install -D -m 755 -t $(DESTDIR)$(BINDIR) $(BUILD)/battery-service $(BUILD)/batteryctl
 	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man8 daemon/battery-service.8
-	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man1 daemon/batteryctl.1
+	install -D -m 644 -t $(DESTDIR)$(MANDIR)/man1 tools/batteryctl/batteryctl.1
 	sed 's|^ExecStart=/usr/bin/|ExecStart=$(BINDIR)/|' daemon/battery-service.service \
 		>$(BUILD)/battery-service.service
 	install -D -m 644 -t $(DESTDIR)$(UNITDIR) $(BUILD)/battery-service.service
@@ -96,11 +95,11 @@ $(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/cmocka/%.o $(BUILD
 		$(shell $(PKG_CONFIG) --libs cmocka)
 
 FUZZERS += settings
-FUZZ_SRC_settings = daemon/core/inputs.c daemon/util/log.c daemon/util/text.c
+FUZZ_SRC_settings = daemon/policy/inputs.c lib/log.c lib/text.c
 FUZZ_LIBS_settings = libsystemd
 
 FUZZERS += mask
-FUZZ_SRC_mask = $(addprefix daemon/ctl/,mask_text.c mask_trace.c nci_text.c) daemon/util/text.c
+FUZZ_SRC_mask = $(addprefix tools/batteryctl/,mask_text.c mask_trace.c nci_text.c) lib/text.c
 FUZZ_LIBS_mask =
 
 -include $(shell find $(BUILD)/obj $(BUILD)/cmocka/obj -name '*.d' 2>/dev/null)

@@ -2,7 +2,8 @@
 # Debian packages, built in a copy of the sources that has packaging/debian as its debian/.
 
 DEB_MAINTAINER ?= unu-battery <unu-battery@localhost>
-DEB_SOURCES := Makefile VERSION CHANGELOG.md Kbuild dkms.conf mk kernel uapi daemon packaging
+DEB_SOURCES := Makefile VERSION CHANGELOG.md Kbuild dkms.conf mk kernel uapi lib daemon \
+	tools/batteryctl tools/bridge packaging
 DEB_TREE := $(BUILD)/deb/unu-battery
 
 .PHONY: deb
@@ -12,7 +13,8 @@ deb:
 	@scripts/install-packages build deb
 	rm -rf $(BUILD)/deb $(BUILD)/*.deb
 	mkdir -p $(DEB_TREE)
-	cp -R $(DEB_SOURCES) packaging/debian $(DEB_TREE)
+	cp -R --parents $(DEB_SOURCES) $(DEB_TREE)
+	cp -R packaging/debian $(DEB_TREE)
 	sed -i 's/@MAINTAINER@/$(DEB_MAINTAINER)/; s/@VERSION@/$(VERSION)/' \
 		$(DEB_TREE)/debian/control $(DEB_TREE)/debian/changelog
 	sed -i 's/@DATE@/$(shell date -u -R -d @$(SOURCE_DATE_EPOCH))/' $(DEB_TREE)/debian/changelog

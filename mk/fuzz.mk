@@ -11,17 +11,17 @@ FUZZ_CFLAGS ?= -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=
 
 FUZZERS += netlink nci tag pack
 
-FUZZ_SRC_netlink = daemon/driver/slot_state.c daemon/util/text.c
+FUZZ_SRC_netlink = lib/slot_state.c lib/text.c
 FUZZ_LIBS_netlink = libnl-genl-3.0
 
 # The driver's parsers are compiled as they are, against stand-ins for a few kernel headers.
 FUZZ_KERNEL_CFLAGS := -Itests/shim -iquote kernel
 FUZZ_SRC_nci = kernel/reader/nci_packet.c
-FUZZ_SRC_tag = kernel/reader/tag_codec.c daemon/ctl/nci_text.c daemon/util/text.c
+FUZZ_SRC_tag = kernel/reader/tag_codec.c tools/batteryctl/nci_text.c lib/text.c
 FUZZ_SRC_pack = $(addprefix kernel/pack/,record.c ammeter.c sample.c pack.c request.c)
 $(foreach name,nci tag pack,$(eval FUZZ_CFLAGS_$(name) = $(FUZZ_KERNEL_CFLAGS)))
 
-FUZZ_HEADERS := $(wildcard daemon/*/*.h kernel/*.h kernel/*/*.h uapi/*.h \
+FUZZ_HEADERS := $(wildcard lib/*.h daemon/*/*.h tools/*/*.h kernel/*.h kernel/*/*.h uapi/*.h \
 	tests/fuzz/*.h tests/shim/*/*.h)
 
 .PHONY: fuzz fuzz-smoke fuzz-packages
@@ -45,6 +45,6 @@ smoke-fuzz-%: $(BUILD)/fuzz/%
 .PRECIOUS: $(BUILD)/fuzz/%
 $(BUILD)/fuzz/%: tests/fuzz/%.c $$(FUZZ_SRC_$$*) $(FUZZ_HEADERS) | fuzz-packages
 	@mkdir -p $(@D); echo "  CC      $@"
-	@$(FUZZ_CC) -std=gnu11 -D_GNU_SOURCE -Wall -Idaemon -Iuapi $(FUZZ_CFLAGS) $(FUZZ_CFLAGS_$*) \
+	@$(FUZZ_CC) -std=gnu11 -D_GNU_SOURCE -Wall -iquote . -Iuapi $(FUZZ_CFLAGS) $(FUZZ_CFLAGS_$*) \
 		-o $@ $(sort $(filter %.c,$^)) \
 		$(if $(FUZZ_LIBS_$*),$$($(PKG_CONFIG) --cflags --libs $(FUZZ_LIBS_$*)))

@@ -26,7 +26,7 @@ test-slow:
 test-sanitize:
 	@BUILD=$(BUILD) UNU_VM_KERNEL=sanitize tests/run $(or $(TESTS),board 'vm-run:sanitizer*')
 
-## coverage: line coverage of kernel/ and daemon/
+## coverage: line coverage of the driver and the programs
 coverage:
 	@BUILD=$(BUILD) tests/coverage
 

@@ -8,7 +8,7 @@
 #include <cmocka.h>
 #include <string.h>
 
-#include "ctl/mask.h"
+#include "tools/batteryctl/mask.h"
 
 static struct aliases aliases;
 

@@ -8,7 +8,7 @@
 #include <cmocka.h>
 #include <string.h>
 
-#include "ctl/batteryctl.h"
+#include "tools/batteryctl/batteryctl.h"
 #include "support/messages.h"
 
 #define READINGS "a0 c7 d8 ff 02 1c 2c 35 e8 80 00 00 1e 1e 64 00"

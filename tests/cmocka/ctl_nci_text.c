@@ -7,9 +7,9 @@
 
 #include <cmocka.h>
 
-#include "ctl/nci_text.h"
+#include "tools/batteryctl/nci_text.h"
 #include "support/messages.h"
-#include "util/macro.h"
+#include "lib/base.h"
 
 struct line {
 	const char *bytes;

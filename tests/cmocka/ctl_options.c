@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "ctl/batteryctl.h"
+#include "tools/batteryctl/batteryctl.h"
 
 static struct ctl_options options;
 static char cause[VALUE_MAX];

@@ -10,7 +10,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "ctl/batteryctl.h"
+#include "tools/batteryctl/batteryctl.h"
 #include "support/messages.h"
 
 #define NOON_US (12 * 3600 * 1000000ULL + 34000)

@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include "ctl/batteryctl.h"
+#include "tools/batteryctl/batteryctl.h"
 #include "support/service_test.h"
 
 static void add_process(const char *id, const char *name)

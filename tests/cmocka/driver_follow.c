@@ -11,10 +11,10 @@
 #include <sanitizer/lsan_interface.h>
 #include <sys/eventfd.h>
 
-#include "driver/driver.h"
-#include "util/log.h"
+#include "lib/driver.h"
+#include "lib/log.h"
 #include "support/messages.h"
-#include "util/text.h"
+#include "lib/text.h"
 
 /* In the event queue. */
 #define OVERRUN NULL

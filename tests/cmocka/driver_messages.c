@@ -10,9 +10,9 @@
 #include <netlink/genl/genl.h>
 #include <string.h>
 
-#include "driver/slot_state.h"
+#include "lib/slot_state.h"
 #include "support/messages.h"
-#include "util/macro.h"
+#include "lib/base.h"
 
 #define FAMILY 40
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <string.h>
 
-#include "core/inputs.h"
+#include "daemon/policy/inputs.h"
 #include "support/service_test.h"
-#include "util/macro.h"
+#include "lib/base.h"
 
 static struct input_memory memory;
 static struct inputs inputs;

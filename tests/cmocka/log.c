@@ -4,8 +4,8 @@
 #include <sys/wait.h>
 
 #include "support/service_test.h"
-#include "util/log.h"
-#include "util/loop.h"
+#include "lib/log.h"
+#include "lib/loop.h"
 
 static void each_slot_has_its_level(void **state)
 {

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "service/options.h"
+#include "daemon/options.h"
 #include "support/service_test.h"
-#include "util/macro.h"
+#include "lib/base.h"
 
 static struct options options;
 static const struct config *const config = &options.config;

@@ -3,9 +3,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "redis/redis.h"
+#include "lib/redis.h"
 #include "support/service_test.h"
-#include "util/macro.h"
+#include "lib/base.h"
 
 static struct redis_password password;
 

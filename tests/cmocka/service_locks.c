@@ -8,9 +8,9 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 
-#include "service/sleep_locks.h"
+#include "daemon/sleep_locks.h"
 #include "support/service_test.h"
-#include "util/loop.h"
+#include "lib/loop.h"
 
 static struct sleep_locks locks;
 static char inhibitor_path[100];

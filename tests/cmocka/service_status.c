@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "service/manager.h"
+#include "daemon/manager.h"
 #include "support/policy_bench.h"
 
 static struct store store;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/bme_codec.h"
+#include "tools/bridge/bme_codec.h"
 #include "fuzz.h"
 
 #define MAX_STREAM 1024

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* batteryctl's decoder and masking. The first byte chooses a trace or a line of a log. */
-#include "ctl/mask.h"
+#include "tools/batteryctl/mask.h"
 #include "fuzz.h"
 
 #define LINE_MAX_LEN 256

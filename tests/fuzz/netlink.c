@@ -3,7 +3,7 @@
 #include <errno.h>
 #include <linux/genetlink.h>
 
-#include "driver/slot_state.h"
+#include "lib/slot_state.h"
 #include "fuzz.h"
 
 #define NOW_MS 100000

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Values from Redis: each input is tried as every field. */
 #include "fuzz.h"
-#include "core/inputs.h"
-#include "util/log.h"
+#include "daemon/policy/inputs.h"
+#include "lib/log.h"
 
 static void check_text(const char text[VEHICLE_TEXT_SIZE])
 {

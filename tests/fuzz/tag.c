@@ -5,7 +5,7 @@
  */
 #include <errno.h>
 
-#include "ctl/nci_text.h"
+#include "tools/batteryctl/nci_text.h"
 #include "fuzz.h"
 #include "reader/tag_codec.h"
 

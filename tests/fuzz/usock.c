@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "bridge/usock_codec.h"
+#include "tools/bridge/usock_codec.h"
 #include "fuzz.h"
 
 struct transcript {

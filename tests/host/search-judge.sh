@@ -8,7 +8,7 @@ scripts/install-packages build
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"; [ $failed_cases = 0 ] || exit 1' EXIT
 mkdir "$scratch/tests"
-cp -R Makefile VERSION mk kernel daemon uapi "$scratch"
+cp -R Makefile VERSION mk kernel lib daemon uapi "$scratch"
 cp -R tests/search tests/shim "$scratch/tests"
 cd "$scratch" || exit
 
@@ -37,7 +37,7 @@ breaks() {
 }
 
 PACK=kernel/pack/pack.c REQUEST=kernel/pack/request.c
-POLICY=daemon/core
+POLICY=daemon/policy
 RULES=$POLICY/rules.c
 
 without_a_pack_may_be_live() {

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "story.h"
-#include "util/text.h"
+#include "lib/text.h"
 
 #define RANDOM_LENGTH 12
 

@@ -3,7 +3,7 @@
 #ifndef SEARCH_SERVICE_H
 #define SEARCH_SERVICE_H
 
-#include "core/policy.h"
+#include "daemon/policy/policy.h"
 #include "slot.h"
 #include "world.h"
 

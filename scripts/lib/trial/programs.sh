@@ -6,7 +6,8 @@
 build_programs() {
 	sysroot libc6-dev libnl-genl-3-dev libhiredis-dev libsystemd-dev
 	cached trial-programs "$(key "${SYSROOT#"$CACHE"}" "$("${CROSS}gcc" --version)" \
-		"$(checksums daemon uapi VERSION mk/daemon.mk)" "$(recipe compile_programs cross)")" \
+		"$(checksums lib daemon tools/batteryctl uapi VERSION mk/daemon.mk)" \
+		"$(recipe compile_programs cross)")" \
 		compile_programs
 	cp "$ENTRY"/{battery-service,batteryctl} "$1"
 

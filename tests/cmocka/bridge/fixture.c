@@ -17,7 +17,7 @@
 
 #define MAX_CHILDREN 8
 /* From the directory of the test programs */
-#define BRIDGE_PROGRAM "/obj/daemon/bridge/battery-bridge"
+#define BRIDGE_PROGRAM "/obj/tools/bridge/battery-bridge"
 
 static char directory_made[32];
 static pid_t children[MAX_CHILDREN];

@@ -11,9 +11,9 @@
 
 #include <cmocka.h>
 
-#include "bridge/supply.h"
-#include "util/loop.h"
-#include "util/macro.h"
+#include "tools/bridge/supply.h"
+#include "lib/loop.h"
+#include "lib/base.h"
 
 /* Only a failing test waits this long. */
 #define PATIENCE_MS 20000

@@ -6,8 +6,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "bridge/bridge.h"
-#include "bridge/sr_can_codec.h"
+#include "tools/bridge/bridge.h"
+#include "tools/bridge/sr_can_codec.h"
 #include "fixture.h"
 
 #define ID(low_byte) (CAN_EFF_FLAG | 0x0b57ed00 | (low_byte))

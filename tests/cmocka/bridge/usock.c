@@ -12,7 +12,7 @@
 #include <termios.h>
 #include <unistd.h>
 
-#include "bridge/usock_codec.h"
+#include "tools/bridge/usock_codec.h"
 #include "fixture.h"
 #include "usock_frames.h"
 

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "bridge/usock_codec.h"
+#include "tools/bridge/usock_codec.h"
 #include "fixture.h"
 #include "usock_frames.h"
 

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-#include "bridge/usock_queue.h"
+#include "tools/bridge/usock_queue.h"
 #include "fixture.h"
 
 #define ACK	 "A023=0 "

@@ -5,7 +5,7 @@
 
 #include <netlink/msg.h>
 
-#include "driver/slot_state.h"
+#include "lib/slot_state.h"
 
 #define MESSAGE_SENT_AT_MS 6000000000
 

@@ -10,8 +10,8 @@
 
 #include <cmocka.h>
 
-#include "core/policy.h"
-#include "store/store.h"
+#include "daemon/policy/policy.h"
+#include "daemon/store.h"
 
 #define RIDING "ready-to-drive"
 

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "service_test.h"
-#include "util/macro.h"
+#include "lib/base.h"
 
 sd_event *test_event;
 

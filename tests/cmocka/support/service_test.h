@@ -12,7 +12,7 @@
 #include <cmocka.h>
 #include <systemd/sd-event.h>
 
-#include "util/loop.h"
+#include "lib/loop.h"
 
 /* Only a test that fails waits this long. */
 #define PATIENCE_MS 30000

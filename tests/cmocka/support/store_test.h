@@ -3,7 +3,7 @@
 #ifndef SUPPORT_STORE_TEST_H
 #define SUPPORT_STORE_TEST_H
 
-#include "store/store.h"
+#include "daemon/store.h"
 #include "service_test.h"
 
 extern struct store store;

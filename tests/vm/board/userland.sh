@@ -53,9 +53,10 @@ finish_programs() {
 
 # programs TARGET FLAVOUR: sets ENTRY to a layer with what "make TARGET" builds.
 programs() {
-	local flags='' inputs=(daemon uapi VERSION mk/daemon.mk "mk/$1.mk")
+	local flags='' inputs=(lib uapi VERSION mk/daemon.mk "mk/$1.mk")
 
-	[[ $1 == bridge ]] || inputs+=(! -path 'daemon/bridge/*')
+	[[ $1 != bridge ]] || inputs+=(tools/bridge)
+	[[ $1 != daemon ]] || inputs+=(daemon tools/batteryctl)
 	[[ $2 != coverage ]] || flags=--coverage
 	cached "$1" "$(key "${BASE#"$CACHE"}" "$flags" "$(checksums "${inputs[@]}")" \
 		"$(recipe build_programs cross finish_programs)")" build_programs "$1" "$flags"

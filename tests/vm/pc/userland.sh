@@ -39,8 +39,9 @@ build_system() {
 # Sets ENTRY to a layer with what "make deb" builds, in the guest's /srv/packages.
 project_packages() {
 	cached pc-packages "$(key "$(checksums VERSION CHANGELOG.md Makefile Kbuild dkms.conf kernel \
-		uapi daemon packaging/{debian,udev} mk/{daemon,bridge,module,install,deb}.mk \
-		2>/dev/null || :)" "$(recipe build_packages)")" build_packages
+		uapi lib daemon tools/{batteryctl,bridge} packaging/{debian,udev} \
+		mk/{daemon,bridge,module,install,deb}.mk 2>/dev/null || :)" \
+		"$(recipe build_packages)")" build_packages
 }
 
 build_packages() {

@@ -4,7 +4,7 @@ SUMMARY = "Battery service of the unu electric scooter"
 require unu-battery.inc
 inherit features_check pkgconfig systemd
 
-SRC_URI += "${@unu_battery_files('daemon packaging/udev scripts/rename-unit')}"
+SRC_URI += "${@unu_battery_files('lib daemon tools/batteryctl packaging/udev scripts/rename-unit')}"
 
 REQUIRED_DISTRO_FEATURES = "systemd"
 DEPENDS = "hiredis libnl systemd"

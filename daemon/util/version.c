@@ -1,4 +1,0 @@
-// SPDX-License-Identifier: GPL-2.0
-#include "util/text.h"
-
-const char version_text[] = VERSION " (revision " REVISION ", built " BUILD_TIME ")";
