@@ -5,4 +5,4 @@
 
 ## trial: build for the stock scooter SCOOTER=user@host, and copy it all to its /tmp
 trial:
-	@scripts/trial
+	@tools/trial/prepare

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # vm: --kernel module --dts tests/sim/stock.dtsi --dts tests/vendor/wrong-flags.dtsi
-# vm: --module tests/vendor --add tests/vendor/systemctl --add scripts/try-on-stock
+# vm: --module tests/vendor --add tests/vendor/systemctl --add tools/trial/try-on-stock
 # vm: --add tests/vendor/old-service --add tests/vendor/other-services
 # slow: the script starts many processes in each case
-# scripts/try-on-stock and the stock_readers parameter, among stand-ins for a stock image.
+# tools/trial/try-on-stock and the stock_readers parameter, among stand-ins for a stock image.
 # shellcheck source=tests/scenario-lib/lib.sh
 . /tmp/lib.sh
 

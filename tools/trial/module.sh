@@ -15,7 +15,7 @@ build_module() {
 		"$("${CROSS}gcc" --version)" "$(recipe prepare_kernel kernel_make)")" prepare_kernel
 	KERNEL_BUILD=$ENTRY
 	cached trial-module "$(key "${KERNEL_BUILD##*/}" "$(checksums Kbuild kernel uapi \
-		mk/module.mk scripts/lib/trial/{module.sh,exporters.awk})")" \
+		mk/module.mk tools/trial/{module.sh,exporters.awk})")" \
 		locked_build
 	cp "$ENTRY/unu_battery.ko" "$1"
 }
@@ -62,7 +62,7 @@ write_checksums() {
 
 	mapfile -t objects < <(cd "$SOURCE" && LC_ALL=C grep -rE --include='*.c' \
 		'^\s*(EXPORT_SYMBOL(_GPL)?\(|#\s*include ".*\.c")' "${EXPORTING_FOLDERS[@]}" |
-		awk -f "$ROOT/scripts/lib/trial/exporters.awk" "$1" - | awk '!seen[$0]++')
+		awk -f "$ROOT/tools/trial/exporters.awk" "$1" - | awk '!seen[$0]++')
 	((${#objects[@]})) || { echo "no file in $SOURCE exports them" && return 1; }
 	kernel_make -k -C "$KERNEL_BUILD" "${objects[@]}" 2>"$KERNEL_BUILD/errors.log" || :
 	for object in "${objects[@]}"; do

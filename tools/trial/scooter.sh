@@ -22,7 +22,7 @@ fact() {
 # Sets KERNEL_RELEASE and KERNEL_VERSION, and writes $WORK/config.
 read_scooter() {
 	progress "asking $SCOOTER what it runs"
-	on_scooter 'sh 2>/dev/null' <"$ROOT/scripts/lib/trial/probe" |
+	on_scooter 'sh 2>/dev/null' <"$ROOT/tools/trial/probe" |
 		LC_ALL=C tr -c '\n -~' '?' >"$WORK/facts" ||
 		die "cannot log in to $SCOOTER. $CONNECTION_ADVICE"
 	[[ -n $(fact end) ]] || die "$SCOOTER did not run our questions; the login needs a plain shell"
