@@ -24,12 +24,12 @@ install-bridge: bridge
 uninstall-bridge:
 	rm -f $(DESTDIR)$(BINDIR)/battery-bridge $(DESTDIR)$(MANDIR)/man8/battery-bridge.8
 
-# tests/cmocka/bridge/NAME.c becomes bridge-NAME. They run a copy of the program with sanitizers.
+# tests/unit/cmocka/bridge/NAME.c becomes bridge-NAME. They run a copy of the program with sanitizers.
 BRIDGE_CHECKED := $(BUILD)/cmocka/obj/tools/bridge/battery-bridge
 BRIDGE_CHECKED_OBJECTS := $(BRIDGE_SOURCES:%.c=$(BUILD)/cmocka/obj/%.o)
-BRIDGE_TEST_OBJ := $(BUILD)/cmocka/obj/tests/cmocka/bridge
-BRIDGE_TESTS := $(patsubst tests/cmocka/bridge/%.c,$(BUILD)/cmocka/bridge-%, \
-	$(filter-out %/fixture.c,$(wildcard tests/cmocka/bridge/*.c)))
+BRIDGE_TEST_OBJ := $(BUILD)/cmocka/obj/tests/unit/cmocka/bridge
+BRIDGE_TESTS := $(patsubst tests/unit/cmocka/bridge/%.c,$(BUILD)/cmocka/bridge-%, \
+	$(filter-out %/fixture.c,$(wildcard tests/unit/cmocka/bridge/*.c)))
 CMOCKA_TESTS += $(BRIDGE_TESTS)
 
 $(BRIDGE_CHECKED): $(BRIDGE_CHECKED_OBJECTS)

@@ -73,12 +73,12 @@ uninstall-daemon:
 		$(DESTDIR)$(UNITDIR)/battery-service.service \
 		$(DESTDIR)$(UDEVDIR)/90-unu-battery-service.rules
 
-# Each tests/cmocka/NAME.c is a program, linked against all of the daemon but the two main files.
-# Code that several tests share goes in tests/cmocka/support/.
+# Each tests/unit/cmocka/NAME.c is a program, linked against all of the daemon but the two main files.
+# Code that several tests share goes in tests/unit/cmocka/support/.
 CMOCKA_CFLAGS ?= -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 CMOCKA_OBJECTS := $(patsubst %.c,$(BUILD)/cmocka/obj/%.o, \
-	$(filter-out %/main.c,$(DAEMON_SOURCES)) $(wildcard tests/cmocka/support/*.c))
-DAEMON_TESTS := $(patsubst tests/%.c,$(BUILD)/%,$(wildcard tests/cmocka/*.c))
+	$(filter-out %/main.c,$(DAEMON_SOURCES)) $(wildcard tests/unit/cmocka/support/*.c))
+DAEMON_TESTS := $(patsubst tests/unit/%.c,$(BUILD)/%,$(wildcard tests/unit/cmocka/*.c))
 CMOCKA_TESTS += $(DAEMON_TESTS)
 
 $(BUILD)/cmocka/obj/%.o: %.c
@@ -90,7 +90,7 @@ $(BUILD)/cmocka/libdaemon.a: $(CMOCKA_OBJECTS)
 	$(AR) rcsP $@ $^
 
 $(addprefix $(BUILD)/cmocka/,policy_% driver_follow service_status): DAEMON_LDFLAGS += -Wl,--wrap=log_slot
-$(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/cmocka/%.o $(BUILD)/cmocka/libdaemon.a
+$(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/unit/cmocka/%.o $(BUILD)/cmocka/libdaemon.a
 	$(CC) $(CMOCKA_CFLAGS) $(DAEMON_LDFLAGS) -o $@ $^ $(DAEMON_LIBS) \
 		$(shell $(PKG_CONFIG) --libs cmocka)
 

@@ -9,7 +9,7 @@ FILES ?= .
 LINT_FIND = $(patsubst ./%,%,$(shell find $(FILES) \( -name .git -o -path ./build -o \
 	-path ./$(BUILD) \) -prune -o -type f \( $(1) \) -print))
 LINT_C := $(sort $(call LINT_FIND,-name '*.[ch]' ! -name '*.mod.c'))
-LINT_KERNEL_C := $(filter kernel/% uapi/% tests/sim/% tests/kunit/% tests/vm/trouble/% \
+LINT_KERNEL_C := $(filter kernel/% uapi/% tests/sim/% tests/unit/kunit/% tests/vm/trouble/% \
 	tests/vm/old-driver/% tests/vendor/%,$(LINT_C))
 LINT_USER_C := $(filter-out $(LINT_KERNEL_C),$(LINT_C))
 LINT_SHELL = $(sort $(call LINT_FIND,-name '*.sh') \
@@ -47,8 +47,8 @@ $(LINT)/%.checkpatch: % .checkpatch.conf | lint-packages
 
 lint-tidy: $(patsubst %,$(LINT)/%.tidy,$(filter %.c,$(LINT_USER_C)))
 
-$(LINT)/tests/fuzz/%.tidy: TIDY_CFLAGS = $(FUZZ_CFLAGS_$(basename $(<F)))
-$(LINT)/tests/search/%.tidy: TIDY_CFLAGS = $(SEARCH_CPPFLAGS)
+$(LINT)/tests/unit/fuzz/%.tidy: TIDY_CFLAGS = $(FUZZ_CFLAGS_$(basename $(<F)))
+$(LINT)/tests/unit/search/%.tidy: TIDY_CFLAGS = $(SEARCH_CPPFLAGS)
 $(LINT)/%.tidy: % .clang-tidy $(filter %.h,$(LINT_C)) | lint-packages
 	@mkdir -p $(@D)
 	@clang-tidy --quiet $< -- $(DAEMON_CPPFLAGS) $(TIDY_CFLAGS) -DVERSION='""' -DREVISION='""' \

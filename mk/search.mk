@@ -5,11 +5,11 @@ EVENTS ?= 3
 STORIES ?= 200000
 SEED ?= 1
 
-SEARCH_SOURCES := $(wildcard tests/search/*.c daemon/policy/*.c kernel/pack/*.c) \
+SEARCH_SOURCES := $(wildcard tests/unit/search/*.c daemon/policy/*.c kernel/pack/*.c) \
 	$(addprefix kernel/,reader/waits.c recovery.c status.c slot.c stop.c) \
 	$(addprefix kernel/,reader_op.c outcome.c) \
 	lib/names.c lib/text.c
-SEARCH_CPPFLAGS := -std=gnu11 -D_GNU_SOURCE -Itests/shim -iquote kernel -iquote . -Iuapi
+SEARCH_CPPFLAGS := -std=gnu11 -D_GNU_SOURCE -Itests/unit/shim -iquote kernel -iquote . -Iuapi
 SEARCH_CFLAGS ?= -O2 -g -flto=auto
 
 .PHONY: search

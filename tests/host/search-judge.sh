@@ -7,9 +7,9 @@
 scripts/install-packages build
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"; [ $failed_cases = 0 ] || exit 1' EXIT
-mkdir "$scratch/tests"
+mkdir -p "$scratch/tests/unit"
 cp -R Makefile VERSION mk kernel lib daemon uapi "$scratch"
-cp -R tests/search tests/shim "$scratch/tests"
+cp -R tests/unit/search tests/unit/shim "$scratch/tests/unit"
 cd "$scratch" || exit
 
 # The stories that end in a breach even with no rule broken prove nothing.

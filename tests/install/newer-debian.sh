@@ -75,9 +75,9 @@ set +e
 run_case it_has_valkey_and_hiredis_1
 run_case the_programs_build_without_a_warning
 # All that have a server
-for file in tests/cmocka/{,bridge/}*.c; do
+for file in tests/unit/cmocka/{,bridge/}*.c; do
 	grep -qE 'store_test\.h|"redis-server"' "$file" || continue
-	name=${file#tests/cmocka/}
+	name=${file#tests/unit/cmocka/}
 	name=${name%.c}
 	run_case passes_on_valkey "${name/\//-}"
 done

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# vm: --module tests/kunit
+# vm: --module tests/unit/kunit
 # The driver's KUnit suites, which run as their module loads. Each KUnit case counts as one case.
 set -e
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-# Promises 1 to 4, and 6. No time here is longer than its like in tests/search/judge.c.
+# Promises 1 to 4, and 6. No time here is longer than its like in tests/unit/search/judge.c.
 
 BEGIN {
 	COMMAND_GAP_MS = 400

@@ -2,7 +2,7 @@
 
 #include <kunit/test.h>
 
-#include "../../kernel/pack/record.c"
+#include "../../../kernel/pack/record.c"
 
 /* The first block was captured from a real pack. */
 static struct unu_record captured_record(void)

@@ -13,16 +13,16 @@ static ktime_t *bench_clock;
 #undef dev_warn
 #define dev_warn(...) ((void)0)
 
-#include "../../kernel/reader_op.c"
-#include "../../kernel/outcome.c"
-#include "../../kernel/pack/request.c"
-#include "../../kernel/pack/sequencer.c"
-#include "../../kernel/pack/steps.c"
-#include "../../kernel/reader/waits.c"
-#include "../../kernel/recovery.c"
-#include "../../kernel/slot.c"
-#include "../../kernel/status.c"
-#include "../../kernel/stop.c"
+#include "../../../kernel/reader_op.c"
+#include "../../../kernel/outcome.c"
+#include "../../../kernel/pack/request.c"
+#include "../../../kernel/pack/sequencer.c"
+#include "../../../kernel/pack/steps.c"
+#include "../../../kernel/reader/waits.c"
+#include "../../../kernel/recovery.c"
+#include "../../../kernel/slot.c"
+#include "../../../kernel/status.c"
+#include "../../../kernel/stop.c"
 #include "bench.h"
 
 #define FAILED_CHECK_MS 100

@@ -2,7 +2,7 @@
 
 #include <kunit/test.h>
 
-#include "../../kernel/reader/nci_packet.c"
+#include "../../../kernel/reader/nci_packet.c"
 
 #define BYTES(...)	   ((const u8[]){ __VA_ARGS__ })
 #define RECEIVE(chip, ...) receive(chip, BYTES(__VA_ARGS__), sizeof(BYTES(__VA_ARGS__)))

@@ -2,7 +2,7 @@
 
 #include <kunit/test.h>
 
-#include "../../kernel/pack/pack.c"
+#include "../../../kernel/pack/pack.c"
 #include "fixtures.h"
 
 static const struct unu_tag_id tag = { UNU_TAG_TYPE2, 4, { 1, 2, 3, 4 } };

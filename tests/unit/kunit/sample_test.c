@@ -2,7 +2,7 @@
 
 #include <kunit/test.h>
 
-#include "../../kernel/pack/sample.c"
+#include "../../../kernel/pack/sample.c"
 #include "fixtures.h"
 
 static u32 add(struct unu_sampler *sampler, struct unu_frame frame, int ms)

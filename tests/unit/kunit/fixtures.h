@@ -3,7 +3,7 @@
 #ifndef _UNU_TEST_FIXTURES_H
 #define _UNU_TEST_FIXTURES_H
 
-#include "../../kernel/pack/record.h"
+#include "../../../kernel/pack/record.h"
 
 #define MS(ms) ms_to_ktime(ms)
 

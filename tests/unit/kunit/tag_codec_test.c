@@ -2,7 +2,7 @@
 
 #include <kunit/test.h>
 
-#include "../../kernel/reader/tag_codec.c"
+#include "../../../kernel/reader/tag_codec.c"
 
 static void encodes_both_types(struct kunit *test)
 {

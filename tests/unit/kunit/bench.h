@@ -6,7 +6,7 @@
 
 #include <kunit/test.h>
 
-#include "../../kernel/reader_op.h"
+#include "../../../kernel/reader_op.h"
 #include "fixtures.h"
 
 struct bench {

@@ -3,7 +3,7 @@
 #include <kunit/test.h>
 #include <linux/prandom.h>
 
-#include "../../kernel/pack/ammeter.c"
+#include "../../../kernel/pack/ammeter.c"
 #include "fixtures.h"
 
 #define UNSURE S32_MAX
