@@ -9,8 +9,8 @@ FILES ?= .
 LINT_FIND = $(patsubst ./%,%,$(shell find $(FILES) \( -name .git -o -path ./build -o \
 	-path ./$(BUILD) \) -prune -o -type f \( $(1) \) -print))
 LINT_C := $(sort $(call LINT_FIND,-name '*.[ch]' ! -name '*.mod.c'))
-LINT_KERNEL_C := $(filter kernel/% uapi/% tests/sim/% tests/unit/kunit/% tests/vm/trouble/% \
-	tests/vm/old-driver/% tests/vendor/%,$(LINT_C))
+LINT_KERNEL_C := $(filter kernel/% uapi/% tests/vm/sim/% tests/unit/kunit/% tests/vm/trouble/% \
+	tests/vm/old-driver/% tests/vm/vendor/%,$(LINT_C))
 LINT_USER_C := $(filter-out $(LINT_KERNEL_C),$(LINT_C))
 LINT_SHELL = $(sort $(call LINT_FIND,-name '*.sh') \
 	$(call LINT_FIND,-perm -u+x -exec grep -qEm1 '^.!/bin/(ba)?sh' {} \;))

@@ -6,4 +6,4 @@ SEED ?= 1
 
 ## range: the ends of each unknown's range, and SCOOTERS (200) mixtures from SEED; or ONLY='NAME...'
 range:
-	@tests/range/run '$(BUILD)/range' '$(SCOOTERS)' '$(SEED)' $(ONLY)
+	@tests/scenarios/range/run '$(BUILD)/range' '$(SCOOTERS)' '$(SEED)' $(ONLY)

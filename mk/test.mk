@@ -40,7 +40,7 @@ list-cmocka:
 
 ## demo: play a battery swap on the emulated board
 demo:
-	@tests/vm/run $(addprefix --add ,$(wildcard tests/scenario-lib/*.sh)) \
+	@tests/vm/run $(addprefix --add ,$(wildcard tests/scenarios/lib/*.sh)) \
 		tests/vm/demo.sh
 
 ## shell: a prompt on the emulated board

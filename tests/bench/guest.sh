@@ -7,7 +7,7 @@
 # Where a result depends on the moment of the action, the rounds are spread over the cycle that
 # the driver is in.
 
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 # shellcheck source=tests/bench/seatbox.sh
 . /tmp/seatbox.sh

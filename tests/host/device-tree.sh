@@ -34,7 +34,7 @@ compile() {
 
 # stock_tree ENABLE_FLAGS INTERRUPT_FLAGS [DTB]
 stock_tree() {
-	compile "${3:-$stock}" -DENABLE="$1" -DINTERRUPT="$2" <tests/vendor/stock.dts
+	compile "${3:-$stock}" -DENABLE="$1" -DINTERRUPT="$2" <tests/vm/vendor/stock.dts
 }
 
 # findings DTB: a getter. dt-validate exits with 0 whatever it finds.
@@ -97,7 +97,7 @@ the_nodes_replace_the_stock_ones_and_nothing_else() {
 	local node line
 
 	stock_tree 1 0
-	with_the_nodes tests/vendor/stock.dts -DENABLE=1 -DINTERRUPT=0
+	with_the_nodes tests/vm/vendor/stock.dts -DENABLE=1 -DINTERRUPT=0
 	for node in $SLOT0 $SLOT1; do
 		for line in enable-gpios interrupt-gpios; do
 			expect 'gpio@* * ?' gpio "$stock" "$node" $line
@@ -124,7 +124,7 @@ bad_nodes_are_invalid() {
 }
 
 a_node_may_have_what_any_power_supply_may() {
-	with_the_nodes tests/vendor/stock.dts -DENABLE=1 -DINTERRUPT=0
+	with_the_nodes tests/vm/vendor/stock.dts -DENABLE=1 -DINTERRUPT=0
 	fdtput "$new" /readers phandle 999
 	fdtput "$new" "${SLOT0/pn547/battery-reader}" power-supplies 999
 	expect '' findings "$new"
@@ -177,7 +177,7 @@ conversion_refuses_any_other_tree() {
 
 run_case the_binding_and_its_example_are_valid
 run_case the_nodes_are_valid_in imx6ul-14x14-evk.dts bus
-run_case the_nodes_are_valid_in tests/vendor/stock.dts aips-bus
+run_case the_nodes_are_valid_in tests/vm/vendor/stock.dts aips-bus
 run_case the_nodes_replace_the_stock_ones_and_nothing_else
 run_case bad_nodes_are_invalid
 run_case a_node_may_have_what_any_power_supply_may

@@ -3,7 +3,7 @@
 # The range's scooters, and its judge: a record just within every limit passes, and each change
 # that takes it past one is named.
 . tests/cases.sh
-. tests/scenario-lib/lib-unknowns.sh
+. tests/scenarios/lib/lib-unknowns.sh
 
 RECORD='0 controls 0 state_delay_ms=400 timeout_ms=45000
 0 baseline 0 0
@@ -37,7 +37,7 @@ RECORD='0 controls 0 state_delay_ms=400 timeout_ms=45000
 
 # judge SED-SCRIPT
 judge() {
-	sed "$1" <<<"$RECORD" | sort -s -n -k1,1 | awk -v scooter=test -f tests/range/judge.awk
+	sed "$1" <<<"$RECORD" | sort -s -n -k1,1 | awk -v scooter=test -f tests/scenarios/range/judge.awk
 }
 
 a_record_at_the_limits_passes() {
@@ -81,8 +81,8 @@ passes() {
 }
 
 bad_arguments_are_refused() {
-	expect_status 2 tests/range/run "${BUILD:-build}/range" many 1
-	expect_status 1 tests/range/run "${BUILD:-build}/range" 0 1 slowest,boot=1
+	expect_status 2 tests/scenarios/range/run "${BUILD:-build}/range" many 1
+	expect_status 1 tests/scenarios/range/run "${BUILD:-build}/range" 0 1 slowest,boot=1
 	expect "*has no 'boot=1'" value "$REPLY"
 }
 

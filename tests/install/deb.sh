@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # vm: --machine pc --kernel 6.1 --bare --timeout 3000
 # The packages of "make deb", from installation through an upgrade to removal.
-# shellcheck source=tests/scenario-lib/lib-install.sh
+# shellcheck source=tests/scenarios/lib/lib-install.sh
 . /tmp/lib-install.sh
 
 packages_install_and_start_the_unit() {

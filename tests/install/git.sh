@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # vm: --machine pc --kernel 6.12 --bare --timeout 3000
 # A clone, "make install" and "make uninstall".
-# shellcheck source=tests/scenario-lib/lib-install.sh
+# shellcheck source=tests/scenarios/lib/lib-install.sh
 . /tmp/lib-install.sh
 
 CLONE=/root/unu-battery

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # batteryctl on the real driver, with no daemon.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-netlink.sh
+# shellcheck source=tests/scenarios/lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
 
 DRIVER=/sys/bus/i2c/drivers/unu-battery

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # battery-bridge usock between the driver, the daemon and a stand-in for the Bluetooth chip.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 AUX_11400_MV=f6d9400900f4cda11840a11841192c8854d7

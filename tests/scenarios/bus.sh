@@ -3,9 +3,9 @@
 # shellcheck disable=SC2119 # the daemon's flags are optional
 # The I2C bus, mostly through the kernel's own i2c-imx: lost arbitration, a stuck bus, and a
 # processor that others want too.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
 
 # The values of arbitration_in

@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # vm: --add VERSION
 # The flags of battery-service, and what it logs.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 LOCK_FOLDER=/run/battery-service

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # The daemon dies, hangs, falls behind or comes twice; and the power manager's sleep lock.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-outage.sh
+# shellcheck source=tests/scenarios/lib/lib-outage.sh
 . /tmp/lib-outage.sh
 
 LOCKS=/run/locks

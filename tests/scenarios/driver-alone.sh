@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # The driver with no daemon: power_supply, requests as leases that are bound to a pack, and its rules.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-netlink.sh
+# shellcheck source=tests/scenarios/lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
 
 SUPPLY=/sys/class/power_supply/unu-battery-0

@@ -2,13 +2,13 @@
 # shellcheck shell=dash
 # vm: --kernel module
 # The driver comes late, is reloaded, or loses a reader; and its parameter timeout_s.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-outage.sh
+# shellcheck source=tests/scenarios/lib/lib-outage.sh
 . /tmp/lib-outage.sh
-# shellcheck source=tests/scenario-lib/lib-netlink.sh
+# shellcheck source=tests/scenarios/lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
-# shellcheck source=tests/scenario-lib/lib-stories.sh
+# shellcheck source=tests/scenarios/lib/lib-stories.sh
 . /tmp/lib-stories.sh
 
 READERS=/sys/bus/i2c/drivers/unu-battery

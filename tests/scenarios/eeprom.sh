@@ -2,11 +2,11 @@
 # shellcheck shell=dash
 # shellcheck disable=SC2119 # the daemon's flags are optional
 # The reader's settings, each write of which wears its EEPROM.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
-# shellcheck source=tests/scenario-lib/lib-dmesg.sh
+# shellcheck source=tests/scenarios/lib/lib-dmesg.sh
 . /tmp/lib-dmesg.sh
 
 # A start-up begins with four commands. A factory-new chip then gets three reads, a write and

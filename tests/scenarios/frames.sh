@@ -2,11 +2,11 @@
 # shellcheck shell=dash
 # Frames that were read rightly and are not true: a current that has wrapped, values that no pack
 # can have, and a pack whose electronics hang.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-stories.sh
+# shellcheck source=tests/scenarios/lib/lib-stories.sh
 . /tmp/lib-stories.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
 
 ONES=ffffffffffffffffffffffffffffffff ZEROS=00000000000000000000000000000000

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # What the driver's netlink family accepts and refuses, with no daemon.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-netlink.sh
+# shellcheck source=tests/scenarios/lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
 
 OFF='power=0 open=0 interval=10000'

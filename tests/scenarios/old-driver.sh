@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # vm: --kernel module --module tests/vm/old-driver
 # The daemon and batteryctl meet a driver whose netlink family is older than theirs.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 ADVICE='driver is too old*reboot*rmmod unu_battery*modprobe unu_battery'

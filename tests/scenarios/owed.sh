@@ -2,13 +2,13 @@
 # shellcheck shell=dash
 # shellcheck disable=SC2119 # the daemon's flags are optional
 # What a pack gets before the driver stops: at a suspend, a power-off, a reboot and an unbind.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
-# shellcheck source=tests/scenario-lib/lib-stories.sh
+# shellcheck source=tests/scenarios/lib/lib-stories.sh
 . /tmp/lib-stories.sh
-# shellcheck source=tests/scenario-lib/lib-dmesg.sh
+# shellcheck source=tests/scenarios/lib/lib-dmesg.sh
 . /tmp/lib-dmesg.sh
 
 SLEEP_MS=5000

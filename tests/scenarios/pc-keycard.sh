@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# vm: --machine pc --module tests/vendor
+# vm: --machine pc --module tests/vm/vendor
 # slow: the pc runs in real time
 # The installed udev rule and drop-in, on the nodes of a stand-in for the vendor's NFC driver.
-# shellcheck source=tests/scenario-lib/lib-pc.sh
+# shellcheck source=tests/scenarios/lib/lib-pc.sh
 . /tmp/lib-pc.sh
 
 # The stock readers' addresses are free on the other slot's bus.

@@ -3,7 +3,7 @@
 # vm: --machine pc --kernel 6.1 --add scripts/rename-unit --module tests/vm/old-driver
 # slow: the pc runs in real time
 # battery-service.service as its package installs it, under systemd, journald and logind.
-# shellcheck source=tests/scenario-lib/lib-pc.sh
+# shellcheck source=tests/scenarios/lib/lib-pc.sh
 . /tmp/lib-pc.sh
 
 CAP_NET_ADMIN=0000000000001000

@@ -3,7 +3,7 @@
 # vm: --machine pc --kernel 6.12
 # slow: the pc runs in real time
 # The power supplies as udev, lm-sensors and upower see them. Only one case runs the daemon.
-# shellcheck source=tests/scenario-lib/lib-pc.sh
+# shellcheck source=tests/scenarios/lib/lib-pc.sh
 . /tmp/lib-pc.sh
 
 UPOWER_DEVICES=/org/freedesktop/UPower/devices

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # When a pack is wanted on: roles, the seatbox, keep-active and missing inputs.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 slot_1_only_ever_gets_off_without_the_active_role() {

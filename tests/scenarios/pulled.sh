@@ -2,9 +2,9 @@
 # shellcheck shell=dash
 # A pack leaves after each packet of each sequence in turn. The slot must turn absent in time and
 # without a fault, no half-read value may be published, and the pack must be taken up again.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
 
 # The packets that it takes to find and read a new tag, to end a write, to poll for a tag and read

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # Redis can be reached, but refuses something, closes idle clients, or never answers.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 # change_redis COMMAND...: the next case gets a new server. This one's connection stays logged in.

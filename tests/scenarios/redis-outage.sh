@@ -2,9 +2,9 @@
 # shellcheck shell=dash
 # Redis is absent, restarted, frozen, loading or out of memory. Each outage mid-ride is longer than
 # the lease, and the pack changes during it.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-outage.sh
+# shellcheck source=tests/scenarios/lib/lib-outage.sh
 . /tmp/lib-outage.sh
 
 CELL_OVERVOLTAGE=0x100

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # How updates reach Redis, and the inputs that come from it.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-outage.sh
+# shellcheck source=tests/scenarios/lib/lib-outage.sh
 . /tmp/lib-outage.sh
 
 # Prints each breach of the rules for an update in the record, and then the number of updates.

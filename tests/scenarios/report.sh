@@ -2,9 +2,9 @@
 # shellcheck shell=dash
 # vm: --kernel module
 # batteryctl report on the real driver. The board has no journal; pc-service.sh covers that.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-netlink.sh
+# shellcheck source=tests/scenarios/lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
 
 MASKED=/run/masked

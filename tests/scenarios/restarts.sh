@@ -2,11 +2,11 @@
 # shellcheck shell=dash
 # shellcheck disable=SC2119 # the daemon's flags are optional
 # When a reader is power-cycled, how often, and what that costs the pack and the rest of the board.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
-# shellcheck source=tests/scenario-lib/lib-stories.sh
+# shellcheck source=tests/scenarios/lib/lib-stories.sh
 . /tmp/lib-stories.sh
 
 # count_from SLOT, and then "since SLOT COUNTER", a getter

@@ -2,9 +2,9 @@
 # shellcheck shell=dash
 # One fault at a time hits a running pack, at several moments of its beat. The pack must get
 # nothing but CLOSED and ON, an ON every 20 s, and no field in Redis may change but its voltage.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
 
 # A moment is a number of packets into the beat. CLOSED takes packets 1 to 9, the poll for ON 10 to

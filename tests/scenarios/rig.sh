@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # slow: it tests the rig, which seldom changes
 # What the board offers when a script starts, and the scenario library itself.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 # Also shows that a case leaves nothing behind, as it runs again after the others.

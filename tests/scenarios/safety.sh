@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # The promises. The third, about two packs side by side, is in two-packs.sh.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 # Lets the ride go on for this many seconds, and checks that pack 0 was never cut or hidden.

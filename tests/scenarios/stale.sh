@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # What each output shows once its source has gone, and that it does not flap.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-netlink.sh
+# shellcheck source=tests/scenarios/lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
 
 SUPPLY=/sys/class/power_supply/unu-battery-0

@@ -2,9 +2,9 @@
 # shellcheck shell=dash
 # slow: it tests the rig, which seldom changes
 # The stand-in for the vehicle, with packs that the script switches and no daemon.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-vehicle.sh
+# shellcheck source=tests/scenarios/lib/lib-vehicle.sh
 . /tmp/lib-vehicle.sh
 
 # switch_pack SLOT active|idle

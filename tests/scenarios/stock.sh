@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
-# vm: --kernel module --dts tests/sim/stock.dtsi --dts tests/vendor/wrong-flags.dtsi
-# vm: --module tests/vendor --add tests/vendor/systemctl --add tools/trial/try-on-stock
-# vm: --add tests/vendor/old-service --add tests/vendor/other-services
+# vm: --kernel module --dts tests/vm/sim/stock.dtsi --dts tests/vm/vendor/wrong-flags.dtsi
+# vm: --module tests/vm/vendor --add tests/vm/vendor/systemctl --add tools/trial/try-on-stock
+# vm: --add tests/vm/vendor/old-service --add tests/vm/vendor/other-services
 # slow: the script starts many processes in each case
 # tools/trial/try-on-stock and the stock_readers parameter, among stand-ins for a stock image.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 KIT='/tmp/a kit'

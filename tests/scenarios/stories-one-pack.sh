@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # Stories of one pack, on the road and parked: its tag, its gauge, the daemon or Redis fails.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-stories.sh
+# shellcheck source=tests/scenarios/lib/lib-stories.sh
 . /tmp/lib-stories.sh
 
 # The bits of codes 13 and 14

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # Stories of the scooter around the packs: its wiring, its rail, its motion and its boot.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-stories.sh
+# shellcheck source=tests/scenarios/lib/lib-stories.sh
 . /tmp/lib-stories.sh
-# shellcheck source=tests/scenario-lib/lib-vehicle.sh
+# shellcheck source=tests/scenarios/lib/lib-vehicle.sh
 . /tmp/lib-vehicle.sh
 
 # front_runs FRONT-MV REAR-MV [NAME=VALUE]...: parked, with both packs confirmed, the rear one in

@@ -2,9 +2,9 @@
 # shellcheck shell=dash
 # vm: --add uapi/sysfs-class-power-unu-battery
 # The values that the power supply works out itself, and its files against their documentation.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-netlink.sh
+# shellcheck source=tests/scenarios/lib/lib-netlink.sh
 . /tmp/lib-netlink.sh
 
 SUPPLY=/sys/class/power_supply/unu-battery-0

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # System suspend at any step, and the three ways in which a reader loses its driver in mid-write.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
 
 # Only the devices sleep: the board has nothing that could wake it.

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # The third promise: two packs share the bus only if their voltages are close.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 # runs_alone SLOT [STATE]: that slot's pack runs at 51104 mV. Sets LIVE to it and NEW to the other.

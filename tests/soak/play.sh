@@ -2,13 +2,13 @@
 # shellcheck shell=dash
 # shellcheck disable=SC3057 # busybox has substrings
 # Plays /tmp/plan on the board, and prints what it does. It judges nothing: see check.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-outage.sh
+# shellcheck source=tests/scenarios/lib/lib-outage.sh
 . /tmp/lib-outage.sh
-# shellcheck source=tests/scenario-lib/lib-trouble.sh
+# shellcheck source=tests/scenarios/lib/lib-trouble.sh
 . /tmp/lib-trouble.sh
-# shellcheck source=tests/scenario-lib/lib-vehicle.sh
+# shellcheck source=tests/scenarios/lib/lib-vehicle.sh
 . /tmp/lib-vehicle.sh
 set -e
 

@@ -2,9 +2,9 @@
 # shellcheck shell=dash
 # "make demo": a battery swap on the emulated board. The script only plays the rider. All that it
 # shows of the pack, Redis and sysfs is read from the running system.
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
-# shellcheck source=tests/scenario-lib/lib-vehicle.sh
+# shellcheck source=tests/scenarios/lib/lib-vehicle.sh
 . /tmp/lib-vehicle.sh
 set -e
 

@@ -28,13 +28,13 @@ machine_prepare() {
 
 	kernel_image "$KERNEL" "$MODULAR"
 	LAYERS+=("$IMAGE/cpio")
-	kernel_modules tests/sim
+	kernel_modules tests/vm/sim
 	LAYERS+=("$ENTRY/cpio")
 	for dir in "${MODULES[@]}"; do
 		kernel_modules "$dir" kernel uapi
 		LAYERS+=("$ENTRY/cpio")
 	done
-	device_tree "$VM/board/board.dts" "$ROOT/tests/sim/sim.dtsi" "${DTS[@]}"
+	device_tree "$VM/board/board.dts" "$ROOT/tests/vm/sim/sim.dtsi" "${DTS[@]}"
 
 	# A person at a prompt cannot keep up with a clock that skips idle time.
 	[[ -n $SCRIPT ]] || sleep=on

@@ -101,7 +101,7 @@ build_driver() {
 test_modules() {
 	local sources=("$1")
 
-	[[ $1 == tests/sim ]] || sources+=(kernel uapi)
+	[[ $1 == tests/vm/sim ]] || sources+=(kernel uapi)
 	cached pc-modules "$(module_key "${sources[@]}" \( -name '*.[ch]' -o -name Kbuild \))" \
 		build_test_modules "${sources[@]}"
 }

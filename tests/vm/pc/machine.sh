@@ -31,7 +31,7 @@ machine_prepare() {
 	LAYERS+=("$ENTRY/cpio")
 	guest_tools
 	LAYERS+=("$ENTRY/cpio")
-	for dir in tests/sim "${MODULES[@]}"; do
+	for dir in tests/vm/sim "${MODULES[@]}"; do
 		test_modules "$dir"
 		LAYERS+=("$ENTRY/cpio")
 	done

@@ -20,11 +20,11 @@ machine_prepare() {
 	LAYERS+=("$WORK/files/cpio")
 
 	stock_kernel
-	for dir in tests/sim tests/vendor "${MODULES[@]}"; do
+	for dir in tests/vm/sim tests/vm/vendor "${MODULES[@]}"; do
 		kernel_modules "$dir" kernel/compat.h
 		LAYERS+=("$ENTRY/cpio")
 	done
-	device_tree "$VM/board/board.dts" "$ROOT"/tests/sim/{sim,stock}.dtsi "$VM/stock/mdb.dtsi" \
+	device_tree "$VM/board/board.dts" "$ROOT"/tests/vm/sim/{sim,stock}.dtsi "$VM/stock/mdb.dtsi" \
 		"${DTS[@]}"
 
 	# With restrict=on the guest can reach nothing.

@@ -42,6 +42,6 @@ stock_files() {
 	mkdir -p "$1/root/usr/bin"
 	cp -R "$VM"/stock/overlay/* "$1/root"
 	cp "$VM/stock/init" "$1/root"
-	install "$ROOT/tests/vendor/old-service" "$1/root/usr/bin/battery-service"
+	install "$ROOT/tests/vm/vendor/old-service" "$1/root/usr/bin/battery-service"
 	pack "$1"
 }

@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # For tests/install: a pc without the project, whose cases are the steps of one story.
 
-# shellcheck source=tests/scenario-lib/lib-pc.sh
+# shellcheck source=tests/scenarios/lib/lib-pc.sh
 . /tmp/lib-pc.sh
 
 RELEASE=$(uname -r)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# The guest's half of tests/sim/check, with the transcripts in /tmp.
+# The guest's half of tests/vm/sim/check, with the transcripts in /tmp.
 
 # shellcheck source=tests/cases.sh
 . /tmp/cases.sh

@@ -9,13 +9,13 @@
 . /rig/cases.sh
 # shellcheck source=tests/vm/guest/helpers.sh
 . /rig/helpers.sh
-# shellcheck source=tests/scenario-lib/lib-redis.sh
+# shellcheck source=tests/scenarios/lib/lib-redis.sh
 . /tmp/lib-redis.sh
-# shellcheck source=tests/scenario-lib/lib-pack.sh
+# shellcheck source=tests/scenarios/lib/lib-pack.sh
 . /tmp/lib-pack.sh
-# shellcheck source=tests/scenario-lib/lib-timeline.sh
+# shellcheck source=tests/scenarios/lib/lib-timeline.sh
 . /tmp/lib-timeline.sh
-# shellcheck source=tests/scenario-lib/lib-scooter.sh
+# shellcheck source=tests/scenarios/lib/lib-scooter.sh
 . /tmp/lib-scooter.sh
 
 SIM=/sys/kernel/debug/unu_battery_sim

@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # What scenarios on the pc start with, in place of lib.sh. systemd runs the daemon and Redis.
 
-# shellcheck source=tests/scenario-lib/lib.sh
+# shellcheck source=tests/scenarios/lib/lib.sh
 . /tmp/lib.sh
 
 # The clock is the host's, however busy that is. So no wait here says how fast the product is.
