@@ -24,7 +24,7 @@ install-bridge: bridge
 uninstall-bridge:
 	rm -f $(DESTDIR)$(BINDIR)/battery-bridge $(DESTDIR)$(MANDIR)/man8/battery-bridge.8
 
-# tests/unit/cmocka/bridge/NAME.c becomes bridge-NAME. They run a copy of the program with sanitizers.
+# tests/unit/cmocka/bridge/NAME.c becomes bridge-NAME, which runs the program with sanitizers.
 BRIDGE_CHECKED := $(BUILD)/cmocka/obj/tools/bridge/battery-bridge
 BRIDGE_CHECKED_OBJECTS := $(BRIDGE_SOURCES:%.c=$(BUILD)/cmocka/obj/%.o)
 BRIDGE_TEST_OBJ := $(BUILD)/cmocka/obj/tests/unit/cmocka/bridge

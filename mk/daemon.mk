@@ -73,7 +73,7 @@ uninstall-daemon:
 		$(DESTDIR)$(UNITDIR)/battery-service.service \
 		$(DESTDIR)$(UDEVDIR)/90-unu-battery-service.rules
 
-# Each tests/unit/cmocka/NAME.c is a program, linked against all of the daemon but the two main files.
+# Each tests/unit/cmocka/NAME.c is a program, linked against all sources but the two main files.
 # Code that several tests share goes in tests/unit/cmocka/support/.
 CMOCKA_CFLAGS ?= -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
 CMOCKA_OBJECTS := $(patsubst %.c,$(BUILD)/cmocka/obj/%.o, \
@@ -90,7 +90,8 @@ $(BUILD)/cmocka/libdaemon.a: $(CMOCKA_OBJECTS)
 	$(AR) rcsP $@ $^
 
 $(addprefix $(BUILD)/cmocka/,policy_% driver_follow service_status): DAEMON_LDFLAGS += -Wl,--wrap=log_slot
-$(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/unit/cmocka/%.o $(BUILD)/cmocka/libdaemon.a
+$(DAEMON_TESTS): $(BUILD)/cmocka/%: $(BUILD)/cmocka/obj/tests/unit/cmocka/%.o \
+		$(BUILD)/cmocka/libdaemon.a
 	$(CC) $(CMOCKA_CFLAGS) $(DAEMON_LDFLAGS) -o $@ $^ $(DAEMON_LIBS) \
 		$(shell $(PKG_CONFIG) --libs cmocka)
 

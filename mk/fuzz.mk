@@ -2,7 +2,8 @@
 # libFuzzer targets, with ASan and UBSan.
 #
 # Any makefile can add a target: FUZZERS += NAME builds tests/unit/fuzz/NAME.c with FUZZ_SRC_NAME,
-# FUZZ_CFLAGS_NAME and the pkg-config packages in FUZZ_LIBS_NAME. tests/unit/fuzz/run describes seeds.
+# FUZZ_CFLAGS_NAME and the pkg-config packages in FUZZ_LIBS_NAME. tests/unit/fuzz/run describes
+# the seeds.
 
 FUZZ_SECONDS ?= 60
 FUZZ_RUNS ?= 50000
@@ -45,6 +46,6 @@ smoke-fuzz-%: $(BUILD)/fuzz/%
 .PRECIOUS: $(BUILD)/fuzz/%
 $(BUILD)/fuzz/%: tests/unit/fuzz/%.c $$(FUZZ_SRC_$$*) $(FUZZ_HEADERS) | fuzz-packages
 	@mkdir -p $(@D); echo "  CC      $@"
-	@$(FUZZ_CC) -std=gnu11 -D_GNU_SOURCE -Wall -iquote . -Iuapi $(FUZZ_CFLAGS) $(FUZZ_CFLAGS_$*) \
-		-o $@ $(sort $(filter %.c,$^)) \
+	@$(FUZZ_CC) -std=gnu11 -D_GNU_SOURCE -Wall -iquote . -Iuapi $(FUZZ_CFLAGS) \
+		$(FUZZ_CFLAGS_$*) -o $@ $(sort $(filter %.c,$^)) \
 		$(if $(FUZZ_LIBS_$*),$$($(PKG_CONFIG) --cflags --libs $(FUZZ_LIBS_$*)))

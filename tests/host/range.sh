@@ -37,7 +37,8 @@ RECORD='0 controls 0 state_delay_ms=400 timeout_ms=45000
 
 # judge SED-SCRIPT
 judge() {
-	sed "$1" <<<"$RECORD" | sort -s -n -k1,1 | awk -v scooter=test -f tests/scenarios/range/judge.awk
+	sed "$1" <<<"$RECORD" | sort -s -n -k1,1 |
+		awk -v scooter=test -f tests/scenarios/range/judge.awk
 }
 
 a_record_at_the_limits_passes() {

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=dash
 # shellcheck disable=SC2034 # lib.sh reads DAEMON
-# Plays one scooter of the range, and keeps a record for tests/scenarios/range/judge.awk. It needs the driver
-# as a module, so that the controls are in force from the reader's first enable.
+# Plays one scooter of the range, and keeps a record for tests/scenarios/range/judge.awk. It needs
+# the driver as a module, so that the controls are in force from the reader's first enable.
 
 # shellcheck source=tests/scenarios/lib/lib-unknowns.sh
 . /tmp/lib-unknowns.sh

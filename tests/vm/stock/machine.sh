@@ -24,8 +24,8 @@ machine_prepare() {
 		kernel_modules "$dir" kernel/compat.h
 		LAYERS+=("$ENTRY/cpio")
 	done
-	device_tree "$VM/board/board.dts" "$ROOT"/tests/vm/sim/{sim,stock}.dtsi "$VM/stock/mdb.dtsi" \
-		"${DTS[@]}"
+	device_tree "$VM/board/board.dts" "$ROOT"/tests/vm/sim/{sim,stock}.dtsi \
+		"$VM/stock/mdb.dtsi" "${DTS[@]}"
 
 	# With restrict=on the guest can reach nothing.
 	NIC=user,restrict=on${SSH_PORT:+,hostfwd=tcp:127.0.0.1:$SSH_PORT-10.0.2.15:22}
