@@ -56,16 +56,16 @@ const struct reason_text *reason_text(uint32_t reason)
 	return &texts[reason < REASON_COUNT ? reason : REASON_NONE];
 }
 
-const char *drop_words(uint32_t dropped)
+const char *drop_sentence(uint32_t dropped)
 {
-	static const char *const words[] = {
+	static const char *const sentences[] = {
 		[UNU_BATTERY_DROP_LEASE] = "the request for power was not renewed in time",
 		[UNU_BATTERY_DROP_OFF] = "the pack switched itself off, or timed out",
 		[UNU_BATTERY_DROP_DRAINED] = "the pack is drained",
 		[UNU_BATTERY_DROP_UNSURE] = "the pack cannot be read, and may have timed out",
 	};
 
-	return dropped < ARRAY_SIZE(words) ? words[dropped] : NULL;
+	return dropped < ARRAY_SIZE(sentences) ? sentences[dropped] : NULL;
 }
 
 const char *pack_state_name(uint32_t state)

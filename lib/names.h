@@ -86,13 +86,13 @@ enum reason {
 struct reason_text {
 	const char *name;     /* for programs */
 	enum log_level level; /* LEVEL_DEBUG if it passes by itself within seconds */
-	const char *words;    /* for people */
+	const char *sentence; /* for people */
 };
 
 const struct reason_text *reason_text(uint32_t reason);
 
-/* Why the driver dropped a request, in words for people. NULL as above. */
-const char *drop_words(uint32_t dropped);
+/* Why the driver dropped a request, for people. NULL as above. */
+const char *drop_sentence(uint32_t dropped);
 
 /* "unknown", "asleep", "idle" or "active", for an enum unu_battery_state. */
 const char *pack_state_name(uint32_t state);

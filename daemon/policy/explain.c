@@ -39,9 +39,9 @@ void explain_state(struct policy *policy, unsigned int battery, const struct slo
 
 	if (state->pack != before->pack)
 		policy->told_reasons[battery] = REASON_NONE;
-	if (before->request.power && drop_words(state->dropped))
+	if (before->request.power && drop_sentence(state->dropped))
 		log_slot((int)battery, LEVEL_INFO, "No longer kept on: %s",
-			 drop_words(state->dropped));
+			 drop_sentence(state->dropped));
 
 	/* Every other trouble that hides a pack has a fault code. */
 	if (changed & state->conditions & UNU_BATTERY_COND_MISSING)
@@ -76,7 +76,7 @@ static const char *why_off(const struct policy *policy, const struct order *orde
 	const struct pack_facts *pack = &policy->facts.packs[order->battery];
 
 	if (order->note)
-		return reason_text(order->note)->words;
+		return reason_text(order->note)->sentence;
 	if (!pack->has_role)
 		return "it does not have the active role";
 	if (!pack->allowed)
@@ -84,7 +84,7 @@ static const char *why_off(const struct policy *policy, const struct order *orde
 	if (state->request.power && state->request.pack != state->pack)
 		return "the pack that it was meant for has left";
 	if (pack->unfit)
-		return reason_text(pack->unfit)->words;
+		return reason_text(pack->unfit)->sentence;
 	return "it has not come on, or has not stayed on";
 }
 
@@ -133,10 +133,10 @@ void explain_staying_off(struct policy *policy, unsigned int battery)
 	*told = order->note;
 	if (*told == REASON_VOLTAGE || *told == REASON_GIVES_WAY)
 		log_slot((int)battery, reason_text(*told)->level,
-			 "Stays off: %s (%u mV beside %u mV)", reason_text(*told)->words,
+			 "Stays off: %s (%u mV beside %u mV)", reason_text(*told)->sentence,
 			 views[battery].state.sample.voltage_mv,
 			 views[!battery].state.sample.voltage_mv);
 	else
 		log_slot((int)battery, reason_text(*told)->level, "Stays off: %s",
-			 reason_text(*told)->words);
+			 reason_text(*told)->sentence);
 }

@@ -53,7 +53,7 @@ void motion_set_inputs(struct motion *motion, const struct inputs *inputs, uint6
 		motion->moved_at = now;
 }
 
-static void note_movement(struct evidence *evidence, uint64_t now)
+static void follow_movement(struct evidence *evidence, uint64_t now)
 {
 	const struct slot_view *views = evidence->views;
 	struct motion *motion = &evidence->motion;
@@ -79,7 +79,7 @@ void motion_update(struct evidence *evidence, struct clock *clock)
 	bool holds = read_holds(motion, clock->now);
 	uint64_t since;
 
-	note_movement(evidence, clock->now);
+	follow_movement(evidence, clock->now);
 	since = motion->moved_at;
 	if (vehicle->riding)
 		since = holds ? motion->still_since : NEVER;

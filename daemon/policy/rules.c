@@ -155,7 +155,7 @@ static struct verdict a_pack_hands_over(const struct facts *facts, unsigned int 
 		return no_objection_without(own->readable ? 0 : NEED_FRAME(battery));
 
 	hindrance = reason == REASON_GIVES_WAY ? unless_weighed(facts) : unless_standing(facts);
-	/* A pack that died at speed has left the motor's last report behind. */
+	/* A pack that died at speed has left the motor's last values behind. */
 	if (hindrance.action && !(reason == REASON_UNREADABLE && facts->motor_frozen))
 		return no_objection_without(hindrance.needs);
 	return once_informed(facts, battery, off_without(NEED_MOTOR, reason));

@@ -86,8 +86,16 @@ restarted_empty() {
 	expect_obeys_again
 }
 
-# The snapshot has the opening of the seatbox that came before the ride.
 # With "unseen", no daemon runs while Redis restarts.
+restart_from_the_snapshot() {
+	[ "$1" = seen ] || kill_daemon
+	stop_redis
+	start_redis
+	[ "$1" = seen ] || start_daemon
+	pass 12
+}
+
+# The snapshot has the opening of the seatbox that came before the ride.
 an_old_snapshot_does_not_end_a_ride() {
 	start_with_pack parked open
 	pass 2
@@ -98,11 +106,7 @@ an_old_snapshot_does_not_end_a_ride() {
 	sim 0 load_ma 20000
 	pass 2
 	mark
-	[ "$1" = seen ] || kill_daemon
-	stop_redis
-	start_redis
-	[ "$1" = seen ] || start_daemon
-	pass 12
+	restart_from_the_snapshot "$1"
 	expect 'parked open' redis HMGET vehicle state seatbox:lock
 	kill_daemon
 	start_daemon
@@ -117,11 +121,7 @@ an_old_snapshot_does_not_close_the_seatbox() {
 	seatbox open
 	await 2 idle field 0 state
 	mark
-	[ "$1" = seen ] || kill_daemon
-	stop_redis
-	start_redis
-	[ "$1" = seen ] || start_daemon
-	pass 12
+	restart_from_the_snapshot "$1"
 	expect closed redis HGET vehicle seatbox:lock
 	expect_kept_off 0
 	expect idle field 0 state

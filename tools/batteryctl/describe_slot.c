@@ -162,10 +162,10 @@ static void describe_trouble(struct description *d, const struct shown_slot *vie
 
 	if (state->dropped)
 		add_line(d, "Dropped", YELLOW, "%s",
-			 or_unknown(drop_words(state->dropped), state->dropped));
+			 or_unknown(drop_sentence(state->dropped), state->dropped));
 	if (has_off_reason(state))
 		add_line(d, "Off because", YELLOW, "%s",
-			 or_unknown(reason_text(state->note)->words, state->note));
+			 or_unknown(reason_text(state->note)->sentence, state->note));
 	if (view->reason_is_orphaned)
 		add_line(d, "Daemon", YELLOW, "not running, so the reason may no longer hold");
 
@@ -262,7 +262,7 @@ void slot_json(struct json *json, const struct shown_slot *view)
 	if (json_open_if(json, "reason", has_off_reason(state))) {
 		json_string(json, "name", reason_text(state->note)->name ?: "unknown");
 		json_string(json, "words",
-			    or_unknown(reason_text(state->note)->words, state->note));
+			    or_unknown(reason_text(state->note)->sentence, state->note));
 		json_close(json, '}');
 	}
 	json_string(json, "dropped", TERM(drops, state->dropped).name);

@@ -290,7 +290,7 @@ static void test_each_reason_is_told_whole(void **unused)
 
 	slot.state.request.power = false;
 	for (slot.state.note = 1; slot.state.note < REASON_COUNT; slot.state.note++) {
-		const char *words = reason_text(slot.state.note)->words;
+		const char *words = reason_text(slot.state.note)->sentence;
 
 		render_every_way(&slot);
 		snprintf(expected, sizeof(expected), "\n  Off because   %s\n", words);

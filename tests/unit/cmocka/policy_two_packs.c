@@ -136,7 +136,7 @@ static void test_unconfirmed_tag_is_not_polled_for_good(void **state)
 	assert_int_equal(bench.reads[0], 3);
 	assert_int_equal(bench.reads[1], 3);
 	assert_int_equal(bench_logged("Stays off"), 1);
-	assert_int_equal(bench_logged(reason_text(REASON_UNCONFIRMED)->words), 1);
+	assert_int_equal(bench_logged(reason_text(REASON_UNCONFIRMED)->sentence), 1);
 
 	bench_slot(1, 0);
 	assert_int_equal(bench.reads[0], 4);
@@ -173,7 +173,7 @@ static void test_refusal_is_logged_once_and_weighed_again(void **state)
 
 static void test_reason_is_news_again_for_another_pack_or_another_closing(void **state)
 {
-	const char *words = reason_text(REASON_DRAINED)->words;
+	const char *words = reason_text(REASON_DRAINED)->sentence;
 
 	bench_start_dual("parked", KEPT_ON, DRAINED);
 	bench_wait(60000);
