@@ -94,18 +94,21 @@ static u8 read_status(struct sim_imx *imx)
 	return imx->status;
 }
 
-static void begin_byte(struct sim_imx *imx)
+/* This comes last, or a caller that is held up would have its byte end before the chip saw it. */
+static void time_byte(struct sim_imx *imx, ktime_t began)
 {
-	hrtimer_start(&imx->byte_timer, BYTE_TIME, HRTIMER_MODE_REL_HARD);
+	hrtimer_start(&imx->byte_timer, began + BYTE_TIME, HRTIMER_MODE_ABS_HARD);
 }
 
 static void write_data(struct sim_imx *imx, u8 value)
 {
-	begin_byte(imx);
+	ktime_t began = ktime_get();
+
 	if (imx->phase == PHASE_DATA)
 		sim_bus_move(&imx->transfer, &value);
 	else if (sim_bus_start(imx->sim, &imx->transfer, value >> 1, value & 1))
 		imx->phase = PHASE_DATA;
+	time_byte(imx, began);
 }
 
 /* It gives the byte that has come, and clocks in the next. */
@@ -114,8 +117,8 @@ static u8 read_data(struct sim_imx *imx)
 	u8 value = imx->data;
 
 	if (imx->phase == PHASE_DATA && !(imx->control & I2CR_MTX)) {
-		begin_byte(imx);
 		sim_bus_move(&imx->transfer, &imx->data);
+		time_byte(imx, ktime_get());
 	}
 	return value;
 }
@@ -222,7 +225,7 @@ struct sim_imx *sim_imx_create(struct sim *sim)
 	if (!imx)
 		return NULL;
 	imx->sim = sim;
-	hrtimer_init(&imx->byte_timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+	hrtimer_init(&imx->byte_timer, CLOCK_MONOTONIC, HRTIMER_MODE_ABS_HARD);
 	imx->byte_timer.function = end_byte;
 	device_initialize(&imx->controller);
 	imx->controller.release = release;
