@@ -165,9 +165,13 @@ read_now() {
 	pause_ms 600
 }
 
-# ask_for_both_after_setting_the_clock SECONDS
+# ask_for_both_after_setting_the_clock SECONDS: sets STEP_MS, since date drops the second's fraction.
 ask_for_both_after_setting_the_clock() {
-	date -s "@$(($(date +%s) + $1))" >/dev/null
+	now_ms
+	STEP_MS=$REPLY
+	date -s "@$((REPLY / 1000 + $1))" >/dev/null
+	now_ms
+	STEP_MS=$((REPLY - STEP_MS))
 	setting dual-battery true
 	kill -CONT "$DAEMON"
 }
@@ -198,7 +202,7 @@ a_clock_that_is_set_forwards_makes_no_load_old() {
 	ask_for_both_after_setting_the_clock 3600
 	await 15 live contacts 1
 	first_time 1 ON
-	expect_between 5000 16000 $((REPLY - 3600000 - loaded)) 'ms from the load to the other ON'
+	expect_between 5000 16000 $((REPLY - STEP_MS - loaded)) 'ms from the load to the other ON'
 }
 
 run_case a_pack_behind_a_dead_reader_is_shown_for_its_time_out
