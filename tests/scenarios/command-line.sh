@@ -227,8 +227,10 @@ the_lock_is_roots_alone_and_names_the_version() {
 	output battery-service -version
 	expect "$DAEMON ${REPLY#* }" first_line $LOCK_FOLDER/lock
 	expect '700?600' output stat -c %a $LOCK_FOLDER $LOCK_FOLDER/lock
-	expect_status 1 unu-request --nobody exec battery-service
-	expect '*no permission to lock*run as root*' value "$REPLY"
+	# A coverage build complains unless this user can write its counts.
+	mkdir -m 777 /run/counts
+	expect_status 1 env GCOV_PREFIX=/run/counts unu-request --nobody exec battery-service
+	expect '*no permission to lock*run as root' value "$REPLY"
 }
 
 a_broken_lock_folder_only_warns() {

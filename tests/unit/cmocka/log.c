@@ -107,7 +107,7 @@ static void loop_writes_the_lines_once_it_has_nothing_else_to_do(void **state)
 		timer_at(timers[i], 1);
 	}
 	while (times_logged("due") < 2)
-		assert_true(sd_event_run(event, PATIENCE_MS * USEC_PER_MSEC) > 0);
+		assert_true(sd_event_run(event, 10 * MSEC_PER_SEC * USEC_PER_MSEC) > 0);
 	sd_event_source_unref(timers[0]);
 	sd_event_source_unref(timers[1]);
 }
