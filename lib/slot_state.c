@@ -99,8 +99,10 @@ static void decode_stats(struct attrs stats, struct attrs waits, struct slot_sta
 	for (int i = 1; i <= UNU_BATTERY_WAIT_MAX; i++) {
 		struct attrs wait = nest(&waits, i);
 
-		for (int part = 1; part <= UNU_BATTERY_WAIT_A_MAX; part++)
-			NUMBER(wait, part, state->waits[i][part], waits.of[i]);
+		NUMBER(wait, UNU_BATTERY_WAIT_A_COUNT, state->waits[i].count, waits.of[i]);
+		NUMBER(wait, UNU_BATTERY_WAIT_A_LEAST_US, state->waits[i].least_us, waits.of[i]);
+		NUMBER(wait, UNU_BATTERY_WAIT_A_GREATEST_US, state->waits[i].greatest_us,
+		       waits.of[i]);
 	}
 }
 

@@ -47,6 +47,12 @@ struct slot_sample {
 	char date[sizeof("YYYY-MM-DD")];	 /* printable ASCII; empty if the pack has none */
 };
 
+struct slot_wait {
+	uint32_t count; /* 0 until one has ended well */
+	uint32_t least_us;
+	uint32_t greatest_us;
+};
+
 /* What the message left out is zero. Ages and the lease count from when it was received. */
 struct slot_state {
 	uint32_t slot; /* below SLOT_COUNT */
@@ -75,7 +81,7 @@ struct slot_state {
 	/* Only an answer has the counters and the waits. Their attributes are the indices. */
 	bool has_stats;
 	uint32_t stats[UNU_BATTERY_STAT_MAX + 1];
-	uint32_t waits[UNU_BATTERY_WAIT_MAX + 1][UNU_BATTERY_WAIT_A_MAX + 1];
+	struct slot_wait waits[UNU_BATTERY_WAIT_MAX + 1];
 };
 
 static inline bool is_stale(const struct slot_state *state)

@@ -37,11 +37,11 @@ static const struct row waits[] = {
 _Static_assert(ARRAY_SIZE(counters) == UNU_BATTERY_STAT_MAX, "a counter has no name");
 _Static_assert(ARRAY_SIZE(waits) == UNU_BATTERY_WAIT_MAX, "a wait has no name");
 
-static void render_time(const struct style *style, const uint32_t *wait, uint32_t us)
+static void render_time(const struct style *style, const struct slot_wait *wait, uint32_t us)
 {
 	uint32_t tenths = us / USEC_PER_TENTH + (us % USEC_PER_TENTH >= USEC_PER_TENTH / 2);
 
-	if (wait[UNU_BATTERY_WAIT_A_COUNT])
+	if (wait->count)
 		paint(style, PLAIN, "%10u.%u", tenths / 10, tenths % 10);
 	else
 		paint(style, DIM, "%12s", "-");
@@ -52,11 +52,11 @@ static void render_waits(const struct style *style, const struct shown_slot *vie
 	paint(style, BOLD, "\nWaits of slot %-8u%12s%12s%12s\n", view->slot, "Count", "Least ms",
 	      "Greatest ms");
 	for (const struct row *row = waits; row < waits + ARRAY_SIZE(waits); row++) {
-		const uint32_t *wait = view->state.waits[row->index];
+		const struct slot_wait *wait = &view->state.waits[row->index];
 
-		paint(style, PLAIN, "%-22s%12u", row->label, wait[UNU_BATTERY_WAIT_A_COUNT]);
-		render_time(style, wait, wait[UNU_BATTERY_WAIT_A_LEAST_US]);
-		render_time(style, wait, wait[UNU_BATTERY_WAIT_A_GREATEST_US]);
+		paint(style, PLAIN, "%-22s%12u", row->label, wait->count);
+		render_time(style, wait, wait->least_us);
+		render_time(style, wait, wait->greatest_us);
 		paint(style, PLAIN, "\n");
 	}
 }
@@ -86,24 +86,24 @@ void render_stats(const struct style *style, const struct shown_slot *views, siz
 	}
 }
 
-static void time_json(struct json *json, const char *key, const uint32_t *wait, uint32_t us)
+static void time_json(struct json *json, const char *key, const struct slot_wait *wait, uint32_t us)
 {
 	char ms[VALUE_MAX];
 
 	snprintf(ms, sizeof(ms), "%u.%03u", us / USEC_PER_MSEC, us % USEC_PER_MSEC);
-	json_literal(json, key, wait[UNU_BATTERY_WAIT_A_COUNT] ? ms : "null");
+	json_literal(json, key, wait->count ? ms : "null");
 }
 
 static void waits_json(struct json *json, const struct slot_state *state)
 {
 	for (const struct row *row = waits; row < waits + ARRAY_SIZE(waits); row++) {
-		const uint32_t *wait = state->waits[row->index];
+		const struct slot_wait *wait = &state->waits[row->index];
 
 		if (!json_open_if(json, row->key, state->has_stats))
 			continue;
-		json_int(json, "count", wait[UNU_BATTERY_WAIT_A_COUNT]);
-		time_json(json, "least_ms", wait, wait[UNU_BATTERY_WAIT_A_LEAST_US]);
-		time_json(json, "greatest_ms", wait, wait[UNU_BATTERY_WAIT_A_GREATEST_US]);
+		json_int(json, "count", wait->count);
+		time_json(json, "least_ms", wait, wait->least_us);
+		time_json(json, "greatest_ms", wait, wait->greatest_us);
 		json_close(json, '}');
 	}
 }

@@ -499,24 +499,17 @@ static void test_stats(void **unused)
 	assert_printed_has("{\"slot\":1,\"packets\":null,");
 }
 
-static void set_wait(struct shown_slot *shown, int wait, uint32_t count, uint32_t least_us,
-		     uint32_t greatest_us)
-{
-	shown->state.waits[wait][UNU_BATTERY_WAIT_A_COUNT] = count;
-	shown->state.waits[wait][UNU_BATTERY_WAIT_A_LEAST_US] = least_us;
-	shown->state.waits[wait][UNU_BATTERY_WAIT_A_GREATEST_US] = greatest_us;
-}
-
 static void test_waits(void **unused)
 {
 	struct shown_slot slots[] = { empty, { .slot = 1 } };
 
 	slots[0].state.has_stats = true;
-	set_wait(&slots[0], UNU_BATTERY_WAIT_BOOT, 1, 3049, 3049);
-	set_wait(&slots[0], UNU_BATTERY_WAIT_WAKE, 70, 950, 25050);
-	set_wait(&slots[0], UNU_BATTERY_WAIT_ACTIVATION, 9, 12000, 240000);
-	set_wait(&slots[0], UNU_BATTERY_WAIT_BUSY, 2, 20000, 200000);
-	set_wait(&slots[0], UNU_BATTERY_WAIT_STATE, UINT32_MAX, 400000, UINT32_MAX);
+	slots[0].state.waits[UNU_BATTERY_WAIT_BOOT] = (struct slot_wait){ 1, 3049, 3049 };
+	slots[0].state.waits[UNU_BATTERY_WAIT_WAKE] = (struct slot_wait){ 70, 950, 25050 };
+	slots[0].state.waits[UNU_BATTERY_WAIT_ACTIVATION] = (struct slot_wait){ 9, 12000, 240000 };
+	slots[0].state.waits[UNU_BATTERY_WAIT_BUSY] = (struct slot_wait){ 2, 20000, 200000 };
+	slots[0].state.waits[UNU_BATTERY_WAIT_STATE] =
+		(struct slot_wait){ UINT32_MAX, 400000, UINT32_MAX };
 	render_stats(&style, slots, 2);
 	render_stats_json(&style, slots, 2);
 	assert_printed_has("Reader EEPROM writes             0           -\n"

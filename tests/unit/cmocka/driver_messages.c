@@ -118,18 +118,17 @@ static struct nl_msg *with_wait(int wait, int last)
 
 static void test_waits(void **unused)
 {
-	const uint32_t *wait = decoded.state.waits[UNU_BATTERY_WAIT_STATE];
+	const struct slot_wait *wait = &decoded.state.waits[UNU_BATTERY_WAIT_STATE];
 
 	assert_int_equal(decode(with_wait(UNU_BATTERY_WAIT_STATE, UNU_BATTERY_WAIT_A_MAX + 1)), 0);
-	for (int a = UNU_BATTERY_WAIT_A_COUNT; a <= UNU_BATTERY_WAIT_A_MAX; a++)
-		assert_int_equal(wait[a], a + 10);
-	assert_int_equal(decoded.state.waits[UNU_BATTERY_WAIT_BOOT][UNU_BATTERY_WAIT_A_COUNT], 0);
+	assert_true(wait->count == 11 && wait->least_us == 12 && wait->greatest_us == 13);
+	assert_int_equal(decoded.state.waits[UNU_BATTERY_WAIT_BOOT].count, 0);
 
 	assert_int_equal(decode(with_wait(UNU_BATTERY_WAIT_MAX + 1, UNU_BATTERY_WAIT_A_COUNT)), 0);
-	assert_int_equal(wait[UNU_BATTERY_WAIT_A_COUNT], 0);
+	assert_int_equal(wait->count, 0);
 
 	assert_refused(with_wait(UNU_BATTERY_WAIT_BOOT, UNU_BATTERY_WAIT_A_LEAST_US),
-		       "state->waits[i][part] is missing");
+		       "state->waits[i].greatest_us is missing");
 }
 
 static void test_each_sample_value_reaches_its_member(void **unused)
