@@ -162,9 +162,8 @@ static void on_digests(const redisReply *reply, void *userdata)
  */
 void store_send_read(struct store *store, bool from_vehicle)
 {
-	enum input end = store->reads_motor || store->memory.from_disk >> INPUT_MOTOR ?
-				 INPUT_COUNT :
-				 INPUT_MOTOR;
+	bool with_motor = store->reads_motor || store->memory.from_disk >> INPUT_MOTOR;
+	enum input end = with_motor ? INPUT_COUNT : INPUT_MOTOR;
 
 	store->memory.last_read.has_motor = store->reads_motor;
 	store->memory.announced |= store->announced;

@@ -38,10 +38,8 @@ void log_set_level(int slot, enum log_level level)
 /* Returns the record's length. */
 static size_t format_record(char *out, int slot, enum log_level level, const char *text)
 {
-	static const char *const labels[] = {
-		"", "error: ", "warning: ", "", "debug: ", "debug: "
-	};
-	static const char priorities[] = "334677"; /* syslog's, for each level */
+	static const char *const labels[] = { "", "error: ", "warning: ", "", "debug: " };
+	static const char priorities[] = "33467"; /* syslog's, for each level */
 	struct text record = text_start(out, RECORD_MAX);
 
 	if (journal_fd >= 0 && slot != NO_SLOT)
@@ -97,7 +95,7 @@ void log_slot(int slot, enum log_level level, const char *format, ...)
 	vsnprintf(text, sizeof(text), format, args);
 	va_end(args);
 	copy_printable(text, sizeof(text), text, strlen(text));
-	used += format_record(buffer + used, slot, level, text) + 1;
+	used += format_record(buffer + used, slot, MIN(level, LEVEL_DEBUG), text) + 1;
 	if (!is_open || sizeof(buffer) - used < RECORD_MAX)
 		log_flush();
 	errno = saved_errno;

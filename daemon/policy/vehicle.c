@@ -140,12 +140,12 @@ static void follow_state_and_seat(struct evidence *evidence)
 	if (evidence->config.ignore_seatbox)
 		lock = "closed";
 	if (*lock)
-		vehicle->latch = !strcmp(lock, "closed") ? SEAT_CLOSED : SEAT_OPEN;
+		vehicle->latch = lock_is_open(lock) ? SEAT_OPEN : SEAT_CLOSED;
 	if (*state) {
 		vehicle->state = state_from_text(state);
 		vehicle->riding = vehicle->state == VEHICLE_RIDING;
 	} else {
-		go_without_state(vehicle, evidence->views, *lock && vehicle->latch == SEAT_OPEN);
+		go_without_state(vehicle, evidence->views, lock_is_open(lock));
 	}
 
 	if (!vehicle->riding || vehicle->latch == SEAT_CLOSED)
